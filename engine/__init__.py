@@ -1,0 +1,1 @@
+"""Networks, cascades and the search for a plan. Nothing here knows about geography."""

@@ -1,0 +1,30 @@
+"""Array types and the few index operations that NumPy lacks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Bools = NDArray[np.bool_]
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Words = NDArray[np.uint64]
+
+#: One flag an action, set where the action is bought.
+Plan = Bools
+
+
+def offsets(sizes: Ints) -> Ints:
+    """Where each of a row of consecutive runs starts, and where the last one ends."""
+    bounds = np.zeros(len(sizes) + 1, np.int64)
+    np.cumsum(sizes, out=bounds[1:])
+    return bounds
+
+
+def spans(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+    """Lay the ranges ``start .. start + size`` end to end: each element's range, and its value."""
+    bounds = offsets(sizes)
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    return owner, (starts - bounds[:-1]).take(owner) + np.arange(bounds[-1])
