@@ -1,0 +1,102 @@
+"""From pandas, geopandas and rasterio to Spreadwise's own layers, and back."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import geopandas
+import numpy as np
+import pandas
+import pyproj
+import shapely
+
+from ..engine.arrays import Floats
+from ..engine.errors import InputError
+from ..engine.packages import require
+from ..landscape.delimited import read_delimited
+from ..landscape.layer import Layer
+from ..landscape.raster import Raster, check_band
+from ..landscape.table import Table
+from ..planning.sheet import Sheet
+
+
+class ProjCrs:
+    def __init__(self, definition: Any) -> None:
+        self.crs = pyproj.CRS.from_user_input(definition)
+        self.name: str = self.crs.name
+        self.geographic: bool = self.crs.is_geographic
+        self._transformers: dict[ProjCrs, pyproj.Transformer] = {}
+
+    def define(self, definition: str) -> ProjCrs:
+        return ProjCrs(definition)
+
+    def convert(self, xy: Floats, target: ProjCrs) -> Floats:
+        if target is self or not len(xy):
+            return xy
+        try:
+            if target not in self._transformers:
+                made = pyproj.Transformer.from_crs(self.crs, target.crs, always_xy=True)
+                self._transformers[target] = made
+        except pyproj.exceptions.ProjError:
+            return np.full(xy.shape, np.inf)
+        return np.column_stack(self._transformers[target].transform(*xy.T.tolist()))
+
+
+def table_of(frame: pandas.DataFrame | str | os.PathLike[str], name: str) -> Table:
+    """A data frame's attributes, or the table in a text file."""
+    if not isinstance(frame, pandas.DataFrame):
+        return read_delimited(Path(frame))
+    columns: dict[str, Sequence[Any]] = {
+        str(column): values.astype(object).where(values.notna(), None).tolist()
+        for column, values in frame.items()
+        if values.dtype.name != "geometry"
+    }
+    return Table(name, columns, frame.index.tolist(), "row", frame)
+
+
+def layer_of(frame: geopandas.GeoDataFrame, name: str) -> Layer:
+    if not isinstance(frame, geopandas.GeoDataFrame):
+        raise InputError(f"'{name}' must be a GeoDataFrame, not a {type(frame).__name__}.")
+    geometry = shapely.from_wkb(frame.geometry.to_wkb().to_numpy())
+    return Layer(table_of(frame, name), geometry, ProjCrs(frame.crs) if frame.crs else None)
+
+
+@contextmanager
+def open_raster(path: str | os.PathLike[str], band: int) -> Iterator[Raster]:
+    rasterio, name = require("rasterio", "Reading a raster outside QGIS"), Path(path).name
+    try:
+        dataset = rasterio.open(path)
+    except OSError as error:
+        raise InputError(f"'{name}' cannot be opened as a raster: {error}") from error
+
+    def read(rows: slice, columns: slice) -> Floats:
+        window = (rows.start, rows.stop), (columns.start, columns.stop)
+        stored = dataset.read(band, window=window, masked=True)
+        values = stored.astype(float).filled(np.nan)
+        # A mask band replaces the nodata value in GDAL's mask, but both hold.
+        values[stored.data == dataset.nodatavals[band - 1]] = np.nan
+        values[np.isinf(values)] = np.nan
+        return values * dataset.scales[band - 1] + dataset.offsets[band - 1]
+
+    with dataset:
+        check_band(name, band, dataset.count)
+        crs = ProjCrs(dataset.crs.to_wkt()) if dataset.crs else None
+        affine = np.reshape(tuple(dataset.transform)[:6], (2, 3))
+        yield Raster(name, crs, dataset.width, dataset.height, affine, read)
+
+
+def frame_of(sheet: Sheet) -> pandas.DataFrame:
+    columns = {name: column.plain() for name, column in sheet.columns.items()}
+    if sheet.base is not None:
+        frame = sheet.base.origin.iloc[sheet.rows].copy()
+        own = [str(name) for name in frame.columns]
+        renamed = {old: new for old, new in zip(own, sheet.names_for(own)) if old != new}
+        return frame.rename(columns=renamed).assign(**columns)
+    if sheet.geometry is None or not isinstance(sheet.crs, ProjCrs):
+        return pandas.DataFrame(columns)
+    geometry = geopandas.GeoSeries.from_wkb(shapely.to_wkb(sheet.geometry[:]), crs=sheet.crs.crs)
+    return geopandas.GeoDataFrame(columns, geometry=geometry)

@@ -1,0 +1,197 @@
+"""The functions of the Python API. Arguments are named after the algorithms' parameters."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Union
+
+from geopandas import GeoDataFrame
+from pandas import DataFrame
+
+from ..engine.effort import Search
+from ..engine.watch import Listener, Watch
+from ..landscape.habitat import Habitat
+from ..landscape.table import Problems
+from ..landscape.tenure import ParcelFields
+from ..landscape.territories import TerritoryFields
+from ..planning import evaluate, network, select, territory_jobs
+from ..planning.inputs import Inputs
+from ..planning.outcome import Outcome
+from ..planning.settings import Species
+from .frames import frame_of, layer_of, open_raster, table_of
+
+TableLike = Union[DataFrame, str, "os.PathLike[str]"]
+
+_LOG = logging.getLogger("spreadwise")
+_PARCEL_FIELDS = ("cost", "id", "conserved", "required", "excluded", "status")
+_TERRITORY_FIELDS = ("occupied", "territory_id", "weight", "extinction")
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a job returns. The bound and the gaps are None unless a search proved them."""
+
+    #: The parcels, or the actions, to buy.
+    plan: DataFrame
+    expected: float
+    expected_error: float
+    baseline: float
+    extinction_risk: float
+    cost: float
+    count: int
+    warnings: Sequence[str]
+    upper_bound: float | None = None
+    gap: float | None = None
+    gap_limit: float | None = None
+    occupancy: GeoDataFrame | None = None
+    trajectory: DataFrame | None = None
+    parcel_scores: GeoDataFrame | None = None
+
+
+class _Logged(Listener):
+    def stage(self, text: str) -> None:
+        _LOG.debug(text)
+
+    def info(self, text: str) -> None:
+        _LOG.info(text)
+
+    def warn(self, text: str) -> None:
+        _LOG.warning(text)
+
+
+def derive_territories(
+    suitability: str | os.PathLike[str],
+    parcels: GeoDataFrame | None = None,
+    occupied: GeoDataFrame | None = None,
+    *,
+    band: int = 1,
+    threshold: float = Habitat.threshold,
+    territory_area: float = Habitat.hectares,
+    id_field: str | None = None,
+) -> GeoDataFrame:
+    """Potential territories, as points with territory_id, parcel_id, occupied and suitability."""
+    with open_raster(suitability, band) as raster:
+        sheets = territory_jobs.derive_territories(
+            Habitat(raster, threshold, territory_area),
+            None if parcels is None else layer_of(parcels, "parcels"),
+            id_field,
+            None if occupied is None else layer_of(occupied, "occupied"),
+            False,
+            Problems(),
+            Watch(_Logged()),
+        )
+    return frame_of(sheets.points)
+
+
+def select_parcels(
+    parcels: GeoDataFrame,
+    territories: GeoDataFrame,
+    budget: float,
+    *,
+    occupied: GeoDataFrame | None = None,
+    links: TableLike | None = None,
+    scenarios: TableLike | None = None,
+    species: Species | None = None,
+    search: Search | None = None,
+    scores: bool = False,
+    **fields: str,
+) -> Result:
+    """The best parcels within `budget`. `fields` are cost_field, occupied_field and the like."""
+    inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields)
+    watch = Watch(_Logged())
+    found = select.select_parcels(inputs, budget, search or Search(), scores, Problems(), watch)
+    table = frame_of(found.scores.sheet()) if found.scores else None
+    return _result(found.outcome, found.numbers(), table)
+
+
+def evaluate_plan(
+    parcels: GeoDataFrame,
+    territories: GeoDataFrame,
+    plan: GeoDataFrame | str | None,
+    *,
+    occupied: GeoDataFrame | None = None,
+    links: TableLike | None = None,
+    scenarios: TableLike | None = None,
+    species: Species | None = None,
+    test_cascades: int = evaluate.TEST_CASCADES,
+    **fields: str,
+) -> Result:
+    """The outcome of a `plan`: the chosen parcels, the name of a field that marks them, or None."""
+    inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields)
+    layer = None if plan is None or isinstance(plan, str) else layer_of(plan, "plan")
+    field = plan if isinstance(plan, str) else None
+    watch = Watch(_Logged())
+    outcome = evaluate.evaluate_plan(inputs, layer, field, test_cascades, Problems(), watch)
+    return _result(outcome, outcome.numbers(), None)
+
+
+def optimize_network(
+    edges: TableLike,
+    actions: TableLike,
+    budget: float,
+    *,
+    nodes: TableLike | None = None,
+    search: Search | None = None,
+    seed: int = 1,
+) -> Result:
+    """The actions within `budget` that spread a cascade furthest in any directed graph."""
+    watch = Watch(_Logged())
+    found = network.optimize_network(
+        table_of(edges, "edges"),
+        table_of(actions, "actions"),
+        None if nodes is None else table_of(nodes, "nodes"),
+        budget,
+        search or Search(),
+        seed,
+        Problems(),
+        watch,
+    )
+    return Result(frame_of(found.sheet()), warnings=watch.warnings, **_lowered(found.numbers()))
+
+
+def _inputs(
+    parcels: GeoDataFrame,
+    territories: GeoDataFrame,
+    occupied: GeoDataFrame | None,
+    links: TableLike | None,
+    scenarios: TableLike | None,
+    species: Species | None,
+    fields: dict[str, str],
+) -> Inputs:
+    fields = {"cost_field": "cost", **fields}
+    if occupied is None:
+        fields.setdefault("occupied_field", "occupied")
+    of_parcels = ParcelFields(*(fields.pop(f"{name}_field", None) for name in _PARCEL_FIELDS))
+    of_territories = TerritoryFields(*(fields.pop(f"{n}_field", None) for n in _TERRITORY_FIELDS))
+    if fields:
+        raise TypeError(f"Unknown arguments: {', '.join(fields)}")
+    return Inputs(
+        layer_of(parcels, "parcels"),
+        of_parcels,
+        layer_of(territories, "territories"),
+        of_territories,
+        None if occupied is None else layer_of(occupied, "occupied"),
+        species or Species(),
+        None if links is None else table_of(links, "links"),
+        None if scenarios is None else table_of(scenarios, "scenarios"),
+    )
+
+
+def _result(
+    outcome: Outcome, numbers: dict[str, float | None], scores: GeoDataFrame | None
+) -> Result:
+    return Result(
+        frame_of(outcome.parcel_sheet()),
+        warnings=outcome.warnings,
+        occupancy=frame_of(outcome.occupancy_sheet()),
+        trajectory=frame_of(outcome.trajectory_sheet()),
+        parcel_scores=scores,
+        **_lowered(numbers),
+    )
+
+
+def _lowered(numbers: dict[str, float | None]) -> dict[str, Any]:
+    return {name.lower(): value for name, value in numbers.items()}

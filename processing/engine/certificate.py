@@ -1,0 +1,71 @@
+"""How far a plan can be from the best possible one.
+
+The mean of the replicates' bounds overestimates the true optimum (Mak, Morton and Wood 1999).
+Subtracting an independent estimate of the plan's value would drown a small gap in noise, so both
+are measured against a pilot plan that was fixed beforehand, each on its own cascades:
+
+    optimum - plan  <=  E[bound - pilot]  +  E[pilot - plan]
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from .arrays import Floats
+
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The mean of independent draws, and its standard error."""
+
+    mean: float
+    error: float
+    draws: int
+
+    @classmethod
+    def of(cls, draws: Floats) -> Estimate:
+        if len(draws) < 2:
+            return cls(float(np.mean(draws)), math.inf, 1)
+        error = float(np.std(draws, ddof=1)) / math.sqrt(len(draws))
+        return cls(float(np.mean(draws)), error, len(draws))
+
+    @property
+    def margin(self) -> float:
+        """How far above the mean the one-sided confidence limit lies."""
+        return float(stdtrit(max(self.draws - 1, 1), CONFIDENCE)) * self.error
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """An estimated bound on the value of any plan, and the gap to it in percent of that bound."""
+
+    upper_bound: float
+    gap: float
+    gap_limit: float
+    #: The part of `gap` that is due to searches which stopped short of a proof.
+    unproven: float
+
+
+def certify(excess: Floats, slack: Floats, plan: Floats, pilot: Floats) -> Certificate:
+    """From each replicate's bound less the pilot's value there (`excess`) and less its own
+    plan's (`slack`), and from the rewards of the `plan` and the `pilot` in each test cascade."""
+    expected = float(np.mean(plan))
+    above_pilot, behind_pilot = Estimate.of(excess), Estimate.of(pilot - plan)
+    shortfall = max(0.0, above_pilot.mean + behind_pilot.mean)
+    # Banerjee's combination of two t margins is safe whatever the ratio of their variances.
+    limit = shortfall + math.hypot(above_pilot.margin, behind_pilot.margin)
+    if not expected + shortfall:
+        return Certificate(0.0, 0.0, 100.0 if limit else 0.0, 0.0)
+    percent = 100 / (expected + shortfall)
+    return Certificate(
+        expected + shortfall,
+        shortfall * percent,
+        min(100.0, limit * percent),
+        min(shortfall, float(np.mean(slack))) * percent,
+    )

@@ -1,0 +1,96 @@
+"""How a search is asked for, and the amount of work that this comes to."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+from .decomposition import Work
+
+
+class Method(IntEnum):
+    SAA = 0
+    GREEDY_PER_COST = 1
+    GREEDY = 2
+    MIP = 3
+
+
+class Effort(IntEnum):
+    QUICK = 0
+    STANDARD = 1
+    THOROUGH = 2
+
+
+@dataclass(frozen=True)
+class Search:
+    """How to look for the best plan. Counts that are None follow from the `effort`."""
+
+    method: Method = Method.SAA
+    effort: Effort = Effort.STANDARD
+    training_cascades: int | None = None
+    replicates: int | None = None
+    validation_cascades: int | None = None
+    test_cascades: int | None = None
+    time_limit: float | None = None
+    threads: int | None = None
+    solver: str | None = None
+    #: Where replicates are solved, if not in this process's threads.
+    scheduler: str | None = None
+    executor: Executor | None = None
+
+
+@dataclass(frozen=True)
+class Workload:
+    """Counts of cascades and sweeps. Unlike seconds, they give one answer on any machine."""
+
+    pilot_cascades: int
+    pilot_work: Work
+    replicates: int
+    replicate_cascades: int
+    replicate_work: Work
+    validation_cascades: int
+    test_cascades: int
+    #: A single MIP has no measure of work but time.
+    mip_seconds: float
+
+
+_WORKLOADS = {
+    Effort.QUICK: Workload(
+        100, Work(15, (0.15, 0.4), 6), 4, 12, Work(20, (0.3,), 4), 150, 400, mip_seconds=15
+    ),
+    Effort.STANDARD: Workload(
+        100, Work(60), 4, 80, Work(200, (0.1, 0.35), 10, 1e-4), 600, 2000, mip_seconds=60
+    ),
+    Effort.THOROUGH: Workload(
+        200, Work(100), 4, 300, Work(600, (0.1, 0.35), 10, 1e-4), 1500, 5000, mip_seconds=300
+    ),
+}
+#: The nodes in a reduced cascade of the paper's size, for which the counts above are meant.
+_TYPICAL_NODES = 25_000
+_MOST_EXTRA_CASCADES = 4
+#: The paper's N, and the most nodes for which a single MIP may have more cascades than that.
+_MIP_CASCADES, _MIP_NODES = 10, 5_000
+
+
+def workload(search: Search, nodes: float) -> Workload:
+    """The work for cascades of so many reduced `nodes`: more of small ones, fewer of large."""
+    base = _WORKLOADS[search.effort]
+    scale = min(math.sqrt(_TYPICAL_NODES / nodes), _MOST_EXTRA_CASCADES)
+    scale = 1.0 if 0.7 < scale < 1.4 else scale
+
+    def scaled(count: int, least: int) -> int:
+        return max(least, round(count * scale))
+
+    replicate_cascades = scaled(base.replicate_cascades, 3)
+    if search.method is Method.MIP:
+        replicate_cascades = min(replicate_cascades, max(_MIP_CASCADES, int(_MIP_NODES / nodes)))
+    return replace(
+        base,
+        pilot_cascades=search.training_cascades or scaled(base.pilot_cascades, 10),
+        replicates=search.replicates or base.replicates * (2 if scale > 3 else 1),
+        replicate_cascades=search.training_cascades or replicate_cascades,
+        validation_cascades=search.validation_cascades or scaled(base.validation_cascades, 20),
+        test_cascades=search.test_cascades or scaled(base.test_cascades, 100),
+    )

@@ -1,0 +1,1 @@
+"""The paper's single mixed-integer program, solved through PuLP."""

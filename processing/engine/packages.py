@@ -1,0 +1,33 @@
+"""Packages that only some jobs need, and what to tell a user who lacks one."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from types import ModuleType
+
+from .errors import SpreadwiseError
+
+
+def require(package: str, purpose: str) -> ModuleType:
+    """Import `package`, or explain how to install it."""
+    try:
+        return importlib.import_module(package)
+    except ImportError as error:
+        raise SpreadwiseError(
+            f"{purpose} needs the Python package {package}, which is missing. "
+            f"{install_advice(package)}"
+        ) from error
+
+
+def install_advice(packages: str, platform: str = sys.platform) -> str:
+    if platform == "win32":
+        where = "open the OSGeo4W Shell from the QGIS folder of the Start menu and run: python"
+    elif platform == "darwin":
+        where = (
+            "open Terminal and run the Python inside the QGIS application, for example: "
+            "/Applications/QGIS.app/Contents/MacOS/bin/python3"
+        )
+    else:
+        where = "use your system's package manager, or open a terminal and run: python3"
+    return f"To install it, {where} -m pip install --user {packages}. Then restart QGIS."

@@ -1,0 +1,206 @@
+"""Algorithm 1 of the paper, up to its last step: from a model and a budget to a plan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from . import decomposition
+from .arrays import Bools, Floats, Plan, Words
+from .budget import Budget
+from .effort import Method, Search, Workload
+from .greedy import greedy
+from .mip import solve as mip
+from .nesting import nest
+from .polish import without_idle
+from .sample import Model, Sample
+from .streams import Purpose, cascade_keys
+from .watch import Watch
+from .workers import ALONE, Workers
+
+#: So many budgets share one drawing of a replicate, and its cuts.
+_BUDGETS_PER_JOB = 10
+
+
+@dataclass(frozen=True)
+class Replicate:
+    """What one independent sample problem gave."""
+
+    plan: Plan
+    value: float
+    bound: float
+    pilot_value: float
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A plan, and what is needed to judge it on test cascades."""
+
+    plan: Plan
+    #: The plan if it did not have to hold that of a smaller budget.
+    unnested: Plan
+    greedy: Plan
+    #: A good plan that owes nothing to the replicates.
+    pilot: Plan
+    #: Empty after a greedy search.
+    replicates: Sequence[Replicate] = ()
+
+    @property
+    def excess(self) -> Floats:
+        return np.array([replicate.bound - replicate.pilot_value for replicate in self.replicates])
+
+    @property
+    def slack(self) -> Floats:
+        return np.array([replicate.bound - replicate.value for replicate in self.replicates])
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that decides the answer of a search."""
+
+    model: Model
+    #: In rising order.
+    budgets: Sequence[Budget]
+    seed: int
+    search: Search
+    load: Workload
+    #: Whether the plan for each budget must hold the one before.
+    nested: bool = False
+
+    def draw(self, keys: Words, watch: Watch, workers: Workers) -> Sample:
+        affordable = self.budgets[-1].affordable(self.budgets[-1].nothing())
+        return Sample.draw(self.model, keys, affordable, watch, workers)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """One replicate, for a few neighbouring budgets."""
+
+    problem: Problem
+    index: int
+    budgets: Sequence[Budget]
+    pilots: Sequence[Plan]
+
+
+def select(problem: Problem, watch: Watch, local: Workers, remote: Workers) -> list[Selection]:
+    """A selection for each budget.
+
+    Sweeps are shared among the `local` workers, and replicates among the `remote` ones.
+    """
+    method, load = problem.search.method, problem.load
+    if method in (Method.GREEDY_PER_COST, Method.GREEDY):
+        sample = _pilot_sample(problem, watch.timed(0.4, "Sampling cascades"), local)
+        stage, per_cost = watch.part(0.6, "Choosing greedily"), method is Method.GREEDY_PER_COST
+        plans = _greedy(problem, sample, stage, per_cost)
+        kept = nest(sample, problem.budgets, plans, None, stage) if problem.nested else plans
+        return [Selection(plan, free, free, free) for plan, free in zip(kept, plans)]
+
+    steps = load.replicates * load.replicate_cascades * (load.replicate_work.sweeps + 100)
+    shares = np.array([load.pilot_cascades * 250, steps, load.validation_cascades * 40], float)
+    shares /= shares.sum()
+    greedy_plans, pilots = _pilots(problem, watch.timed(shares[0], until=0.45), local)
+    stage = watch.timed(shares[1], f"Solving {load.replicates} independent samples", until=0.7)
+    replicates = _replicates(problem, pilots, stage, remote)
+
+    stage = watch.part(shares[2], "Comparing the plans on fresh cascades")
+    candidates = [
+        np.array([pilot, plan, *(replicate.plan for replicate in own)])
+        for pilot, plan, own in zip(pilots, greedy_plans, replicates)
+    ]
+    kept, plans = _validate(problem, candidates, stage, local)
+    return [Selection(*parts) for parts in zip(kept, plans, greedy_plans, pilots, replicates)]
+
+
+def _pilot_sample(problem: Problem, watch: Watch, workers: Workers) -> Sample:
+    keys = cascade_keys(problem.seed, Purpose.PILOT, problem.load.pilot_cascades)
+    return problem.draw(keys, watch, workers)
+
+
+def _greedy(problem: Problem, sample: Sample, watch: Watch, per_cost: bool) -> list[Plan]:
+    plans: list[Plan] = []
+    order: list[int] = []
+    for budget in reversed(problem.budgets):
+        order = greedy(
+            sample,
+            budget,
+            watch.part(0 if plans else 1),
+            per_cost=per_cost,
+            submodular=problem.model.submodular,
+            guide=order,
+        )
+        plans.insert(0, without_idle(sample, budget, np.isin(range(len(budget.costs)), order)))
+    return plans
+
+
+def _pilots(problem: Problem, watch: Watch, workers: Workers) -> tuple[list[Plan], list[Plan]]:
+    """Greedy's plans, just as a greedy search with this seed finds them, and better ones."""
+    sample = _pilot_sample(problem, watch.timed(0.2, "Sampling cascades"), workers)
+    plans = _greedy(problem, sample, watch.part(0.3, "Choosing greedily"), per_cost=True)
+    if problem.search.method is Method.MIP:
+        watch.reach(1)
+        return plans, plans
+    stage = watch.part(0.5, "Improving on the greedy plan")
+    work = problem.load.pilot_work.shared(len(plans))
+    return plans, [s.plan for s in decomposition.solve(sample, problem.budgets, plans, work, stage)]
+
+
+def _replicates(
+    problem: Problem, pilots: Sequence[Plan], watch: Watch, workers: Workers
+) -> list[list[Replicate]]:
+    """For each budget, what each replicate gave."""
+    count, step = len(pilots), _BUDGETS_PER_JOB
+    problem = replace(problem, search=replace(problem.search, executor=None))
+    jobs = [
+        _Job(problem, index, problem.budgets[first : first + step], pilots[first : first + step])
+        for index in range(problem.load.replicates)
+        for first in range(0, count, step)
+    ]
+    results = [result for part in workers.share_out(_replicate, jobs, watch) for result in part]
+    return [results[budget::count] for budget in range(count)]
+
+
+def _replicate(job: _Job, watch: Watch) -> list[Replicate]:
+    problem, load = job.problem, job.problem.load
+    keys = cascade_keys(problem.seed, Purpose.REPLICATE, load.replicate_cascades, job.index)
+    sample = problem.draw(keys, watch.timed(0.1, until=0.2), ALONE)
+    if problem.search.method is Method.MIP:
+        limit = math.inf if problem.search.time_limit else load.mip_seconds
+        seconds, share = min(limit, watch.seconds_left() / len(job.budgets)), 0.9 / len(job.budgets)
+        solutions = [
+            mip.solve(sample, budget, problem.search.solver, watch.part(share, seconds=seconds))
+            for budget in job.budgets
+        ]
+    else:
+        work = load.replicate_work.shared(len(problem.budgets))
+        solutions = decomposition.solve(sample, job.budgets, job.pilots, work, watch.part(0.9))
+    pilot_values = sample.values(np.array(job.pilots)).tolist()
+    return [Replicate(s.plan, s.value, s.bound, value) for s, value in zip(solutions, pilot_values)]
+
+
+def _validate(
+    problem: Problem, candidates: Sequence[Bools], watch: Watch, workers: Workers
+) -> tuple[list[Plan], list[Plan]]:
+    """The plans to keep, and the best ones if they need not be nested.
+
+    Cascades on the candidates' land alone are small, so there can be many. The default method
+    also recombines the candidates on them.
+    """
+    load, count = problem.load, len(candidates)
+    keys = cascade_keys(problem.seed, Purpose.VALIDATION, load.validation_cascades)
+    land = np.vstack(candidates).any(axis=0)
+    whole = Sample.draw(problem.model, keys, land, watch.timed(0.6), workers)
+    work = load.replicate_work.shared(count) if problem.search.method is Method.SAA else None
+
+    plans: list[Plan] = []
+    for budget, own in zip(problem.budgets, candidates):
+        votes, own = own.mean(axis=0), np.vstack([own, *plans[-1:]])
+        sample = whole if count == 1 else whole.restricted(budget.nothing(), own.any(axis=0))
+        plan = own[np.argmax(sample.values(own))]
+        if work:
+            plan = decomposition.best_near(sample, budget, votes, plan, work, watch.part(0))
+        plans.append(without_idle(sample, budget, plan))
+        watch.advance(0.4 / count)
+    return nest(whole, problem.budgets, plans, work, watch) if problem.nested else plans, plans

@@ -1,0 +1,144 @@
+"""Progress, messages, cancellation and deadlines for work spread over threads."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Sequence
+
+
+class CancelledError(Exception):
+    """The user stopped the run."""
+
+
+class Listener:
+    """Hears how a run is going. This one ignores everything; a front end overrides it.
+
+    Only `cancelled` is called from other threads than the one that made the `Watch`.
+    """
+
+    def cancelled(self) -> bool:
+        return False
+
+    def progress(self, fraction: float) -> None:
+        """The share of the whole run that is done."""
+
+    def stage(self, text: str) -> None:
+        """What the run is doing now."""
+
+    def info(self, text: str) -> None:
+        """A fact for the log."""
+
+    def warn(self, text: str) -> None:
+        """Something that the user should read before trusting the result."""
+
+
+class _Run:
+    """What all the watches of one run share."""
+
+    def __init__(self, listener: Listener) -> None:
+        self.listener = listener
+        self.thread = threading.get_ident()
+        self.lock = threading.Lock()
+        self.shown = 0.0
+        self.abandoned = False
+        self.cut_short = False
+        self.warnings: list[str] = []
+
+
+class Watch:
+    """One piece of a run: its share of the progress bar and the time that it may take."""
+
+    def __init__(self, listener: Listener | None = None) -> None:
+        self._run = _Run(listener or Listener())
+        self._parent: Watch | None = None
+        self._share = 1.0
+        self._done = 0.0
+        self._deadline = math.inf
+
+    def part(self, share: float, stage: str | None = None, seconds: float = math.inf) -> Watch:
+        """A watch for `share` of this one's work, which expires after `seconds` at the latest."""
+        self.check()
+        part = Watch()
+        part._run, part._parent, part._share = self._run, self, share
+        part._deadline = min(self._deadline, time.monotonic() + seconds)
+        if stage and self._at_home():
+            self._run.listener.stage(stage)
+        return part
+
+    def timed(self, share: float, stage: str | None = None, until: float | None = None) -> Watch:
+        """A part that expires once the share `until` (or `share`) of the time left has passed."""
+        return self.part(share, stage, self.seconds_left() * (until or share))
+
+    def extended(self, seconds: float) -> Watch:
+        """A watch without progress of its own, which expires so much later than this one."""
+        part = self.part(0)
+        part._deadline = max(part._deadline, time.monotonic()) + seconds
+        return part
+
+    def reach(self, fraction: float) -> None:
+        """Record that `fraction` of this piece is done."""
+        self.advance(fraction - self._done)
+
+    def advance(self, fraction: float) -> None:
+        """Record that a further `fraction` of this piece is done."""
+        with self._run.lock:
+            watch: Watch | None = self
+            while watch is not None:
+                fraction = max(0.0, min(fraction, 1.0 - watch._done))
+                watch._done += fraction
+                fraction *= watch._share
+                watch = watch._parent
+        self.check()
+
+    def check(self) -> None:
+        """Raise `CancelledError` if the run is to stop, and show any new progress."""
+        run = self._run
+        if run.abandoned or run.listener.cancelled():
+            raise CancelledError
+        if self._at_home():
+            whole = self
+            while whole._parent is not None:
+                whole = whole._parent
+            if whole._done >= run.shown + 0.001:
+                run.shown = whole._done
+                run.listener.progress(run.shown)
+
+    def seconds_left(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
+
+    def expired(self) -> bool:
+        """Whether time is up. Ask only with work left to do: a yes marks the run as cut short."""
+        self.check()
+        if self.seconds_left() > 0:
+            return False
+        self.mark_cut_short()
+        return True
+
+    def mark_cut_short(self) -> None:
+        self._run.cut_short = True
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether a deadline has stopped any piece of the run."""
+        return self._run.cut_short
+
+    def abandon(self) -> None:
+        """Stop every thread of the run, because one of them failed."""
+        self._run.abandoned = True
+
+    def info(self, text: str) -> None:
+        self._run.listener.info(text)
+
+    def warn(self, text: str) -> None:
+        self._run.warnings.append(text)
+        self._run.listener.warn(text)
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        """All warnings of the run, including those still to come."""
+        return self._run.warnings
+
+    def _at_home(self) -> bool:
+        return threading.get_ident() == self._run.thread

@@ -1,0 +1,1 @@
+"""Territories, parcels and the links between them, read from what planners really have."""

@@ -1,0 +1,94 @@
+"""Text tables as spreadsheets and other programs write them."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ..engine.errors import InputError
+from .numbers import number_in
+from .table import Table, distinct
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+_SPACE = " "
+_SAMPLE_LINES = 200
+
+
+def read_delimited(path: Path, name: str | None = None) -> Table:
+    """The table in a text file, whatever its encoding and separator. Rows are known by line."""
+    name = name or path.name
+    try:
+        text = _decode(path.read_bytes())
+        hint = re.match(r'"?sep=(.)"?\s*?\n', text)
+        separator = hint[1] if hint else _separator(text)
+        rows = [row for row in _rows(text, separator) if not (hint and row[0] == 1)]
+    except (OSError, UnicodeError, csv.Error) as error:
+        raise InputError(
+            f"'{name}' cannot be read as a text table ({error}). Save it as CSV in UTF-8."
+        ) from error
+    if not rows:
+        raise InputError(f"'{name}' is empty.")
+
+    # Titles above the table have a single cell.
+    first = next((i for i, (_, cells) in enumerate(rows[:10]) if sum(map(bool, cells)) > 1), 0)
+    header = rows[first][1]
+    if all(number_in(cell) is not None for cell in header if cell):
+        header, rows = [f"field_{index + 1}" for index in range(len(header))], rows[first:]
+    else:
+        rows = rows[first + 1 :]
+    width = max(len(header), Counter(len(c) for _, c in rows).most_common(1)[0][0] if rows else 0)
+    titled = any(len(cells) == width and _is_wordy(cells) for _, cells in rows[:10])
+    width = width if titled else len(header)
+    if long := [line for line, cells in rows if any(cells[width:])]:
+        raise InputError(
+            f"In '{name}', line {long[0]} has more values than the header has names. If a value "
+            f"holds the separator {separator!r}, put it in double quotes."
+        )
+    columns: dict[str, Sequence[Any]] = {
+        field: [cells[index] or None if index < len(cells) else None for _, cells in rows]
+        for index, field in enumerate(distinct([*header, *[""] * (width - len(header))]))
+    }
+    return Table(name, columns, [line for line, _ in rows], "line")
+
+
+def _is_wordy(cells: list[str]) -> bool:
+    return all(cell and number_in(cell) is None for cell in cells)
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16")
+    if b"\0" in data[:200]:
+        big_endian = data[:200:2].count(0) > data[1:200:2].count(0)
+        return data.decode("utf-16-be" if big_endian else "utf-16-le")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
+
+
+def _separator(text: str) -> str:
+    """The first separator that splits most lines. A comma comes late: it may be a decimal mark."""
+    for separator in ("\t", ";", "|", ",", _SPACE):
+        sample = [cells for _, cells in islice(_rows(text[:100_000], separator), _SAMPLE_LINES)]
+        split = [cells for cells in sample if len(cells) > 1]
+        spaced_numbers = separator == "," and all(re.match(r"\d+ +\d+ +\d+$", c[0]) for c in split)
+        if 2 * len(split) >= len(sample) and not spaced_numbers:
+            return separator
+    return ","
+
+
+def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The line number and the cells of each row that is not blank."""
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    for cells in reader:
+        cells = [cell.strip() for cell in cells if cell or separator != _SPACE]
+        if any(cells):
+            yield reader.line_num, cells

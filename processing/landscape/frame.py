@@ -1,0 +1,172 @@
+"""The plane in which all work is done: one unit is one metre on the ground."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+import shapely
+
+from ..engine.arrays import Floats
+from ..engine.watch import Watch
+from .layer import Crs, Shapes
+from .table import Problems
+
+_LONLAT = "+proj=longlat +datum=WGS84 +no_defs"
+#: An input's own system is kept if its lengths are this close to true, and so its areas twice that.
+_LENGTH_TOLERANCE = 0.002
+_HALF_PERCENT_RADIUS = 1_250_000
+
+
+class Placed(Protocol):
+    """A layer or a raster."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def crs(self) -> Crs | None: ...
+
+    def outline(self) -> Floats: ...
+
+
+class Frame:
+    def __init__(self, crs: Crs) -> None:
+        self.crs = crs
+        self._lonlat = crs.define(_LONLAT)
+
+    @classmethod
+    def around(
+        cls, study: Placed, inputs: Sequence[Placed], problems: Problems, watch: Watch
+    ) -> Frame | None:
+        """A frame for the extent of `study`, or None if the `inputs` do not fit together.
+
+        It is the system of the first input that is true there, or else a local equal-area one.
+        """
+        if unplaced := [placed for placed in inputs if placed.crs is None]:
+            known = next((placed for placed in (study, *inputs) if placed.crs), None)
+            for placed in unplaced:
+                _refuse_without_crs(placed, known, problems)
+            return None
+        fitting = [cls.fits(placed, study, problems) for placed in inputs]
+        area = _lonlat_of(study, problems)
+        if area is None or study.crs is None or not all(fitting):
+            return None
+
+        lon, lat = _box(area, _meridian(area)).mean(axis=0).round(3)
+        lon = (lon + 180) % 360 - 180
+        local = study.crs.define(f"+proj=laea +lat_0={lat} +lon_0={lon} +datum=WGS84 +units=m")
+        probes = study.crs.convert(study.outline()[:: len(area) // 200 + 1], local)
+        probes = np.vstack([probes, study.crs.convert(study.outline()[:4], local)])
+        if np.hypot(*probes.T).max() > _HALF_PERCENT_RADIUS:
+            watch.warn(
+                f"'{study.name}' is more than 2,500 km across, so distances near its edge can be "
+                "wrong by more than 0.5%."
+            )
+        for placed in inputs:
+            if placed.crs and _is_true(placed.crs, local, probes):
+                return cls(placed.crs)
+        watch.info("Distances and areas are measured in a local equal-area projection.")
+        return cls(local)
+
+    @staticmethod
+    def fits(placed: Placed, study: Placed, problems: Problems) -> bool:
+        """Whether both lie somewhere on Earth, and overlap there."""
+        place, area = _lonlat_of(placed, problems), _lonlat_of(study, problems)
+        if place is None or area is None:
+            return False
+        if not _overlap(area, place):
+            problems.add(
+                f"'{placed.name}' and '{study.name}' do not overlap: the first covers "
+                f"{_extent(placed, place)} and the second {_extent(study, area)}. "
+                "Check that each layer has the CRS that its coordinates are really in."
+            )
+            return False
+        return True
+
+    def receive(self, shapes: Shapes, source: Crs | None) -> Shapes:
+        """`shapes` in this frame, in two dimensions."""
+        crs = source or self.crs
+        return shapely.transform(shapes, lambda xy: crs.convert(xy, self.crs))
+
+    def send(self, shapes: Shapes, target: Crs | None) -> Shapes:
+        return shapely.transform(shapes, lambda xy: self.crs.convert(xy, target or self.crs))
+
+    def rank(self, xy: Floats) -> Floats:
+        """A key that sorts places alike whatever their row order and system.
+
+        The slope is irrational, so that the points of a lattice do not tie.
+        """
+        lon, lat = self.crs.convert(xy, self._lonlat).T
+        return lon * 0.6180339887498949 - lat
+
+
+def _lonlat_of(placed: Placed, problems: Problems) -> Floats | None:
+    xy = placed.outline()
+    if not len(xy):
+        problems.add(f"'{placed.name}' has no features with a geometry. Check its filter too.")
+        return None
+    if placed.crs is None:
+        _refuse_without_crs(placed, None, problems)
+        return None
+    lonlat = placed.crs.convert(xy, placed.crs.define(_LONLAT))
+    valid = (np.abs(lonlat) <= [361, 90.001]).all(axis=1)
+    # A world map may have corners that are off the globe.
+    if valid.mean() < 0.5:
+        problems.add(
+            f"The extent of '{placed.name}' ({_corners(xy)}) is nowhere on Earth in its CRS, "
+            f"{placed.crs.name}. Set the CRS that its coordinates are really in."
+        )
+        return None
+    return lonlat[valid]
+
+
+def _refuse_without_crs(placed: Placed, known: Placed | None, problems: Problems) -> None:
+    beside = f", beside '{known.name}' at {_corners(known.outline())}" if known else ""
+    problems.add(
+        f"'{placed.name}' has no CRS, so its extent ({_corners(placed.outline())}) cannot be placed "
+        f"on the ground{beside}. Set the CRS that its coordinates are in, under Layer Properties."
+    )
+
+
+def _box(lonlat: Floats, meridian: float) -> Floats:
+    """The lower and upper corner, with longitudes that run on across the 180th meridian."""
+    lon = (lonlat[:, 0] - meridian + 180) % 360 - 180 + meridian
+    return np.array([[lon.min(), lonlat[:, 1].min()], [lon.max(), lonlat[:, 1].max()]])
+
+
+def _meridian(lonlat: Floats) -> float:
+    radians = np.radians(lonlat[:, 0])
+    return float(np.degrees(np.arctan2(np.sin(radians).mean(), np.cos(radians).mean())))
+
+
+def _overlap(area: Floats, place: Floats) -> bool:
+    meridian = _meridian(area)
+    box, other = _box(area, meridian), _box(place, meridian)
+    if np.ptp(other[:, 0]) > 180 and np.ptp(_box(place, meridian + 180)[:, 0]) < 180:
+        return False
+    slack = 1e-5 + 0.01 * np.maximum(np.ptp(box, axis=0), np.ptp(other, axis=0))
+    return bool((other[0] <= box[1] + slack).all() and (box[0] <= other[1] + slack).all())
+
+
+def _is_true(crs: Crs, local: Crs, probes: Floats) -> bool:
+    step = 100.0
+    base = local.convert(probes, crs)
+    axes = [(local.convert(probes + move, crs) - base) / step for move in np.eye(2) * step]
+    if crs.geographic or not np.isfinite(axes).all():
+        return False
+    stretch = np.linalg.svd(np.stack(axes, axis=-1), compute_uv=False)
+    return bool(np.abs(stretch - 1).max() <= _LENGTH_TOLERANCE)
+
+
+def _extent(placed: Placed, lonlat: Floats) -> str:
+    own = f"{_corners(placed.outline())} in {placed.crs.name if placed.crs else 'no CRS'}"
+    return f"{own} (longitude {lonlat[:, 0].mean():.2f}, latitude {lonlat[:, 1].mean():.2f})"
+
+
+def _corners(xy: Floats) -> str:
+    if not len(xy):
+        return "empty"
+    (left, bottom), (right, top) = xy.min(axis=0), xy.max(axis=0)
+    return f"x {left:.8g} to {right:.8g}, y {bottom:.8g} to {top:.8g}"

@@ -1,0 +1,51 @@
+"""A vector layer and its coordinate reference system, free of any GIS library."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from ..engine.arrays import Floats
+from .table import Table
+
+#: Shapely geometries, with None where a feature has none.
+Shapes = NDArray[Any]
+
+
+class Crs(Protocol):
+    """A coordinate reference system, in whichever library the caller uses. x comes first."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def geographic(self) -> bool: ...
+
+    def define(self, definition: str) -> Crs:
+        """Another system in the same library, from a PROJ string."""
+
+    def convert(self, xy: Floats, target: Any) -> Floats:
+        """The points in the `target` system; not finite where that fails."""
+
+
+@dataclass(frozen=True)
+class Layer:
+    table: Table
+    geometry: Shapes
+    crs: Crs | None
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    def outline(self) -> Floats:
+        """A few thousand of the layer's points, the outermost among them."""
+        xy = shapely.get_coordinates(self.geometry)
+        xy = xy[np.isfinite(xy).all(axis=1)]
+        if not len(xy):
+            return xy
+        return xy[[*xy.argmin(axis=0), *xy.argmax(axis=0), *range(0, len(xy), len(xy) // 4000 + 1)]]

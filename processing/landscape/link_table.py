@@ -1,0 +1,118 @@
+"""Links from a table: Spreadwise's own, or one from Conefor or Graphab."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..engine.arrays import Floats, Ints
+from ..engine.links import Links
+from ..engine.watch import Watch
+from .identifiers import NOWHERE, key_of, look_up
+from .kernel import Connections
+from .numbers import read_quantities
+from .table import Problems, Table, counted, listing
+from .territories import Territories
+
+_DIRECTED = ("from_id", "to_id")
+#: Graphab's names. It lists each pair once, as Conefor does.
+_UNDIRECTED = ("ID1", "ID2")
+_DISTANCES = ("distance", "Dist")
+
+
+@dataclass(frozen=True)
+class ListedDistances:
+    """The distances in a table, sorted by the territory that they start from."""
+
+    size: int
+    tail: Ints
+    head: Ints
+    distance: Floats
+
+    def __len__(self) -> int:
+        return self.size
+
+    def within(self, origins: Ints, reach: float) -> tuple[Ints, Ints, Floats]:
+        rows = np.flatnonzero(np.isin(self.tail, origins) & (self.distance <= reach))
+        return np.searchsorted(origins, self.tail[rows]), self.head[rows], self.distance[rows]
+
+
+def read_links(
+    table: Table, territories: Territories, prefer_distance: bool, problems: Problems, watch: Watch
+) -> Connections | ListedDistances | None:
+    """The probabilities in the table, or its distances; None if it is unusable."""
+    table, symmetric = _with_standard_names(table, problems, watch)
+    columns = (*_DISTANCES, "probability") if prefer_distance else ("probability", *_DISTANCES)
+    column = next(filter(table.find, columns), None)
+    has_probability = column == "probability"
+    if column is None or not all(map(table.find, _DIRECTED)):
+        problems.add(
+            f"'{table.name}' needs the fields from_id, to_id and either probability or distance. "
+            f"Its fields are: {listing(table.columns, 20)}."
+        )
+        return None
+
+    rows = {key_of(value): row for row, value in enumerate(territories.row_ids)}
+    source = f"'{territories.table.name}'"
+    tail, head = (look_up(table, name, rows, source, problems) for name in _DIRECTED)
+    ceiling = 1 if has_probability else np.inf
+    value = read_quantities(table, column, problems, ceiling=ceiling, fractions=symmetric)
+    if problems:
+        return None
+    pair = tail * len(rows) + head
+    order = np.argsort(pair, kind="stable")
+    clash = (np.diff(pair[order]) == 0) & (np.diff(value[order]) != 0)
+    if clash.any():
+        what = "gives one pair of territories different values"
+        problems.add(table.complaint(column, order[1:][clash], what, "Keep one row for each."))
+        return None
+
+    if symmetric or not has_probability:
+        back = ~np.isin(head * len(rows) + tail, pair)
+        tail, head = np.append(tail, head[back]), np.append(head, tail[back])
+        value = np.append(value, value[back])
+    tail, head, size = territories.of_row[tail], territories.of_row[head], len(territories)
+    usable = np.flatnonzero((tail != head) & (tail != NOWHERE) & (head != NOWHERE))
+    usable = usable[np.argsort(-value[usable] if has_probability else value[usable], kind="stable")]
+    usable = usable[np.unique(tail[usable] * size + head[usable], return_index=True)[1]]
+    if ignored := len(tail) - len(usable):
+        watch.warn(
+            f"In '{table.name}', {counted(ignored, 'link')} had to be left out: repeated, from a "
+            "territory to itself, or to one without a geometry."
+        )
+    if not len(usable):
+        watch.warn(f"'{table.name}' has no links, so the species cannot spread.")
+    tail, head, value = tail[usable], head[usable], value[usable]
+    if has_probability:
+        return Connections(Links.between(size, tail, head, value), None)
+    return ListedDistances(size, tail, head, value)
+
+
+def _with_standard_names(table: Table, problems: Problems, watch: Watch) -> tuple[Table, bool]:
+    """The table with from_id and to_id, and whether its links hold in both directions."""
+    table = table.headed_by(_DIRECTED[0], _UNDIRECTED[0])
+    if table.find(_DIRECTED[0]):
+        return table, False
+    if all(map(table.find, _UNDIRECTED)):
+        ends = {
+            new: table.columns[table.find(old) or old] for new, old in zip(_DIRECTED, _UNDIRECTED)
+        }
+        return replace(table, columns={**table.columns, **ends}), True
+    if not _is_headerless(table):
+        return table, False
+
+    first, second, third = table.columns.values()
+    unnamed = replace(table, columns={"value": third})
+    fractions = read_quantities(unnamed, "value", problems, fractions=True).max(initial=0) <= 1
+    kind = "probability" if fractions else "distance"
+    watch.warn(
+        f"'{table.name}' has no header, so it is read as a Conefor connection file: two territory "
+        f"IDs and the {kind}{'' if fractions else ' in metres'}, which holds in both directions."
+    )
+    return replace(table, columns={"from_id": first, "to_id": second, kind: third}), True
+
+
+def _is_headerless(table: Table) -> bool:
+    names = [name.lower().replace("_", "") for name in table.columns]
+    return names == ["field1", "field2", "field3"]

@@ -1,0 +1,132 @@
+"""Numbers as people type them: with currency signs, and with either decimal mark."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Bools, Floats
+from .table import Problems, Table, is_blank
+
+_SIGNS = "".join(chr(c) for c in range(0x2100) if unicodedata.category(chr(c)) == "Sc")
+_CODES = "USD|EUR|GBP|CAD|AUD|NZD|CHF|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|INR|JPY|CNY|kr|zł|Kč|Fr"
+_CURRENCY = re.compile(rf"[A-Z]{{0,3}}[{re.escape(_SIGNS)}]|(?:{_CODES})\.?")
+
+
+def _notation(decimal: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}([{group} '’])(?:\d{{2}}\1)*\d{{3}}(?:\1\d{{3}})*"
+    return re.compile(
+        rf"[-+]?(?:(?:{grouped}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)([eE][-+]?\d+)?"
+    )
+
+
+_NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
+
+
+def read_numbers(
+    table: Table,
+    column: str,
+    problems: Problems,
+    *,
+    wanted: Bools | None = None,
+    fractions: bool = False,
+) -> Floats:
+    """The column as numbers, with NaN for blanks and for whatever is not `wanted` or unreadable.
+
+    One decimal mark holds for the whole column. If the values leave it open, as in 1.250, the
+    column is refused, unless it is known to hold `fractions` rather than thousands.
+    """
+    numbers = np.full(len(table), np.nan)
+    values = table.column(column, problems)
+    if values is None:
+        return numbers
+    wanted = np.ones(len(table), bool) if wanted is None else wanted
+
+    def complain(rows: Sequence[int], what: str, mend: str) -> None:
+        problems.add(table.complaint(column, rows, what, mend))
+
+    rows_of: dict[str, list[int]] = {}
+    if set(map(type, values)) <= {int, float, type(None)}:
+        numbers = np.array(values, float)
+    else:
+        for row, value in enumerate(values):
+            if isinstance(value, (int, float)) and not isinstance(value, bool):
+                numbers[row] = value
+            elif not is_blank(value):
+                rows_of.setdefault(str(value), []).append(row)
+
+    readings = {text: _readings(text) for text in rows_of}
+    unreadable = [r for text, rows in rows_of.items() if not readings[text] for r in rows]
+    unreadable += np.flatnonzero(np.isinf(numbers)).tolist()
+    if unreadable := sorted(row for row in unreadable if wanted[row]):
+        complain(unreadable, "has values that are not numbers", "Correct them or leave them empty.")
+    readings = {text: reading for text, reading in readings.items() if reading}
+    marks = [mark for mark in _NOTATIONS if all(mark in r for r in readings.values())]
+    open_to_doubt = [text for text, r in readings.items() if len(set(r.values())) > 1]
+    currencies = {m[0]: rows_of[text][0] for text in readings if (m := _CURRENCY.search(text))}
+
+    if not marks:
+        rows = [next(rows_of[t][0] for t, r in readings.items() if m not in r) for m in _NOTATIONS]
+        complain(rows, "mixes decimal points and decimal commas", "Use one of them throughout.")
+    elif len(marks) > 1 and open_to_doubt and not fractions:
+        complain(
+            [rows_of[text][0] for text in open_to_doubt],
+            "is ambiguous: its separator could mark thousands or decimals",
+            "Remove the thousands separators, or convert the field to a number.",
+        )
+    elif len(currencies) > 1:
+        complain(list(currencies.values()), "mixes currencies", "Convert them to one.")
+    else:
+        for text, reading in readings.items():
+            numbers[rows_of[text]] = min((reading[mark] for mark in marks), key=abs)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def read_quantities(
+    table: Table,
+    column: str,
+    problems: Problems,
+    *,
+    ceiling: float = math.inf,
+    default: float | None = None,
+    fractions: bool = False,
+) -> Floats:
+    """Numbers from 0 to `ceiling`. A blank stands for the `default`, and is refused without one."""
+    numbers = read_numbers(table, column, problems, fractions=fractions or ceiling <= 1)
+    if len(outside := np.flatnonzero((numbers < 0) | (numbers > ceiling))):
+        if ceiling == 1:
+            what, mend = "has values outside 0 to 1", "Give a probability, not a percentage."
+        else:
+            what, mend = "has negative values", "Use 0 or more."
+        problems.add(table.complaint(column, outside, what, mend))
+    blank = np.flatnonzero(table.blanks(column)).tolist() if np.isnan(numbers).any() else []
+    if default is not None:
+        numbers[blank] = default
+    elif blank:
+        problems.add(table.complaint(column, blank, "has empty values", "Fill them in."))
+    return numbers
+
+
+def number_in(value: Any) -> float | None:
+    """A single value as a small number, or None."""
+    if isinstance(value, (int, float)):
+        return float(value)
+    return min(_readings(str(value)).values(), key=abs, default=None)
+
+
+def _readings(text: str) -> dict[str, float]:
+    """What the text means under each decimal mark that it allows."""
+    text = " ".join(_CURRENCY.sub("", text.replace("−", "-"), count=1).split())
+    text = re.sub(r"^\((.*)\)$", r"-\1", text).replace("- ", "-")
+    readings = {}
+    for mark, notation in _NOTATIONS.items():
+        if notation.fullmatch(text):
+            number = float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
+            if math.isfinite(number):
+                readings[mark] = number
+    return readings

@@ -1,0 +1,129 @@
+"""One band of a raster, and where its cells lie in the working frame."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from ..engine.arrays import Floats
+from ..engine.errors import InputError
+from .frame import Frame
+from .layer import Crs, Shapes
+from .table import counted
+
+
+@dataclass(frozen=True)
+class Raster:
+    name: str
+    crs: Crs | None
+    width: int
+    height: int
+    #: Two rows of three: x and y from column, row and 1.
+    affine: Floats
+    #: The true values in a window of rows and columns, with NaN for no data.
+    read: Callable[[slice, slice], Floats]
+
+    def place(self, cells: Floats) -> Floats:
+        """Coordinates for fractional columns and rows."""
+        affine = self.affine
+        return cells[:, :1] * affine[:, 0] + cells[:, 1:] * affine[:, 1] + affine[:, 2]
+
+    def cells_at(self, xy: Floats) -> Floats:
+        (a, b, _), (c, d, _) = self.affine
+        x, y = (xy - self.affine[:, 2]).T
+        return np.column_stack([d * x - b * y, a * y - c * x]) / (a * d - b * c)
+
+    def outline(self) -> Floats:
+        steps = np.linspace(0, 1, 25)
+        lattice = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+        return self.place(
+            np.vstack([lattice[[0, 24, -25, -1]], lattice]) * [self.width, self.height]
+        )
+
+    def upright(self) -> Raster:
+        """The same cells with columns running east and rows south, however they were stored."""
+        raster = self
+        if abs(self.affine[0, 1] * self.affine[1, 0]) > abs(self.affine[0, 0] * self.affine[1, 1]):
+            raster = replace(
+                self,
+                width=self.height,
+                height=self.width,
+                affine=self.affine[:, [1, 0, 2]],
+                read=lambda rows, columns: self.read(columns, rows).T,
+            )
+        west, north = raster.affine[0, 0] < 0, raster.affine[1, 1] > 0
+        return raster._mirrored(west, north) if west or north else raster
+
+    def _mirrored(self, across: bool, down: bool) -> Raster:
+        def read(rows: slice, columns: slice) -> Floats:
+            if down:
+                rows = slice(self.height - rows.stop, self.height - rows.start)
+            if across:
+                columns = slice(self.width - columns.stop, self.width - columns.start)
+            return self.read(rows, columns)[:: -1 if down else 1, :: -1 if across else 1]
+
+        origin = self.place(np.array([[self.width * across, self.height * down]], float))[0]
+        axes = self.affine[:, :2] * [-1 if across else 1, -1 if down else 1]
+        return replace(self, affine=np.column_stack([axes, origin]), read=read)
+
+
+class Grid:
+    """Converts between the working frame and a raster's fractional columns and rows."""
+
+    def __init__(self, raster: Raster, frame: Frame) -> None:
+        self.raster, self._frame = raster, frame
+        self._crs = raster.crs or frame.crs
+        self.box = shapely.box(0, 0, raster.width, raster.height)
+        #: Whether all cells have the same size and shape on the ground.
+        self.even = self._crs is frame.crs
+
+    def ground(self, cells: Floats) -> Floats:
+        return self._crs.convert(self.raster.place(cells), self._frame.crs)
+
+    def steps(self, cells: Floats) -> Floats:
+        """At each place, the ground vectors of one step along a row and one down a column."""
+        if self.even:
+            return np.tile(self.raster.affine[:, :2].T, (len(cells), 1, 1))
+        halves = np.array([[0.5, 0], [0, 0.5], [-0.5, 0], [0, -0.5]])
+        ends = self.ground((cells[:, None] + halves).reshape(-1, 2)).reshape(-1, 4, 2)
+        return ends[:, :2] - ends[:, 2:]
+
+    def images(self, shapes: Shapes) -> list[Shapes]:
+        """The shapes in columns and rows. In degrees there are three, a full turn apart."""
+        native = self._frame.send(shapes, self._crs)
+        if not self._crs.geographic:
+            return [shapely.transform(native, self.raster.cells_at)]
+        meridian = shapely.get_coordinates(native)[:1, 0]
+
+        def image(turn: int) -> Shapes:
+            def unwrap(xy: Floats) -> Floats:
+                lon = xy[:, 0] + 360 * (np.round((meridian - xy[:, 0]) / 360) + turn)
+                return self.raster.cells_at(np.column_stack([lon, xy[:, 1]]))
+
+            return shapely.transform(native, unwrap)
+
+        return [image(turn) for turn in (0, 1, -1)]
+
+    def cells_of(self, xy: Floats) -> Floats:
+        """The column and row of each point; NaN off the raster."""
+        cells = np.full(xy.shape, np.nan)
+        for image in self.images(shapely.points(xy)):
+            inside = shapely.intersects(self.box, image)
+            cells[inside] = shapely.get_coordinates(image[inside])
+        return cells
+
+    def values_at(self, xy: Floats) -> Floats:
+        values, cells = np.full(len(xy), np.nan), self.cells_of(xy)
+        last = self.raster.width - 1, self.raster.height - 1
+        for index in np.flatnonzero(np.isfinite(cells[:, 0])):
+            column, row = np.minimum(cells[index], last).astype(int).tolist()
+            values[index] = self.raster.read(slice(row, row + 1), slice(column, column + 1))[0, 0]
+        return values
+
+
+def check_band(name: str, band: int, bands: int) -> None:
+    if not 1 <= band <= bands:
+        raise InputError(f"'{name}' has no band {band}: it has {counted(bands, 'band')}.")

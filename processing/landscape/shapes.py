@@ -1,0 +1,89 @@
+"""A layer's geometries in the working frame, valid and of the kind that is needed."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from ..engine.arrays import Floats, Ints
+from ..engine.watch import Watch
+from .frame import Frame
+from .layer import Layer, Shapes
+from .table import Problems, counted
+
+POINT, POLYGON = 0, 2
+#: Places closer than this, in metres, are the same place.
+SAME_PLACE = 0.01
+_CHUNK = 2_000
+
+
+def shapes_of(
+    layer: Layer, frame: Frame, kinds: tuple[int, ...], problems: Problems, watch: Watch
+) -> Shapes:
+    """One shape a feature: repaired if it was invalid, and None if nothing is left of it."""
+    shapes = frame.receive(layer.geometry, layer.crs)
+    shapes[shapely.is_empty(shapes)] = None
+    xy, owner = shapely.get_coordinates(shapes, return_index=True)
+    if len(lost := np.unique(owner[~np.isfinite(xy).all(axis=1)])):
+        problems.add(
+            f"In '{layer.name}', {layer.table.mention(lost)} cannot be placed on the ground. "
+            "Correct the coordinates."
+        )
+        shapes[lost] = None
+    present = ~shapely.is_missing(shapes)
+    if len(wrong := np.flatnonzero(present & ~np.isin(shapely.get_dimensions(shapes), kinds))):
+        wanted = " or ".join({POINT: "points", POLYGON: "polygons"}[kind] for kind in kinds)
+        problems.add(f"'{layer.name}' must hold {wanted}, unlike {layer.table.mention(wrong)}.")
+        shapes[wrong], present[wrong] = None, False
+
+    invalid = []
+    for start in range(0, len(shapes), _CHUNK):
+        watch.check()
+        part = slice(start, start + _CHUNK)
+        invalid += (
+            start + np.flatnonzero(present[part] & ~shapely.is_valid(shapes[part]))
+        ).tolist()
+    for row in invalid:
+        watch.check()
+        shapes[row] = _repair(shapes[row])
+    if invalid:
+        watch.warn(
+            f"In '{layer.name}', {counted(len(invalid), 'invalid polygon')} had to be repaired "
+            f"for this run ({layer.table.mention(invalid)}). The layer itself is unchanged."
+        )
+    if len(missing := np.flatnonzero(shapely.is_missing(shapes))):
+        watch.warn(
+            f"In '{layer.name}', the geometry of {counted(len(missing), 'feature')} is empty "
+            f"({layer.table.mention(missing)}). Such a feature lies nowhere and holds nothing."
+        )
+    return shapes
+
+
+def polygons_in(shape: shapely.Geometry) -> Shapes:
+    """The separate polygons of any geometry, without its stray lines and points."""
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return parts[shapely.area(parts) > 0]
+
+
+def centres_of(shapes: Shapes) -> Floats:
+    """The centroid of each shape; NaN where there is none."""
+    centroids = shapely.centroid(shapes)
+    return np.column_stack([shapely.get_x(centroids), shapely.get_y(centroids)])
+
+
+def first_at_same_place(xy: Floats) -> Ints:
+    """For each point, the first point at the same place: usually itself."""
+    _, first, group = np.unique(xy, axis=0, return_index=True, return_inverse=True)
+    pairs = cKDTree(xy[first]).query_pairs(SAME_PLACE, output_type="ndarray")
+    leader = first.copy()
+    while len(pairs) and (leader[pairs[:, 0]] != leader[pairs[:, 1]]).any():
+        np.minimum.at(leader, pairs.ravel(), np.repeat(leader[pairs].min(axis=1), 2))
+    return leader[group.ravel()]
+
+
+def _repair(shape: shapely.Geometry) -> shapely.Geometry | None:
+    """Part by part, so that land under two parts of one parcel stays in it."""
+    pieces = [polygons_in(shapely.make_valid(part)) for part in shapely.get_parts(shape)]
+    repaired = shapely.union_all(np.concatenate(pieces))
+    return None if repaired.is_empty else repaired

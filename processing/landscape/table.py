@@ -1,0 +1,170 @@
+"""A table of attributes, and the problems that reading it turns up."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Bools
+from ..engine.errors import InputError
+
+_EXAMPLES = 5
+_BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<null>", "-"})
+#: A header may stand below this many lines of title.
+_TITLE_LINES = 10
+
+
+class Problems:
+    """Collects all that is wrong with the inputs, so that one attempt shows it all."""
+
+    def __init__(self) -> None:
+        self._found: list[str] = []
+
+    def add(self, text: str) -> None:
+        if text not in self._found:
+            self._found.append(text)
+
+    def __bool__(self) -> bool:
+        return bool(self._found)
+
+    def error(self) -> InputError:
+        return InputError(*self._found)
+
+    def refuse(self) -> None:
+        """Raise the error if there are any problems."""
+        if self._found:
+            raise self.error()
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note an `InputError` here instead of stopping at it."""
+        try:
+            yield
+        except InputError as error:
+            for text in error.problems:
+                self.add(text)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of plain Python values, with None for NULL."""
+
+    name: str
+    columns: dict[str, Sequence[Any]]
+    #: What the user knows each row by: a `noun` such as "feature", and its label.
+    labels: Sequence[Any]
+    noun: str = "feature"
+    #: What the caller made this table from, so that outputs can keep its rows as they were.
+    origin: Any = field(default=None, repr=False)
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def find(self, column: str) -> str | None:
+        """The table's own name for `column`, whatever its case and spaces, or a Shapefile's cut."""
+        if column in self.columns:
+            return column
+        for wanted in (_plain(column), _plain(column[:10])):
+            for name in self.columns:
+                if _plain(name) == wanted:
+                    return name
+        return None
+
+    def column(self, name: str, problems: Problems) -> Sequence[Any] | None:
+        found = self.find(name)
+        if found is None:
+            problems.add(
+                f"'{self.name}' has no field '{name}'. Its fields are: "
+                f"{listing(self.columns, 20) or 'none'}."
+            )
+            return None
+        return self.columns[found]
+
+    def blanks(self, column: str) -> Bools:
+        """The rows that have nothing in `column`; none if there is no such column."""
+        values = self.columns.get(self.find(column) or column, [0] * len(self))
+        return np.array([is_blank(value) for value in values], bool)
+
+    def complaint(self, column: str, rows: Iterable[int], what: str, mend: str) -> str:
+        """A message that names the layer, the field, the first few `rows` and the `mend`."""
+        rows, values = list(rows), self.columns[self.find(column) or column]
+        shown = [f"{self.noun} {self.labels[r]}: {_show(values[r])}" for r in rows[:_EXAMPLES]]
+        more = f"; and {len(rows) - _EXAMPLES:,} more" if len(rows) > _EXAMPLES else ""
+        return f"In '{self.name}', field '{column}' {what} ({'; '.join(shown)}{more}). {mend}"
+
+    def mention(self, rows: Iterable[int]) -> str:
+        labels = [self.labels[row] for row in rows]
+        return f"{self.noun}{'s' * (len(labels) != 1)} {listing(labels)}"
+
+    def take(self, rows: Sequence[int]) -> Table:
+        columns: dict[str, Sequence[Any]] = {
+            name: [values[row] for row in rows] for name, values in self.columns.items()
+        }
+        return replace(self, columns=columns, labels=[self.labels[r] for r in rows], origin=None)
+
+    def headed_by(self, *names: str) -> Table:
+        """Without blank rows, and with the header found if titles stand above it.
+
+        The header is the first row that holds one of `names`.
+        """
+        table = self
+        if not any(map(self.find, names)):
+            wanted = {_plain(name) for name in names}
+            for row in range(min(len(self), _TITLE_LINES)):
+                cells = [str(values[row] or "") for values in self.columns.values()]
+                if wanted & {_plain(cell) for cell in cells}:
+                    below = self.take(range(row + 1, len(self)))
+                    named = dict(zip(distinct(cells), below.columns.values()))
+                    table = replace(below, columns=named)
+                    break
+        empty: Sequence[int] = range(len(table))
+        for name, values in table.columns.items():
+            if name != "fid":
+                empty = [row for row in empty if is_blank(values[row])]
+        return table.take(sorted(set(range(len(table))) - set(empty))) if empty else table
+
+
+def is_blank(value: Any) -> bool:
+    if isinstance(value, str):
+        return value.strip().lower() in _BLANKS
+    return value is None or value != value
+
+
+def distinct(names: Iterable[str]) -> list[str]:
+    """Field names, with a number added to each that repeats an earlier one in any case."""
+    result: list[str] = []
+    for name in (name.strip() or "field" for name in names):
+        taken = {earlier.lower() for earlier in result}
+        options = (name, *(f"{name}_{number}" for number in range(2, len(result) + 3)))
+        result.append(next(option for option in options if option.lower() not in taken))
+    return result
+
+
+def listing(items: Iterable[Any], most: int = _EXAMPLES) -> str:
+    items = list(items)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+def counted(count: int, noun: str) -> str:
+    """For example "1 territory" or "2,500 territories"."""
+    plural = f"{noun[:-1]}ies" if re.search("[^aeiou]y$", noun) else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else plural}"
+
+
+def amount(value: float) -> str:
+    """Money or any other sum, in full and with its thousands marked."""
+    return f"{value:,.15g}" if abs(value) < 1e15 else f"{value:,.0f}"
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name.lower())
+
+
+def _show(value: Any) -> str:
+    return "NULL" if value is None else repr(value[:40]) if isinstance(value, str) else str(value)

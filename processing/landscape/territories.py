@@ -1,0 +1,150 @@
+"""Territories: the places where the species could live."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from ..engine.arrays import Bools, Floats, Ints
+from ..engine.watch import Watch
+from .derive import Derived
+from .flags import read_flags
+from .frame import Frame
+from .identifiers import NOWHERE, key_of, read_ids
+from .layer import Layer, Shapes
+from .numbers import read_quantities
+from .parcels import Parcels
+from .shapes import POINT, POLYGON, centres_of, first_at_same_place, shapes_of
+from .table import Problems, Table, counted
+
+ID_FIELD = "territory_id"
+
+
+@dataclass(frozen=True)
+class TerritoryFields:
+    """Which fields of the territory layer say what."""
+
+    occupied: str | None = None
+    id: str | None = None
+    weight: str | None = None
+    extinction: str | None = None
+
+
+@dataclass(frozen=True)
+class Territories:
+    """Distinct territories, sorted by place so that the order of the rows plays no part."""
+
+    table: Table
+    #: The row of each territory in the layer, and the territory of each row or `NOWHERE`.
+    rows: Ints
+    of_row: Ints
+    #: The ID of each row.
+    row_ids: Sequence[Any]
+    geometry: Shapes
+    xy: Floats
+    occupied: Bools
+    weight: Floats
+    #: NaN where the model's own rate holds.
+    extinction: Floats
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def ids(self) -> list[Any]:
+        return [self.row_ids[row] for row in self.rows]
+
+    @property
+    def positions(self) -> dict[str | None, int]:
+        """The territory that each ID's key stands for."""
+        return dict(zip(map(key_of, self.row_ids), self.of_row.tolist()))
+
+    @property
+    def anchors(self) -> Floats:
+        """A point in each territory that decides its parcel: the centre, if that is inside."""
+        inside = shapely.intersects(self.geometry, shapely.points(self.xy))
+        anchors = self.xy.copy()
+        anchors[~inside] = shapely.get_coordinates(shapely.point_on_surface(self.geometry[~inside]))
+        return anchors
+
+
+def read_territories(
+    layer: Layer, fields: TerritoryFields, frame: Frame | None, problems: Problems, watch: Watch
+) -> Territories | None:
+    """The territories, or None without a `frame`; their fields are checked either way."""
+    table = layer.table
+    ids = read_ids(table, fields.id or _usable_id_field(table), problems)
+    occupied = read_flags(table, fields.occupied, problems)
+    weight, extinction = np.ones(len(table)), np.full(len(table), np.nan)
+    if fields.weight:
+        weight = read_quantities(table, fields.weight, problems)
+    if fields.extinction:
+        extinction = read_quantities(table, fields.extinction, problems, ceiling=1, default=np.nan)
+    if frame is None:
+        return None
+
+    geometry = shapes_of(layer, frame, (POINT, POLYGON), problems, watch)
+    placed = np.flatnonzero(~shapely.is_missing(geometry))
+    placed = placed[np.lexsort((extinction[placed], -weight[placed], ~occupied[placed]))]
+    xy = centres_of(geometry)
+    leader = placed[first_at_same_place(xy[placed])]
+    rows = np.unique(leader)
+    if len(repeats := np.sort(placed[leader != placed])):
+        watch.warn(
+            f"'{layer.name}' has {counted(len(repeats), 'territory')} at the same place as another "
+            f"({table.mention(repeats)}). Coincident territories count as one, occupied if any is."
+        )
+    rows = rows[np.argsort(frame.rank(xy[rows]), kind="stable")]
+    of_row = np.full(len(table), NOWHERE)
+    of_row[rows] = np.arange(len(rows))
+    of_row[placed] = of_row[leader]
+    columns = geometry, xy, occupied, weight, extinction
+    return Territories(table, rows, of_row, ids, *(column[rows] for column in columns))
+
+
+def from_derived(derived: Derived, name: str) -> Territories:
+    rows, ids = np.arange(len(derived.xy)), range(1, len(derived.xy) + 1)
+    points, rate = shapely.points(derived.xy), np.full(len(rows), np.nan)
+    table, weight = Table(name, {}, ids), np.ones(len(rows))
+    return Territories(table, rows, rows, ids, points, derived.xy, derived.occupied, weight, rate)
+
+
+def occupy(territories: Territories, sites: Floats, parcels: Parcels, watch: Watch) -> Territories:
+    """Mark the territory of each site as occupied.
+
+    That is the one which holds the site, or else the nearest in the same parcel, no further off
+    than territories usually lie apart.
+    """
+    xy = territories.xy
+    spacing = np.median(cKDTree(xy).query(xy, 2)[0][:, 1]) if len(xy) > 1 else 1e6
+    apart = 4 * spacing
+    tree = cKDTree(np.column_stack([xy, parcels.locate(territories.anchors) * apart]))
+    distance, home = tree.query(np.column_stack([sites, parcels.locate(sites) * apart]))
+    home[distance > spacing] = NOWHERE
+    site, holder = shapely.STRtree(territories.geometry).query(shapely.points(sites), "intersects")
+    home[site] = holder
+
+    if stray := np.count_nonzero(home == NOWHERE):
+        watch.warn(
+            f"{stray:,} of {counted(len(sites), 'occupied site')} had no territory of "
+            f"'{territories.table.name}' nearby in the same parcel, and had to be left out. "
+            "'Derive territories' makes a territory of every site."
+        )
+    home = home[home != NOWHERE]
+    if shared := len(home) - len(np.unique(home)):
+        watch.warn(f"{counted(shared, 'occupied site')} fell in a territory with another site.")
+    occupied = territories.occupied.copy()
+    occupied[home] = True
+    return replace(territories, occupied=occupied)
+
+
+def _usable_id_field(table: Table) -> str | None:
+    """The field that 'Derive territories' writes, if it is there and still tells rows apart."""
+    problems = Problems()
+    read_ids(table, ID_FIELD, problems)
+    return None if problems else ID_FIELD

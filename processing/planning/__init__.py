@@ -1,0 +1,1 @@
+"""The jobs that a planner asks for, from inputs to results."""

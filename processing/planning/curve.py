@@ -1,0 +1,177 @@
+"""What more money would buy."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine import saa
+from ..engine.arrays import Bools
+from ..engine.budget import exact_sum
+from ..engine.certificate import Certificate, Estimate, certify
+from ..engine.effort import Search, Workload
+from ..engine.resources import search_workers
+from ..engine.watch import Watch
+from ..landscape.table import Problems, amount, counted
+from .inputs import Inputs, read_inputs
+from .outcome import at_once, check_runs, run_futures
+from .purchase import Purchase, check_budget, timed
+from .settings import check_search
+from .sheet import Column, Sheet
+from .study import Study, build_study
+from .verdict import warn_of_doubts
+
+MOST_BUDGETS = 50
+
+
+@dataclass(frozen=True)
+class Step:
+    """The plan for one budget."""
+
+    budget: float
+    bought: Bools
+    cost: float
+    expected: Estimate
+    risk: float
+    greedy: float
+    certificate: Certificate | None
+    #: The territories that are given up so that the plans are nested.
+    nesting_loss: float | None
+
+
+@dataclass(frozen=True)
+class Curve:
+    study: Study
+    search: Search
+    load: Workload
+    nested: bool
+    steps: Sequence[Step]
+    baseline: float
+    warnings: Sequence[str]
+
+    @property
+    def first_budget(self) -> np.ndarray:
+        """For each parcel, the smallest budget that buys it, or NaN."""
+        first = np.full(len(self.study.parcels), np.nan)
+        for step in reversed(self.steps):
+            first[step.bought] = step.budget
+        return first
+
+    def parcel_sheet(self) -> Sheet:
+        parcels, first = self.study.parcels, self.first_budget
+        ever = np.flatnonzero(np.isfinite(first))
+        budgets = [
+            ", ".join(f"{step.budget:.15g}" for step in self.steps if step.bought[parcel])
+            for parcel in ever
+        ]
+        columns = {"first_budget": Column(float, first[ever]), "budgets": Column(str, budgets)}
+        return Sheet.beside(parcels.layer.table, parcels.rows[ever], columns)
+
+    def curve_sheet(self) -> Sheet:
+        steps = self.steps
+        proofs = [step.certificate for step in steps]
+        return Sheet(
+            {
+                "budget": Column(float, [step.budget for step in steps]),
+                "cost": Column(float, [step.cost for step in steps]),
+                "count": Column(int, [step.bought.sum() for step in steps]),
+                "expected": Column(float, [step.expected.mean for step in steps]),
+                "expected_error": Column(float, [step.expected.error for step in steps]),
+                "extinction_risk": Column(float, [step.risk for step in steps]),
+                "baseline": Column(float, [self.baseline] * len(steps)),
+                "greedy": Column(float, [step.greedy for step in steps]),
+                "upper_bound": Column(float, [proof and proof.upper_bound for proof in proofs]),
+                "gap": Column(float, [proof and proof.gap for proof in proofs]),
+                "gap_limit": Column(float, [proof and proof.gap_limit for proof in proofs]),
+                "nesting_loss": Column(float, [step.nesting_loss for step in steps]),
+            }
+        )
+
+
+def parse_budgets(text: str, problems: Problems) -> list[float]:
+    """The numbers in a comma-separated list. A thousands separator is caught, not misread."""
+    items = [item.strip() for item in re.split("[,;]", text) if item.strip()]
+    number = r"\d+(\.\d*)?([eE][-+]?\d+)?"
+    wrong = [i for i in items if not re.fullmatch(number, i) or re.fullmatch(r"0\d+(\.\d*)?", i)]
+    if wrong or re.search(r"(?<![\d.,])\d{1,3}(,\d{3})+\s*(;|,\s)|(;|,\s)\s*\d{1,3},\d{3}\b", text):
+        problems.add(
+            f"The budgets '{text}' cannot be read. Write plain numbers without thousands "
+            "separators, with commas between them: 500000, 1000000, 2500000."
+        )
+        return []
+    return [float(item) for item in items]
+
+
+def budget_curve(
+    inputs: Inputs,
+    budgets: Sequence[float],
+    nested: bool,
+    search: Search,
+    problems: Problems,
+    watch: Watch,
+) -> Curve:
+    limits = sorted(set(budgets))
+    if not 0 < len(limits) <= MOST_BUDGETS and (limits or not problems):
+        problems.add(f"There are {len(limits)} budgets. Give 1 to {MOST_BUDGETS}.")
+    check_search(search, problems)
+    watch = timed(search, watch)
+    reading = read_inputs(inputs, problems, watch)
+    for limit in limits:
+        check_budget(limit, reading.parcels, problems)
+    problems.refuse()
+
+    with search_workers(search, watch) as (local, remote):
+        study = build_study(reading, watch.part(0.02))
+        purchase = Purchase.of(study, limits, search, nested, watch)
+        load = purchase.problem.load
+        check_runs(study, 4 * len(limits) + 1, load.test_cascades)
+        selections = saa.select(purchase.problem, watch.timed(0.83), local, remote)
+        purchase.explain(selections[-1].plan, purchase.problem.budgets[-1], watch)
+
+        kinds = [(s.plan, s.unnested, s.greedy, s.pilot) for s in selections]
+        plans = [purchase.parcels_of(plan) for four in kinds for plan in four]
+        distinct, which = np.unique([*plans, np.zeros_like(plans[0])], axis=0, return_inverse=True)
+        stage = watch.part(0.15, "Testing the plans on fresh futures")
+        futures = run_futures(study, at_once(distinct), load.test_cascades, stage, local)
+
+    final, extinct = futures.totals[which.ravel(), :, -1], futures.extinct[which.ravel()]
+    steps = []
+    for index, (limit, selection) in enumerate(zip(limits, selections)):
+        plan, unnested, greedy, pilot = final[4 * index : 4 * index + 4]
+        proof = (
+            certify(selection.excess, selection.slack, plan, pilot)
+            if selection.replicates
+            else None
+        )
+        bought = plans[4 * index]
+        step = Step(
+            limit,
+            bought,
+            float(exact_sum(study.parcels.cost[bought])),
+            Estimate.of(plan),
+            float(extinct[4 * index].mean()),
+            float(greedy.mean()),
+            proof,
+            float((unnested - plan).mean()) if nested else None,
+        )
+        steps.append(step)
+        watch.info(_in_words(step))
+    widest = max((s.certificate for s in steps), key=lambda c: c.gap_limit if c else -math.inf)
+    warn_of_doubts(widest, search, watch)
+    return Curve(study, search, load, nested, steps, float(final[-1].mean()), watch.warnings)
+
+
+def _in_words(step: Step) -> str:
+    text = (
+        f"Budget {amount(step.budget)}: {counted(int(step.bought.sum()), 'parcel')}, "
+        f"{step.expected.mean:,.1f} territories"
+    )
+    if step.certificate:
+        text += f", gap {step.certificate.gap:.1f}%"
+    if step.nesting_loss is not None:
+        text += f"; nesting costs {step.nesting_loss:,.1f} territories"
+    return f"{text}."

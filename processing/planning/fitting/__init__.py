@@ -1,0 +1,1 @@
+"""Estimating the model's parameters from surveys."""

@@ -1,0 +1,124 @@
+"""Reading and checking all the inputs of a job, before any long work."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..engine.arrays import Floats
+from ..engine.watch import Watch
+from ..landscape.derive import Deriver
+from ..landscape.frame import Frame, Placed
+from ..landscape.habitat import Habitat
+from ..landscape.kernel import Connections
+from ..landscape.layer import Layer
+from ..landscape.link_table import ListedDistances, read_links
+from ..landscape.parcels import Parcels, read_parcels
+from ..landscape.scenarios import Scenarios, read_scenarios
+from ..landscape.sites import read_sites
+from ..landscape.table import Problems, Table
+from ..landscape.tenure import ParcelFields
+from ..landscape.territories import Territories, TerritoryFields, occupy, read_territories
+from .settings import Species, check_habitat, check_species
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A landscape and a species, as the user gave them."""
+
+    parcels: Layer
+    parcel_fields: ParcelFields
+    #: Ready territories, or the habitat to derive them from.
+    territories: Layer | Habitat
+    territory_fields: TerritoryFields = field(default_factory=TerritoryFields)
+    occupied: Layer | None = None
+    species: Species = field(default_factory=Species)
+    links: Table | None = None
+    scenarios: Table | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Inputs that lie in one frame. They are fit for use only if there were no problems."""
+
+    inputs: Inputs
+    frame: Frame
+    parcels: Parcels
+    territories: Territories | Deriver
+    sites: Floats
+    links: Connections | ListedDistances | None
+    scenarios: Scenarios | None
+
+
+def read_inputs(inputs: Inputs, problems: Problems, watch: Watch) -> Reading:
+    """Raises only if the layers cannot be brought together; the caller refuses the rest."""
+    watch.part(0, "Checking the inputs")
+    species, source = inputs.species, inputs.territories
+    check_species(species, problems)
+    if isinstance(source, Habitat):
+        check_habitat(source, problems)
+    if inputs.occupied is None and not inputs.territory_fields.occupied:
+        problems.add(
+            "Nothing says where the species lives now. Give a layer of occupied sites, or a field "
+            "that marks the occupied territories."
+        )
+    elif inputs.occupied is not None and not len(inputs.occupied.table):
+        problems.add(f"'{inputs.occupied.name}' has no occupied site, so nothing can spread.")
+    scenarios = None
+    if inputs.scenarios is not None:
+        scenarios = read_scenarios(
+            inputs.scenarios, species.kernel, species.extinction, problems, watch
+        )
+
+    placed: list[Placed] = [
+        source.raster if isinstance(source, Habitat) else source,
+        inputs.parcels,
+    ]
+    occupied = inputs.occupied if inputs.occupied and len(inputs.occupied.table) else None
+    frame = Frame.around(inputs.parcels, [*placed, *filter(None, [occupied])], problems, watch)
+    parcels = read_parcels(inputs.parcels, inputs.parcel_fields, frame, problems, watch)
+    territories: Territories | Deriver | None = None
+    if isinstance(source, Layer):
+        territories = read_territories(source, inputs.territory_fields, frame, problems, watch)
+    elif frame:
+        territories = Deriver(source, frame, parcels, problems)
+    if frame is None or parcels is None or territories is None:
+        raise problems.error()
+
+    sites = read_sites(occupied, frame, problems, watch) if occupied else np.empty((0, 2))
+    links = None
+    if isinstance(territories, Territories):
+        if len(sites) and len(territories):
+            territories = occupy(territories, sites, parcels, watch)
+        if not territories.occupied.any() and not problems:
+            cause = f"field '{inputs.territory_fields.occupied}' is true for none of them"
+            problems.add(
+                f"No territory of '{territories.table.name}' is occupied, so nothing can spread: "
+                f"{'no occupied site is near one' if len(sites) else cause}."
+            )
+        if inputs.links is not None:
+            links = _read_links(inputs.links, territories, scenarios, problems, watch)
+    return Reading(inputs, frame, parcels, territories, sites, links, scenarios)
+
+
+def _read_links(
+    table: Table,
+    territories: Territories,
+    scenarios: Scenarios | None,
+    problems: Problems,
+    watch: Watch,
+) -> Connections | ListedDistances | None:
+    own_kernels = scenarios is not None and scenarios.set_kernel
+    links = read_links(table, territories, own_kernels, problems, watch)
+    if own_kernels and isinstance(links, Connections):
+        problems.add(
+            f"The scenarios set the kernel, but '{table.name}' has fixed probabilities and no "
+            "distances. Add a field distance, or keep only extinction in the scenarios."
+        )
+    elif own_kernels and links is not None:
+        watch.warn(
+            f"The scenarios' kernels are applied to the distances in '{table.name}'. Pairs that "
+            "it lacks are never linked, so make it with the farthest-reaching scenario."
+        )
+    return links

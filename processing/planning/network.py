@@ -1,0 +1,106 @@
+"""Choosing actions in any network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine import saa
+from ..engine.arrays import Bools, Floats
+from ..engine.budget import Budget, exact_sum
+from ..engine.certificate import Certificate, Estimate, certify
+from ..engine.effort import Search
+from ..engine.resources import search_workers, sized_workload
+from ..engine.sample import Sample
+from ..engine.streams import Purpose, cascade_keys
+from ..engine.watch import Watch
+from ..engine.workers import Workers
+from ..landscape.table import Problems, Table, amount, counted
+from .network_tables import PricedNetwork, read_network
+from .purchase import timed
+from .settings import check_range, check_search
+from .sheet import Column, Sheet
+from .verdict import certificate_numbers, gap_in_words, warn_of_doubts
+
+
+@dataclass(frozen=True)
+class NetworkPlan:
+    priced: PricedNetwork
+    plan: Bools
+    #: The reward in each test cascade, with the plan and without.
+    rewards: Floats
+    baseline: Floats
+    certificate: Certificate | None
+
+    def numbers(self) -> dict[str, float | None]:
+        expected = Estimate.of(self.rewards)
+        return {
+            "EXPECTED": expected.mean,
+            "EXPECTED_ERROR": expected.error,
+            "BASELINE": float(self.baseline.mean()),
+            "EXTINCTION_RISK": float(np.mean(self.rewards == 0)),
+            "COST": float(exact_sum(self.priced.costs[self.plan])),
+            "COUNT": int(self.plan.sum()),
+            **certificate_numbers(self.certificate),
+        }
+
+    def sheet(self) -> Sheet:
+        chosen = np.flatnonzero(self.plan)
+        ids = Column.like(self.priced.action_ids).take(chosen)
+        return Sheet({"action_id": ids, "cost": Column(float, self.priced.costs[chosen])})
+
+
+def optimize_network(
+    edges: Table,
+    actions: Table,
+    nodes: Table | None,
+    limit: float,
+    search: Search,
+    seed: int,
+    problems: Problems,
+    watch: Watch,
+) -> NetworkPlan:
+    check_range(problems, "The budget", limit)
+    check_range(problems, "The seed", seed, whole=True)
+    check_search(search, problems)
+    watch = timed(search, watch)
+    priced = read_network(edges, actions, nodes, problems, watch.part(0.02, "Reading the network"))
+
+    budget = Budget.of(priced.costs, limit)
+    affordable = budget.affordable(budget.nothing())
+    with search_workers(search, watch) as (local, remote):
+        load = sized_workload(priced.network, affordable, search, seed, watch)
+        problem = saa.Problem(priced.network, [budget], seed, search, load)
+        (selection,) = saa.select(problem, watch.timed(0.88), local, remote)
+        plans = np.array([selection.plan, budget.nothing(), selection.pilot])
+        stage = watch.part(0.1, "Testing the plan on fresh cascades")
+        rewards, baseline, pilot = _test(problem, plans, stage, local).T
+
+    certificate = None
+    if selection.replicates:
+        certificate = certify(selection.excess, selection.slack, rewards, pilot)
+    if not selection.plan.any():
+        cause = "adds any reward" if affordable.any() else f"costs {amount(limit)} or less"
+        watch.warn(f"Nothing is bought: no action {cause}.")
+    watch.info(
+        f"With {counted(int(selection.plan.sum()), 'action')}, the expected reward is "
+        f"{rewards.mean():,.2f}, against {baseline.mean():,.2f} without."
+    )
+    watch.info(gap_in_words(certificate))
+    warn_of_doubts(certificate, search, watch)
+    return NetworkPlan(priced, selection.plan, rewards, baseline, certificate)
+
+
+def _test(problem: saa.Problem, plans: Bools, watch: Watch, workers: Workers) -> Floats:
+    """The reward of each plan in each test cascade, sampled a few blocks at a time."""
+    keys = cascade_keys(problem.seed, Purpose.TEST, problem.load.test_cascades)
+    parts = np.array_split(keys, -(-len(keys) // (8 * problem.model.block_size)))
+    rewards: list[Floats] = []
+    for part in parts:
+        if rewards and watch.expired():
+            break
+        share = watch.part(1 / len(parts))
+        sample = Sample.draw(problem.model, part, plans.any(axis=0), share, workers)
+        rewards.append(sample.rewards(plans))
+    return np.vstack(rewards)

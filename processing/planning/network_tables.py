@@ -1,0 +1,125 @@
+"""Reading the paper's general problem from tables of edges, actions and nodes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Floats, Ints
+from ..engine.network import Edges, Network
+from ..engine.watch import Watch
+from ..landscape.flags import read_flags
+from ..landscape.identifiers import NOWHERE, look_up, read_ids, read_keys
+from ..landscape.numbers import read_numbers, read_quantities
+from ..landscape.table import Problems, Table, counted, is_blank, listing
+
+
+@dataclass(frozen=True)
+class PricedNetwork:
+    network: Network
+    #: As they stand in the table.
+    action_ids: list[Any]
+    costs: Floats
+
+
+def read_network(
+    edges: Table, actions: Table, nodes: Table | None, problems: Problems, watch: Watch
+) -> PricedNetwork:
+    """Nodes and actions are numbered in order of their IDs, so row order plays no part."""
+    edges, actions = edges.headed_by("from_id"), actions.headed_by("action_id")
+    nodes = Table("nodes", {"node_id": []}, []) if nodes is None else nodes.headed_by("node_id")
+    read_ids(nodes, "node_id", problems)
+    named = [(edges, "from_id"), (edges, "to_id"), (nodes, "node_id")]
+    node_number = _numbering([key for t, name in named for key in read_keys(t, name, problems)])
+    tail, head, listed = (
+        look_up(t, name, node_number, "the network", problems) for t, name in named
+    )
+
+    reward, source = np.ones(len(node_number)), np.zeros(len(node_number), bool)
+    if nodes.find("reward") and len(reward):
+        reward[listed] = read_quantities(nodes, "reward", problems, default=1)
+    if nodes.find("source") and len(reward):
+        source[listed] = read_flags(nodes, "source", problems)
+
+    action_number = _numbering(read_keys(actions, "action_id", problems))
+    action = look_up(actions, "action_id", action_number, "itself", problems)
+    costs = _costs(actions, action, len(action_number), problems)
+    added = _targets(actions, action, node_number, problems)
+    buyer = np.full(len(edges), NOWHERE)
+    if edges.find("action_id"):
+        buyer = look_up(
+            edges, "action_id", action_number, f"'{actions.name}'", problems, optional=True
+        )
+    probability = read_quantities(edges, "probability", problems, ceiling=1)
+    if not problems and not source.any() and not added["source"]:
+        problems.add(
+            "The network has no source, so no cascade can start. Mark one in the field source of "
+            "the nodes, or add an action of kind source."
+        )
+    problems.refuse()
+
+    ids = dict(zip(action.tolist(), actions.column("action_id", problems) or ()))
+    used = {*buyer.tolist(), *(pair[0] for pairs in added.values() for pair in pairs)}
+    if idle := [ids[number] for number in ids if number not in used]:
+        watch.warn(f"In '{actions.name}', these actions act on no node or edge: {listing(idle)}.")
+    order = np.lexsort((buyer, probability, head, tail))
+    ordered = Edges(tail[order], head[order], probability[order], buyer[order])
+    if twins := np.count_nonzero(
+        ~np.diff([ordered.tail, ordered.head, ordered.action]).any(axis=0)
+    ):
+        watch.warn(
+            f"'{edges.name}' repeats {counted(twins, 'edge')}. Each row is a separate chance."
+        )
+    watch.info(
+        f"The network has {counted(len(reward), 'node')}, {counted(len(edges), 'edge')} and "
+        f"{counted(len(costs), 'action')}."
+    )
+    network = Network(reward, source, ordered, len(costs), added["node"], added["source"], watch)
+    return PricedNetwork(network, [ids[number] for number in range(len(costs))], costs)
+
+
+def _numbering(keys: list[str | None]) -> dict[str | None, int]:
+    return {key: number for number, key in enumerate(sorted({key for key in keys if key}))}
+
+
+def _costs(actions: Table, action: Ints, count: int, problems: Problems) -> Floats:
+    """An action's cost may stand on each of its rows, or on just one."""
+    cost, blank = read_numbers(actions, "cost", problems), actions.blanks("cost")
+    costs = np.full(count + 1, np.nan)
+    given = np.isfinite(cost)
+    costs[action[given]] = cost[given]
+    for rows, what, mend in (
+        (cost < 0, "has negative costs", "Use 0 or more."),
+        (
+            given & (costs[action] != cost),
+            "gives one action different costs",
+            "Give its whole cost.",
+        ),
+        (blank & np.isnan(costs[action]), "is empty for an action", "Give every action a cost."),
+    ):
+        if rows.any():
+            problems.add(actions.complaint("cost", np.flatnonzero(rows), what, mend))
+    return costs[:-1]
+
+
+def _targets(
+    actions: Table, action: Ints, node_number: dict[str | None, int], problems: Problems
+) -> dict[str, list[tuple[int, int]]]:
+    """For each kind, the pairs of an action and the node that it acts on."""
+    added: dict[str, list[tuple[int, int]]] = {"node": [], "source": []}
+    if not actions.find("node_id"):
+        return added
+    node = look_up(actions, "node_id", node_number, "the edges or nodes", problems, optional=True)
+    kinds = actions.columns.get(actions.find("kind") or "", [None] * len(actions))
+    unknown = []
+    for row in np.flatnonzero(node != NOWHERE).tolist():
+        kind = "node" if is_blank(kinds[row]) else str(kinds[row]).strip().lower()
+        if kind in added:
+            added[kind].append((int(action[row]), int(node[row])))
+        else:
+            unknown.append(row)
+    if unknown:
+        problems.add(actions.complaint("kind", unknown, "has unknown kinds", "Use node or source."))
+    return {kind: sorted(pairs) for kind, pairs in added.items()}

@@ -1,0 +1,142 @@
+"""What a plan is expected to bring, from simulated futures that played no part in choosing it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import shapely
+
+from ..engine.arrays import Bools, Floats, Ints
+from ..engine.budget import exact_sum
+from ..engine.certificate import Estimate
+from ..engine.errors import InputError
+from ..engine.simulation import NEVER, Futures, simulate
+from ..engine.streams import Purpose, cascade_keys
+from ..engine.watch import Watch
+from ..engine.workers import Workers
+from ..landscape.table import counted
+from .sheet import Column, Sheet
+from .study import Study
+
+#: The band around a trajectory holds the middle 90% of the futures.
+BAND = (5, 95)
+#: Yearly totals that may be kept, over all plans and futures.
+MOST_TOTALS = 200_000_000
+
+
+def at_once(bought: Bools) -> Ints:
+    """The schedule that buys these parcels in year 0, and no others ever."""
+    return np.where(bought, 0, NEVER)
+
+
+def run_futures(
+    study: Study,
+    schedules: Ints,
+    runs: int,
+    watch: Watch,
+    workers: Workers,
+    purpose: Purpose = Purpose.TEST,
+) -> Futures:
+    """Simulate each row of `schedules`. A seed gives every plan the same random numbers."""
+    keys = cascade_keys(int(study.inputs.species.seed), purpose, runs)
+    openings = np.array([study.opening(schedule) for schedule in schedules])
+    return simulate(study.dynamics, study.territories.weight, openings, keys, watch, workers)
+
+
+def check_runs(study: Study, plans: int, runs: int) -> None:
+    if (most := MOST_TOTALS // (plans * (study.dynamics.horizon + 1))) < runs:
+        raise InputError(
+            f"{runs:,} test cascades of {counted(study.dynamics.horizon, 'year')} would not fit in "
+            f"memory. Ask for at most {most:,}."
+        )
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The first plan of `futures` is the one in question, and the second buys nothing."""
+
+    study: Study
+    bought: Bools
+    futures: Futures
+    warnings: Sequence[str]
+
+    @property
+    def final(self) -> Floats:
+        """The result of each simulated plan (rows) in each future."""
+        return self.futures.totals[:, :, -1]
+
+    @property
+    def expected(self) -> Estimate:
+        return Estimate.of(self.final[0])
+
+    @property
+    def cost(self) -> float:
+        return float(exact_sum(self.study.parcels.cost[self.bought]))
+
+    def numbers(self) -> dict[str, float | None]:
+        return {
+            "EXPECTED": self.expected.mean,
+            "EXPECTED_ERROR": self.expected.error,
+            "BASELINE": float(self.final[1].mean()),
+            "EXTINCTION_RISK": float(self.futures.extinct[0].mean()),
+            "COST": self.cost,
+            "COUNT": int(self.bought.sum()),
+        }
+
+    def summary(self) -> str:
+        horizon = counted(self.study.dynamics.horizon, "year")
+        return (
+            f"After {horizon}, expect {self.expected.mean:,.1f} occupied territories (standard "
+            f"error {self.expected.error:.2g}), against {self.final[1].mean():,.1f} if nothing is "
+            f"bought. The species dies out in {self.futures.extinct[0].mean():.1%} of "
+            f"{self.expected.draws:,} simulated futures."
+        )
+
+    def parcel_sheet(self, **columns: Column) -> Sheet:
+        """The parcels that are bought, with any `columns` that are given for all parcels."""
+        parcels, chosen = self.study.parcels, np.flatnonzero(self.bought)
+        own = {name: column.take(chosen) for name, column in columns.items()}
+        return Sheet.beside(parcels.layer.table, parcels.rows[chosen], own)
+
+    def occupancy_sheet(self) -> Sheet:
+        """Every input territory; NULL for one that was merged with another or has no geometry."""
+        study, chance = self.study, self.futures.occupancy[-1]
+        if study.derived is not None:
+            columns = {**study.derived.columns, "p_occupied": Column(float, chance)}
+            return Sheet(columns, study.derived.geometry, "Point", study.derived.crs)
+        table = study.territories.table
+        by_row = np.full(len(table), np.nan)
+        by_row[study.territories.rows] = chance
+        return Sheet.beside(table, np.arange(len(table)), {"p_occupied": Column(float, by_row)})
+
+    def trajectory_sheet(self) -> Sheet:
+        plan, nothing = self.futures.totals[:2]
+        low, high = np.percentile(plan, BAND, axis=0)
+        return Sheet(
+            {
+                "year": Column(int, np.arange(plan.shape[1])),
+                "expected": Column(float, plan.mean(axis=0)),
+                "low": Column(float, low),
+                "high": Column(float, high),
+                "baseline": Column(float, nothing.mean(axis=0)),
+            }
+        )
+
+    def yearly_sheet(self, first_year: int) -> Sheet:
+        """A point for each territory in each year in which it is ever occupied."""
+        study, occupancy = self.study, self.futures.occupancy
+        year, territory = np.nonzero(occupancy)
+        dates = [date(first_year + offset, 1, 1) for offset in range(len(occupancy) + 1)]
+        columns = {
+            "territory_id": Column.like(study.territories.ids).take(territory),
+            "year": Column(int, year),
+            "p_occupied": Column(float, occupancy[year, territory]),
+            "start_date": Column(date, dates).take(year),
+            "end_date": Column(date, dates).take(year + 1),
+        }
+        crs = study.inputs.territories.crs
+        points = study.frame.send(shapely.points(study.territories.xy), crs)
+        return Sheet(columns, points[territory], "Point", crs)

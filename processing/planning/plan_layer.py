@@ -1,0 +1,85 @@
+"""Reading someone's plan: a field of the parcels, or a layer of the chosen ones."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ..engine.arrays import Bools
+from ..engine.watch import Watch
+from ..landscape.flags import read_flags
+from ..landscape.frame import Frame
+from ..landscape.identifiers import NOWHERE
+from ..landscape.layer import Layer, Shapes
+from ..landscape.parcels import Parcels
+from ..landscape.shapes import POINT, POLYGON, shapes_of
+from ..landscape.table import Problems, counted
+from ..landscape.tenure import Status
+from .inputs import Reading
+
+#: A polygon *is* a parcel if they share this much of their union.
+_SAME_SHAPE = 0.9
+
+
+def read_plan(
+    reading: Reading, layer: Layer | None, field: str | None, problems: Problems, watch: Watch
+) -> Bools:
+    """The parcels that are bought: the plan's that are for sale, and all required ones."""
+    parcels = reading.parcels
+    chosen = np.zeros(len(parcels), bool)
+    if layer is not None and field:
+        problems.add("The plan is given twice. Choose either a plan layer or a plan field.")
+    elif field:
+        chosen = read_flags(parcels.layer.table, field, problems)[parcels.rows]
+    elif layer is not None and len(layer.table):
+        chosen = _match(layer, reading, problems, watch)
+    if not chosen.any() and not problems:
+        watch.warn("The plan holds no parcel, so nothing is bought beyond what is required.")
+
+    for status, reason in ((Status.EXCLUDED, "excluded"), (Status.UNPRICED, "without a cost")):
+        if len(barred := np.flatnonzero(chosen & (parcels.status == status))):
+            watch.warn(
+                f"Left out of the plan: {counted(len(barred), 'parcel')} {reason} "
+                f"({parcels.mention(barred)})."
+            )
+    required = parcels.status == Status.REQUIRED
+    if added := np.count_nonzero(required & ~chosen):
+        watch.info(f"Added to the plan: {counted(added, 'required parcel')}.")
+    return (chosen & (parcels.status == Status.AVAILABLE)) | required
+
+
+def _match(layer: Layer, reading: Reading, problems: Problems, watch: Watch) -> Bools:
+    parcels = reading.parcels
+    chosen = np.zeros(len(parcels), bool)
+    if not Frame.fits(layer, parcels.layer, problems):
+        return chosen
+    shapes = shapes_of(layer, reading.frame, (POINT, POLYGON), problems, watch)
+    kind = shapely.get_dimensions(shapes)
+    matched = kind < 0
+
+    xy, row = shapely.get_coordinates(np.where(kind == POINT, shapes, None), return_index=True)
+    home = parcels.locate(xy)
+    chosen[home[home != NOWHERE]] = matched[row[home != NOWHERE]] = True
+    row, parcel = _covering(np.where(kind == POLYGON, shapes, None), parcels)
+    chosen[parcel] = matched[row] = True
+
+    if len(stray := np.flatnonzero(~matched)):
+        problems.add(
+            f"In '{layer.name}', {layer.table.mention(stray)} cannot be matched to a parcel of "
+            f"'{parcels.layer.name}'. A polygon must cover more than half of a parcel, and a "
+            "point must lie in one."
+        )
+    return chosen
+
+
+def _covering(polygons: Shapes, parcels: Parcels) -> tuple[np.ndarray, np.ndarray]:
+    """Pairs of a polygon and a parcel: its likeness if it has one, or else all it mostly covers."""
+    row, parcel = shapely.STRtree(parcels.geometry).query(polygons, "intersects")
+    shared = shapely.area(shapely.intersection(polygons[row], parcels.geometry[parcel]))
+    area = shapely.area(parcels.geometry[parcel])
+    likeness = shared / (area + shapely.area(polygons[row]) - shared)
+    order = np.lexsort((parcel, -likeness.round(6), row))
+    best = order[np.unique(row[order], return_index=True)[1]]
+    best = best[likeness[best] > _SAME_SHAPE]
+    pairs = np.append(best, np.flatnonzero((shared > area / 2) & ~np.isin(row, row[best])))
+    return row[pairs], parcel[pairs]

@@ -1,0 +1,89 @@
+"""The search for the parcels to buy, under one budget or several."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine import saa
+from ..engine.arrays import Bools, Ints
+from ..engine.budget import Budget, exact_sum
+from ..engine.effort import Search
+from ..engine.resources import sized_workload
+from ..engine.watch import Watch
+from ..landscape.parcels import Parcels
+from ..landscape.table import Problems, amount, counted
+from ..landscape.tenure import Status
+from .settings import check_range
+from .study import Study
+
+
+@dataclass(frozen=True)
+class Purchase:
+    """The engine's problem for a study. Its actions are the available parcels with territories."""
+
+    study: Study
+    actions: Ints
+    problem: saa.Problem
+
+    @classmethod
+    def of(
+        cls, study: Study, limits: Sequence[float], search: Search, nested: bool, watch: Watch
+    ) -> Purchase:
+        required, cost = study.having(Status.REQUIRED), study.parcels.cost
+        actions = np.flatnonzero(study.having(Status.AVAILABLE) & (study.holdings > 0))
+        model, seed = study.model(actions, required), int(study.inputs.species.seed)
+        budgets = [Budget.of(cost[actions], limit, cost[required]) for limit in limits]
+        allowed = budgets[-1].affordable(budgets[-1].nothing())
+        load = sized_workload(model, allowed, search, seed, watch)
+        return cls(study, actions, saa.Problem(model, budgets, seed, search, load, nested))
+
+    def parcels_of(self, plan: Bools) -> Bools:
+        """All that is bought under a plan of actions: required parcels too."""
+        bought = self.study.having(Status.REQUIRED)
+        bought[self.actions[plan]] = True
+        return bought
+
+    def explain(self, plan: Bools, budget: Budget, watch: Watch) -> None:
+        """Say why a plan is empty, or leaves money for more."""
+        affordable = budget.affordable(plan)
+        beyond = " beyond the required parcels" * bool(self.study.having(Status.REQUIRED).any())
+        if plan.any():
+            if budget.allows(np.ones_like(plan)):
+                watch.warn(
+                    "The budget covers all available land. Only parcels that help are bought."
+                )
+            elif affordable.any():
+                watch.info("Money is left over, but no parcel that it could buy adds anything.")
+        elif not len(plan):
+            watch.warn(f"Nothing is bought{beyond}: no available parcel holds a territory.")
+        elif not affordable.any():
+            watch.warn(
+                f"Nothing is bought{beyond}: the budget leaves {amount(float(budget.limit))}, and "
+                f"the cheapest parcel with a territory costs {amount(budget.costs.min())}."
+            )
+        else:
+            watch.warn(
+                f"Nothing is bought{beyond}: no affordable parcel added an occupied territory in "
+                "any simulated future. The species may die out, or be unable to reach them."
+            )
+
+
+def timed(search: Search, watch: Watch) -> Watch:
+    """The watch for a whole run, which expires at the search's time limit."""
+    return watch.part(1, seconds=search.time_limit or math.inf)
+
+
+def check_budget(limit: float, parcels: Parcels, problems: Problems) -> None:
+    check_range(problems, "The budget", limit)
+    required = np.flatnonzero((parcels.status == Status.REQUIRED) & np.isfinite(parcels.cost))
+    owed = exact_sum(parcels.cost[required])
+    if 0 <= limit < math.inf and owed > exact_sum([limit]):
+        problems.add(
+            f"The budget of {amount(limit)} is less than the {amount(float(owed))} for "
+            f"{counted(len(required), 'required parcel')} ({parcels.mention(required)}). Raise the "
+            "budget or require fewer."
+        )

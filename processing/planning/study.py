@@ -1,0 +1,154 @@
+"""A landscape with a population on it, ready for planning."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.arrays import Bools, Floats, Ints
+from ..engine.dynamics import Dynamics
+from ..engine.errors import InputError
+from ..engine.gates import CLOSED, FREE, Gates
+from ..engine.metapopulation import Metapopulation
+from ..engine.simulation import NEVER
+from ..engine.watch import Watch
+from ..landscape.frame import Frame
+from ..landscape.identifiers import NOWHERE
+from ..landscape.kernel import Connections, StraightLines, connect
+from ..landscape.parcels import Parcels
+from ..landscape.scenarios import KernelMixture, Scenarios
+from ..landscape.table import counted
+from ..landscape.tenure import Status
+from ..landscape.territories import Territories, from_derived
+from .inputs import Inputs, Reading
+from .sheet import Sheet
+from .territory_jobs import territory_sheet
+
+MOST_TERRITORIES = 250_000
+#: The draws in one cascade, if every territory were always occupied.
+MOST_DRAWS = 100_000_000
+
+
+@dataclass(frozen=True)
+class Study:
+    """Arrays over parcels follow the order of `parcels`, and likewise for `territories`."""
+
+    inputs: Inputs
+    frame: Frame
+    parcels: Parcels
+    territories: Territories
+    #: The parcel of each territory, or `NOWHERE`.
+    home: Ints
+    dynamics: Dynamics
+    scenarios: Scenarios | None
+    #: The territories as a layer, if they were derived.
+    derived: Sheet | None
+
+    def having(self, *statuses: Status) -> Bools:
+        return np.isin(self.parcels.status, statuses)
+
+    @property
+    def holdings(self) -> Ints:
+        """How many territories each parcel holds."""
+        return np.bincount(self.home[self.home != NOWHERE], minlength=len(self.parcels))
+
+    def model(self, actions: Ints, held: Bools) -> Metapopulation:
+        """The population when the parcels `actions` are for sale, beside those already `held`."""
+        gate = np.append(np.where(held | self.having(Status.CONSERVED), FREE, CLOSED), CLOSED)
+        gate[actions] = np.arange(len(actions)) + 1
+        weight = self.territories.weight
+        return Metapopulation(self.dynamics, weight, gate[self.home], Gates(len(actions)))
+
+    def opening(self, buy_year: Ints) -> Ints:
+        """The year from which each territory is protected, given that of each parcel."""
+        return np.append(np.where(self.having(Status.CONSERVED), 0, buy_year), NEVER)[self.home]
+
+
+def build_study(reading: Reading, watch: Watch) -> Study:
+    inputs, parcels, derived = reading.inputs, reading.parcels, None
+    if isinstance(reading.territories, Territories):
+        territories = reading.territories
+        parcels.overlaps(watch)
+        home = parcels.locate(territories.anchors)
+    else:
+        found = reading.territories.derive(
+            reading.sites, False, watch.part(0.5, "Deriving territories")
+        )
+        territories, home = from_derived(found, "territories"), found.parcel
+        derived = territory_sheet(found, parcels, reading.frame, inputs.territories.crs)
+    if len(territories) > MOST_TERRITORIES:
+        raise InputError(
+            f"There are {len(territories):,} territories, more than the limit of "
+            f"{MOST_TERRITORIES:,}. Plan a smaller area, or check the territory area."
+        )
+
+    dynamics = _dynamics(reading, territories, watch.part(0.5, "Linking territories"))
+    study = Study(
+        inputs, reading.frame, parcels, territories, home, dynamics, reading.scenarios, derived
+    )
+    _describe(study, watch)
+    watch.reach(1)
+    return study
+
+
+def _dynamics(reading: Reading, territories: Territories, watch: Watch) -> Dynamics:
+    species, scenarios = reading.inputs.species, reading.scenarios
+    if isinstance(reading.links, Connections):
+        connections = reading.links
+    else:
+        distances = StraightLines(territories.xy) if reading.links is None else reading.links
+        kernels = list(dict.fromkeys(scenarios.kernels)) if scenarios else [species.kernel]
+        connections = connect(distances, kernels, watch)
+    watch.info(f"The territories are joined by {counted(len(connections.links), 'link')}.")
+
+    rate: Floats = scenarios.extinction[:, None] if scenarios else np.array(species.extinction)
+    extinction = np.where(np.isnan(territories.extinction), rate, territories.extinction)
+    mixture = KernelMixture(scenarios, connections) if scenarios else None
+    dynamics = Dynamics(
+        connections.links, extinction, territories.occupied, int(species.horizon), watch, mixture
+    )
+    if (draws := dynamics.load * dynamics.horizon) > MOST_DRAWS:
+        raise InputError(
+            f"One simulated future could hold {draws:,.0f} colonizations and survivals, more than "
+            f"the limit of {MOST_DRAWS:,}. Shorten the horizon, plan a smaller area, or check that "
+            "gamma is per metre."
+        )
+    return dynamics
+
+
+def _describe(study: Study, watch: Watch) -> None:
+    """Log what was read, and warn of all that the species will lose from the start."""
+    parcels, territories = study.parcels, study.territories
+    tally = np.bincount(parcels.status, minlength=len(Status))
+    kinds = ", ".join(f"{tally[s]:,} {s.name.lower()}" for s in Status if tally[s])
+    occupied = int(territories.occupied.sum())
+    watch.info(
+        f"There are {counted(len(parcels), 'parcel')} ({kinds}) and "
+        f"{counted(len(territories), 'territory')}, {occupied:,} of them occupied."
+    )
+    if shared := parcels.contested(territories.anchors):
+        watch.info(
+            f"An edge or an overlap of parcels holds {counted(shared, 'territory')}. Each counts "
+            "once: for a conserved or required parcel if there is one, else for the smallest."
+        )
+    outside = study.home == NOWHERE
+    if outside.any():
+        watch.warn(
+            f"Outside every parcel: {counted(int(outside.sum()), 'territory')}, "
+            f"{np.count_nonzero(outside & territories.occupied):,} of them occupied. The species "
+            "lives on protected land only, so these are lost under every plan."
+        )
+    status = np.append(parcels.status, Status.EXCLUDED)[study.home][territories.occupied]
+    barred = (status >= Status.EXCLUDED) & ~outside[territories.occupied]
+    if barred.any():
+        watch.warn(
+            f"In parcels that cannot be bought: {counted(int(barred.sum()), 'occupied territory')}. "
+            "These are lost under every plan."
+        )
+    if (status >= Status.EXCLUDED).all():
+        watch.warn("No occupied territory can be protected, so every plan ends with none.")
+    elif (status > Status.REQUIRED).all():
+        watch.warn("No occupied territory is protected yet: unless one is bought, all are lost.")
+    if not study.dynamics.horizon:
+        watch.warn("With a horizon of 0 nothing spreads: only territories occupied today count.")
