@@ -11,6 +11,7 @@ from typing import Any, Union
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
+from .. import defaults
 from ..engine.effort import Search
 from ..engine.watch import Listener, Watch
 from ..landscape.habitat import Habitat
@@ -68,8 +69,8 @@ def derive_territories(
     occupied: GeoDataFrame | None = None,
     *,
     band: int = 1,
-    threshold: float = Habitat.threshold,
-    territory_area: float = Habitat.hectares,
+    threshold: float = defaults.THRESHOLD,
+    territory_area: float = defaults.TERRITORY_AREA,
     id_field: str | None = None,
 ) -> GeoDataFrame:
     """Potential territories, as points with territory_id, parcel_id, occupied and suitability."""
@@ -116,7 +117,7 @@ def evaluate_plan(
     links: TableLike | None = None,
     scenarios: TableLike | None = None,
     species: Species | None = None,
-    test_cascades: int = evaluate.TEST_CASCADES,
+    test_cascades: int = defaults.TEST_CASCADES,
     **fields: str,
 ) -> Result:
     """The outcome of a `plan`: the chosen parcels, the name of a field that marks them, or None."""
@@ -135,7 +136,7 @@ def optimize_network(
     *,
     nodes: TableLike | None = None,
     search: Search | None = None,
-    seed: int = 1,
+    seed: int = defaults.SEED,
 ) -> Result:
     """The actions within `budget` that spread a cascade furthest in any directed graph."""
     watch = Watch(_Logged())

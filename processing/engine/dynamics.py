@@ -89,3 +89,11 @@ class Batch:
         survivors, colonists, colonized = self._dynamics.advance(territory, scenario, keys)
         landed = (cells - territory).take(colonists) + colonized
         return np.append(survivors, colonists), np.append(cells.take(survivors), landed)
+
+    def history(self, start: Bools) -> Bools:
+        """Which cells are occupied in each year (columns), if all land is protected."""
+        occupied = np.zeros((len(start), self._dynamics.horizon + 1), bool)
+        occupied[:, 0] = start
+        for year in range(self._dynamics.horizon):
+            occupied[self.spread(np.flatnonzero(occupied[:, year]), year)[1], year + 1] = True
+        return occupied

@@ -20,6 +20,18 @@ def require(package: str, purpose: str) -> ModuleType:
         ) from error
 
 
+def require_core() -> None:
+    """What every job needs. QGIS ships it all, but an old QGIS has an old Shapely."""
+    for package in ("numpy", "scipy"):
+        require(package, "Spreadwise")
+    version = require("shapely", "Spreadwise").__version__
+    if int(version.split(".")[0]) < 2:
+        raise SpreadwiseError(
+            f"Spreadwise needs Shapely 2, and this QGIS has {version}. "
+            f"{install_advice('--upgrade --no-deps shapely')}"
+        )
+
+
 def install_advice(packages: str, platform: str = sys.platform) -> str:
     if platform == "win32":
         where = "open the OSGeo4W Shell from the QGIS folder of the Start menu and run: python"
@@ -29,5 +41,6 @@ def install_advice(packages: str, platform: str = sys.platform) -> str:
             "/Applications/QGIS.app/Contents/MacOS/bin/python3"
         )
     else:
-        where = "use your system's package manager, or open a terminal and run: python3"
-    return f"To install it, {where} -m pip install --user {packages}. Then restart QGIS."
+        where = "open a terminal and run: /usr/bin/python3"
+        packages = f"--break-system-packages {packages}"
+    return f"To install it, {where} -m pip install --user {packages} and then restart QGIS."

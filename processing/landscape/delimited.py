@@ -16,7 +16,6 @@ from ..engine.errors import InputError
 from .numbers import number_in
 from .table import Table, distinct
 
-SUFFIXES = (".csv", ".tsv", ".txt")
 _SPACE = " "
 _SAMPLE_LINES = 200
 
@@ -58,6 +57,16 @@ def read_delimited(path: Path, name: str | None = None) -> Table:
     return Table(name, columns, [line for line, _ in rows], "line")
 
 
+def guarded(text: str) -> str:
+    """Text that a spreadsheet would run as a formula, with the apostrophe that prevents it."""
+    risky = text.lstrip().startswith(("=", "+", "-", "@", "of:=")) and number_in(text) is None
+    return f"'{text}" if risky else text
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and guarded(cell[1:]) == cell else cell
+
+
 def _is_wordy(cells: list[str]) -> bool:
     return all(cell and number_in(cell) is None for cell in cells)
 
@@ -89,6 +98,6 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """The line number and the cells of each row that is not blank."""
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     for cells in reader:
-        cells = [cell.strip() for cell in cells if cell or separator != _SPACE]
+        cells = [_unguarded(cell.strip()) for cell in cells if cell or separator != _SPACE]
         if any(cells):
             yield reader.line_num, cells

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from .. import defaults
 from ..engine.arrays import Floats
 from ..engine.watch import Watch
 from .coverage import coverage
@@ -32,8 +33,8 @@ class Habitat:
     """What counts as a territory: so many hectares at or above the threshold."""
 
     raster: Raster
-    threshold: float = 0.5
-    hectares: float = 50.6
+    threshold: float = defaults.THRESHOLD
+    hectares: float = defaults.TERRITORY_AREA
 
     @property
     def crs(self) -> Crs | None:

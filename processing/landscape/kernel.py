@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 from scipy.spatial import cKDTree
 
+from .. import defaults
 from ..engine.arrays import Floats, Ints
 from ..engine.errors import InputError
 from ..engine.links import Links
@@ -29,9 +30,9 @@ _RINGS = 128
 class Kernel:
     """Equation (5) of the paper. Distances are in metres."""
 
-    foraging_radius: float = 3000.0
-    alpha: float = 0.1
-    gamma: float = 0.000769
+    foraging_radius: float = defaults.FORAGING_RADIUS
+    alpha: float = defaults.ALPHA
+    gamma: float = defaults.GAMMA
 
     @property
     def inner(self) -> float:

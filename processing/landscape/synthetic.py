@@ -66,7 +66,14 @@ def invent(kind: str = "near", scale: float = 1.0, seed: int = 1) -> Synthetic:
     cost = np.round(cost * 3.98e9 * scale / cost.sum(), -2)
 
     x, y = np.meshgrid(np.arange(shape[1]) + 0.5, np.arange(shape[0])[::-1] + 0.5)
-    suitability[~shapely.contains_xy(shapely.union_all(parcels), x * CELL, y * CELL)] *= 0.4
+    in_parcel = np.zeros(shape, bool)
+    for parcel in parcels:
+        (left, bottom), (right, top) = (np.reshape(parcel.bounds, (2, 2)) // CELL).astype(int)
+        window = np.s_[max(shape[0] - 1 - top, 0) : shape[0] - bottom, left : right + 1]
+        # Not contains_xy: inside QGIS, a wheel of Shapely can crash in it on an older GEOS.
+        shapely.prepare(parcel)
+        in_parcel[window] |= shapely.contains(parcel, shapely.points(x[window] * CELL, y[window] * CELL))
+    suitability[~in_parcel] *= 0.4
     parcels = shapely.transform(parcels, lambda points: points + ORIGIN)
     values = suitability.round(2).astype(np.float32)
     return Synthetic(parcels, cost, conserved, xy + ORIGIN, occupied, values)

@@ -14,8 +14,6 @@ from .plan_layer import read_plan
 from .settings import MOST_CASCADES, check_range
 from .study import build_study
 
-TEST_CASCADES = 1000
-
 
 def evaluate_plan(
     inputs: Inputs,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from .. import defaults
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.certificate import Estimate
 from ..engine.effort import Search
@@ -35,9 +36,9 @@ _PROBES = 7
 class Terms:
     """`tolerance` and `discount_rate` are in percent."""
 
-    tolerance: float = 1.0
+    tolerance: float = defaults.TOLERANCE
     yearly_budget: float | None = None
-    discount_rate: float = 3.0
+    discount_rate: float = defaults.DISCOUNT_RATE
 
 
 @dataclass(frozen=True)

@@ -55,15 +55,15 @@ class Scores:
     def sheet(self) -> Sheet:
         parcels = self.study.parcels
         columns = {
-            "plan_status": Column(str, self.status),
-            "territories": Column(int, self.study.holdings),
+            "plan_state": Column(str, self.status),
+            "n_terr": Column(int, self.study.holdings),
             "frequency": Column(float, self.frequency),
             "effect": Column(float, self.effect),
             "effect_se": Column(float, self.error),
             "elsewhere": Column(float, self.elsewhere),
             "stepping": Column(int, self.stepping_stone),
             "net_loss": Column(float, self.net_loss),
-            "substitutes": Column(str, self.substitutes),
+            "instead": Column(str, self.substitutes),
         }
         return Sheet.beside(parcels.layer.table, parcels.rows, columns)
 

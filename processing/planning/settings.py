@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
+from .. import defaults
 from ..engine.effort import Method, Search
 from ..engine.errors import SpreadwiseError
 from ..engine.mip.solve import find_solver
@@ -13,7 +14,6 @@ from ..landscape.habitat import Habitat
 from ..landscape.kernel import Kernel
 from ..landscape.table import Problems
 
-MOST_YEARS = 1_000
 MOST_CASCADES = 1_000_000
 
 
@@ -21,12 +21,12 @@ MOST_CASCADES = 1_000_000
 class Species:
     """The population model. The defaults are the paper's, for the red-cockaded woodpecker."""
 
-    horizon: int = 100
-    foraging_radius: float = Kernel.foraging_radius
-    alpha: float = Kernel.alpha
-    gamma: float = Kernel.gamma
-    extinction: float = 0.29
-    seed: int = 1
+    horizon: int = defaults.HORIZON
+    foraging_radius: float = defaults.FORAGING_RADIUS
+    alpha: float = defaults.ALPHA
+    gamma: float = defaults.GAMMA
+    extinction: float = defaults.EXTINCTION
+    seed: int = defaults.SEED
 
     @property
     def kernel(self) -> Kernel:
@@ -56,7 +56,7 @@ def check_range(
 
 
 def check_species(species: Species, problems: Problems) -> None:
-    check_range(problems, "The horizon", species.horizon, 0, MOST_YEARS, whole=True)
+    check_range(problems, "The horizon", species.horizon, 0, defaults.MOST_YEARS, whole=True)
     check_range(problems, "The foraging radius", species.foraging_radius)
     check_range(problems, "Alpha, a probability,", species.alpha, 0, 1)
     check_range(problems, "Gamma", species.gamma)

@@ -34,7 +34,7 @@ class Column:
             return Column(self.kind, self.values[rows])
         return Column(self.kind, [self.values[row] for row in rows.tolist()])
 
-    def plain(self, rows: slice = slice(None)) -> list[Any]:
+    def plain(self, rows: slice = np.s_[:]) -> list[Any]:
         values = self.values[rows]
         values = values.tolist() if isinstance(values, np.ndarray) else values
         convert = self.kind if self.kind in (int, float) else lambda value: value

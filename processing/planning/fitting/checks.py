@@ -65,11 +65,8 @@ def replay(xy: Floats, seen: Floats, first: Floats, species: Species, watch: Wat
     surveyed = np.isfinite(seen)
     counts = np.empty((_REPLAYS, seen.shape[1]))
     for run, key in enumerate(cascade_keys(int(species.seed), Purpose.TEST, _REPLAYS)):
-        batch = Batch(dynamics, np.array([key]))
-        occupied = np.flatnonzero(random.random(len(xy)) < first)
-        for year in range(seen.shape[1]):
-            counts[run, year] = surveyed[occupied, year].sum()
-            occupied = np.unique(batch.spread(occupied, year)[1])
+        history = Batch(dynamics, np.array([key])).history(random.random(len(xy)) < first)
+        counts[run] = (history & surveyed).sum(axis=0)
         watch.advance(1 / _REPLAYS)
     sites = np.where(surveyed.any(axis=0), surveyed.sum(axis=0), np.nan)
     low, high = np.percentile(counts, BAND, axis=0) / sites

@@ -1,0 +1,71 @@
+"""What more money would buy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterBoolean
+
+from ..layers.text import tr
+from . import landscape_parameters as land
+from . import model_parameters as model
+from . import output_parameters as out
+from .base import Algorithm
+from .define import POLYGONS, TABLE, explained, sink, text
+
+if TYPE_CHECKING:
+    from ..layers.run import Run
+
+
+class BudgetCurve(Algorithm):
+    ID = "budget_curve"
+    GROUP = "plan"
+
+    def displayName(self) -> str:
+        return tr("Compare budgets")
+
+    def definitions(self) -> Iterator[Any]:
+        yield from land.parcels()
+        yield from land.territories()
+        yield text(
+            "BUDGETS",
+            tr("Budgets, separated by commas"),
+            tr("Plain numbers without thousands separators: 500000, 1000000, 2500000."),
+            optional=False,
+        )
+        yield explained(
+            QgsProcessingParameterBoolean("NESTED", tr("Each plan contains the one before"), False),
+            tr(
+                "For money that arrives in stages. The results say how many territories this costs."
+            ),
+        )
+        yield from model.model()
+        yield from model.search()
+        yield sink(
+            "OUTPUT",
+            tr("Parcels by budget"),
+            tr("Each parcel that some budget buys. first_budget is the smallest that does."),
+            POLYGONS,
+        )
+        yield sink(
+            "CURVE",
+            tr("Budget curve"),
+            tr("A row for each budget: its expected result, the upper bound, and greedy's result."),
+            TABLE,
+        )
+        yield out.report()
+
+    def perform(self, run: Run) -> None:
+        from ..layers import styles
+        from ..planning.curve import budget_curve, parse_budgets
+        from ..report import curve_page
+
+        given = run.arguments
+        budgets = parse_budgets(given.text("BUDGETS") or "", run.problems)
+        curve = budget_curve(
+            given.inputs(), budgets, given.flag("NESTED"), given.search(), run.problems, run.watch
+        )
+        run.outputs.layer("OUTPUT", curve.parcel_sheet, styles.first_budget)
+        run.outputs.layer("CURVE", curve.curve_sheet)
+        run.outputs.report(lambda: curve_page.page(curve, run.provenance()))

@@ -1,0 +1,58 @@
+"""The yearly chance that each territory colonizes each other."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterRasterLayer
+
+from ..layers.text import tr
+from . import landscape_parameters as land
+from . import model_parameters as model
+from .base import Algorithm
+from .define import LINES, advanced, explained, sink
+
+if TYPE_CHECKING:
+    from ..layers.run import Run
+
+
+class ColonizationLinks(Algorithm):
+    ID = "colonization_links"
+    GROUP = "prepare"
+
+    def displayName(self) -> str:
+        return tr("Colonization links")
+
+    def definitions(self) -> Iterator[Any]:
+        yield land.territory_layer()
+        yield from advanced(land.territory_id())
+        yield from model.kernel()
+        yield explained(
+            QgsProcessingParameterRasterLayer("RESISTANCE", tr("Resistance"), optional=True),
+            tr(
+                "A raster of how hard land is to cross: 1 is open ground, 5 makes each metre count "
+                "as five, and nodata is a barrier. Without it, distances are straight lines."
+            ),
+        )
+        yield sink(
+            "OUTPUT",
+            tr("Links"),
+            tr("A line each way, with from_id, to_id, distance (metres) and probability."),
+            LINES,
+        )
+
+    def perform(self, run: Run) -> None:
+        from ..layers import styles
+        from ..planning.territory_jobs import colonization_links
+
+        given = run.arguments
+        sheet = colonization_links(
+            given.layer("TERRITORIES"),
+            given.text("TERRITORY_ID_FIELD"),
+            given.species(),
+            given.raster("RESISTANCE") if given.given("RESISTANCE") else None,
+            run.problems,
+            run.watch,
+        )
+        run.outputs.layer("OUTPUT", lambda: sheet, styles.links)

@@ -1,0 +1,54 @@
+"""A small invented landscape to try everything on."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingOutputRasterLayer,
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterFolderDestination,
+)
+
+from ..layers.text import tr
+from .base import Algorithm
+from .define import explained, results
+
+if TYPE_CHECKING:
+    from ..layers.run import Run
+
+
+class CreateExample(Algorithm):
+    ID = "create_example"
+    GROUP = "prepare"
+
+    def displayName(self) -> str:
+        return tr("Create an example landscape")
+
+    def definitions(self) -> Iterator[Any]:
+        yield explained(
+            QgsProcessingParameterFolderDestination("FOLDER", tr("Folder"), "TEMPORARY_OUTPUT"),
+            tr("Where the files go. Files that are already there are left alone."),
+        )
+        yield QgsProcessingOutputRasterLayer("SUITABILITY", tr("Habitat suitability"))
+        yield QgsProcessingOutputVectorLayer("PARCELS", tr("Parcels"))
+        yield QgsProcessingOutputVectorLayer("OCCUPIED", tr("Occupied sites"))
+        yield QgsProcessingOutputVectorLayer("TERRITORIES", tr("Territories"))
+        yield QgsProcessingOutputVectorLayer("SURVEYS", tr("Surveys"))
+        yield QgsProcessingOutputRasterLayer("RESISTANCE", tr("Resistance"))
+        yield from results(BUDGET=tr("A budget to try"))
+
+    def perform(self, run: Run) -> None:
+        from ..layers.example_files import write_example
+        from ..planning.example import BUDGET, make_example
+
+        folder = run.outputs.folder("FOLDER")
+        files = write_example(make_example(run.watch), folder, run.outputs)
+        run.outputs.results.update(files, FOLDER=str(folder), BUDGET=BUDGET)
+        run.watch.info(
+            tr(
+                "Next, open 'Plan from a suitability raster'. Set 'Already conserved field' to "
+                "conserved and the budget to {}."
+            ).format(BUDGET)
+        )

@@ -1,0 +1,58 @@
+"""Potential territories from a suitability raster."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from ..layers.text import tr
+from . import landscape_parameters as land
+from .base import Algorithm
+from .define import POINTS, POLYGONS, sink
+
+if TYPE_CHECKING:
+    from ..layers.run import Run
+
+
+class DeriveTerritories(Algorithm):
+    ID = "derive_territories"
+    GROUP = "prepare"
+
+    def displayName(self) -> str:
+        return tr("Derive territories")
+
+    def definitions(self) -> Iterator[Any]:
+        yield from land.raster()
+        yield land.parcel_layer(optional=True)
+        yield land.parcel_id()
+        yield land.occupied_sites(optional=True)
+        yield sink(
+            "OUTPUT",
+            tr("Territories"),
+            tr("A point for each, with territory_id, parcel_id, occupied and suitability."),
+            POINTS,
+        )
+        yield sink(
+            "FOOTPRINTS",
+            tr("Territory footprints"),
+            tr("The land of each territory, with the same fields."),
+            POLYGONS,
+            by_default=False,
+        )
+
+    def perform(self, run: Run) -> None:
+        from ..layers import styles
+        from ..planning.territory_jobs import derive_territories
+
+        given = run.arguments
+        sheets = derive_territories(
+            given.habitat(),
+            given.optional_layer("PARCELS"),
+            given.text("ID_FIELD"),
+            given.optional_layer("OCCUPIED"),
+            run.outputs.wants("FOOTPRINTS"),
+            run.problems,
+            run.watch,
+        )
+        run.outputs.layer("FOOTPRINTS", lambda: sheets.footprints, styles.territories)
+        run.outputs.layer("OUTPUT", lambda: sheets.points, styles.territories)

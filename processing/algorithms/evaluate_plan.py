@@ -1,0 +1,50 @@
+"""Scoring anyone's plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from .. import defaults
+from ..layers.text import tr
+from . import landscape_parameters as land
+from . import model_parameters as model
+from . import output_parameters as out
+from .base import Algorithm
+from .define import advanced
+
+if TYPE_CHECKING:
+    from ..layers.run import Run
+
+
+class EvaluatePlan(Algorithm):
+    ID = "evaluate_plan"
+    GROUP = "plan"
+
+    def displayName(self) -> str:
+        return tr("Evaluate a plan")
+
+    def definitions(self) -> Iterator[Any]:
+        yield from land.parcels()
+        yield from land.territories()
+        yield from land.given_plan()
+        yield from model.model()
+        yield from advanced(model.test_cascades(defaults.TEST_CASCADES))
+        yield from out.outcome()
+
+    def perform(self, run: Run) -> None:
+        from ..planning.evaluate import evaluate_plan
+        from ..report import plan_pages
+
+        given = run.arguments
+        outcome = evaluate_plan(
+            given.inputs(),
+            given.optional_layer("PLAN"),
+            given.text("PLAN_FIELD"),
+            given.number("TEST_CASCADES"),
+            run.problems,
+            run.watch,
+        )
+        run.write_outcome(outcome)
+        run.outputs.report(lambda: plan_pages.evaluation(outcome, run.provenance()))
+        run.outputs.results.update(outcome.numbers())

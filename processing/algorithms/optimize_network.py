@@ -1,0 +1,70 @@
+"""The paper's general problem, on any directed graph."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from ..layers.text import tr
+from . import model_parameters as model
+from . import output_parameters as out
+from .base import Algorithm
+from .define import TABLE, advanced, sink, source
+
+if TYPE_CHECKING:
+    from ..layers.run import Run
+
+
+class OptimizeNetwork(Algorithm):
+    ID = "optimize_network"
+    GROUP = "plan"
+
+    def displayName(self) -> str:
+        return tr("Optimize any network")
+
+    def definitions(self) -> Iterator[Any]:
+        yield source(
+            "EDGES",
+            tr("Edges"),
+            tr("A table of from_id, to_id, probability and, for an edge to be bought, action_id."),
+            TABLE,
+        )
+        yield source(
+            "ACTIONS",
+            tr("Actions"),
+            tr(
+                "A table of action_id and cost, with a row for each node_id that the action acts "
+                "on. Its kind is node (adds the node) or source (starts a cascade there)."
+            ),
+            TABLE,
+        )
+        yield source(
+            "NODES",
+            tr("Nodes"),
+            tr("A table of node_id, reward (1 if not given) and source (no if not given)."),
+            TABLE,
+            optional=True,
+        )
+        yield model.budget()
+        yield from model.search()
+        yield from advanced(model.seed())
+        yield sink("OUTPUT", tr("Actions to buy"), tr("A table of action_id and cost."), TABLE)
+        yield from out.outcome_numbers()
+        yield from out.certificate()
+
+    def perform(self, run: Run) -> None:
+        from ..planning.network import optimize_network
+
+        given = run.arguments
+        found = optimize_network(
+            given.table("EDGES"),
+            given.table("ACTIONS"),
+            given.optional_table("NODES"),
+            given.number("BUDGET"),
+            given.search(),
+            given.number("SEED"),
+            run.problems,
+            run.watch,
+        )
+        run.outputs.layer("OUTPUT", found.sheet)
+        run.outputs.results.update(found.numbers())

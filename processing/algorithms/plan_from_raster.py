@@ -1,0 +1,30 @@
+"""The main job: from a suitability raster to the parcels to buy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..layers.text import tr
+from . import landscape_parameters as land
+from . import model_parameters as model
+from . import output_parameters as out
+from .define import advanced
+from .select_parcels import SelectParcels
+
+
+class PlanFromRaster(SelectParcels):
+    ID = "plan_from_raster"
+
+    def displayName(self) -> str:
+        return tr("Plan from a suitability raster")
+
+    def definitions(self) -> Iterator[Any]:
+        yield from land.raster()
+        yield from land.parcels()
+        yield land.occupied_sites(optional=False)
+        yield model.budget()
+        yield from model.model()
+        yield from advanced(land.links())
+        yield from model.search()
+        yield from out.recommendation()

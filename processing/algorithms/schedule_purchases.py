@@ -1,0 +1,99 @@
+"""When to buy each parcel of a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from .. import defaults
+from ..layers.text import tr
+from . import landscape_parameters as land
+from . import model_parameters as model
+from . import output_parameters as out
+from .base import Algorithm
+from .define import POLYGONS, TABLE, advanced, number, results, sink
+
+if TYPE_CHECKING:
+    from ..layers.run import Run
+
+
+class SchedulePurchases(Algorithm):
+    ID = "schedule_purchases"
+    GROUP = "plan"
+
+    def displayName(self) -> str:
+        return tr("Schedule purchases")
+
+    def definitions(self) -> Iterator[Any]:
+        yield from land.parcels()
+        yield from land.territories()
+        yield from land.given_plan()
+        yield number(
+            "TOLERANCE",
+            tr("Loss that waiting may cause (percent)"),
+            tr("The share of the expected territories that may be given up by not buying now."),
+            defaults.TOLERANCE,
+            highest=100,
+            decimals=2,
+        )
+        yield number(
+            "YEARLY_BUDGET",
+            tr("Yearly budget"),
+            tr(
+                "The money that arrives each year from year 0 on; what is not spent carries over. "
+                "If set, parcels are bought as soon as it allows, in the order that loses least."
+            ),
+            decimals=3,
+            optional=True,
+        )
+        yield number(
+            "DISCOUNT_RATE",
+            tr("Discount rate (percent a year)"),
+            tr("What money earns while it waits, less the rise in land prices."),
+            defaults.DISCOUNT_RATE,
+            highest=100,
+            decimals=2,
+        )
+        yield from model.model()
+        yield from advanced(model.test_cascades(defaults.TEST_CASCADES))
+        yield sink(
+            "OUTPUT",
+            tr("Parcels by year of purchase"),
+            tr("The plan's parcels with buy_year. Year 0 is now."),
+            POLYGONS,
+        )
+        yield sink(
+            "SPENDING",
+            tr("Spending by year"),
+            tr("A row for each year with a purchase: its cost and present value."),
+            TABLE,
+            by_default=False,
+        )
+        yield from out.outcome()
+        yield from results(
+            LOSS=tr("Loss from waiting (percent)"),
+            PRESENT_VALUE=tr("Present value of the spending"),
+            SAVING=tr("Saving in present value"),
+        )
+
+    def perform(self, run: Run) -> None:
+        from ..layers import styles
+        from ..planning.schedule import Terms, schedule_purchases
+        from ..report import plan_pages
+
+        given = run.arguments
+        yearly = given.number("YEARLY_BUDGET") or None
+        schedule = schedule_purchases(
+            given.inputs(),
+            given.optional_layer("PLAN"),
+            given.text("PLAN_FIELD"),
+            Terms(given.number("TOLERANCE"), yearly, given.number("DISCOUNT_RATE")),
+            given.number("TEST_CASCADES"),
+            run.problems,
+            run.watch,
+        )
+        run.outputs.layer("OUTPUT", schedule.parcel_sheet, styles.buy_year)
+        run.outputs.layer("SPENDING", schedule.spending_sheet)
+        run.write_outcome(schedule.outcome)
+        run.outputs.report(lambda: plan_pages.schedule(schedule, run.provenance()))
+        run.outputs.results.update(schedule.numbers())

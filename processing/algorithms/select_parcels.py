@@ -1,0 +1,47 @@
+"""The best parcels, for territories that are given."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from ..layers.text import tr
+from . import landscape_parameters as land
+from . import model_parameters as model
+from . import output_parameters as out
+from .base import Algorithm
+
+if TYPE_CHECKING:
+    from ..layers.run import Run
+
+
+class SelectParcels(Algorithm):
+    ID = "select_parcels"
+    GROUP = "plan"
+
+    def displayName(self) -> str:
+        return tr("Select parcels for given territories")
+
+    def definitions(self) -> Iterator[Any]:
+        yield from land.parcels()
+        yield from land.territories()
+        yield model.budget()
+        yield from model.model()
+        yield from model.search()
+        yield from out.recommendation()
+
+    def perform(self, run: Run) -> None:
+        from ..layers import styles
+        from ..planning.select import select_parcels
+        from ..report import plan_pages
+
+        given, outputs = run.arguments, run.outputs
+        scored = outputs.wants("PARCEL_SCORES")
+        found = select_parcels(
+            given.inputs(), given.number("BUDGET"), given.search(), scored, run.problems, run.watch
+        )
+        outputs.layer("PARCEL_SCORES", lambda: found.scores and found.scores.sheet(), styles.scores)
+        outputs.layer("OUTPUT", found.outcome.parcel_sheet, styles.plan)
+        run.write_outcome(found.outcome)
+        outputs.report(lambda: plan_pages.recommendation(found, run.provenance()))
+        outputs.results.update(found.numbers())

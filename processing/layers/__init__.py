@@ -1,0 +1,1 @@
+"""Between QGIS and the jobs: sources in, sinks and styles out, and feedback."""

@@ -1,0 +1,75 @@
+"""Writing the example as ordinary GIS files."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransformContext,
+    QgsVectorFileWriter,
+)
+
+from ..engine.arrays import Floats
+from ..engine.errors import SpreadwiseError
+from ..landscape.synthetic import EPSG
+from ..planning.example import Example
+from ..planning.sheet import Sheet
+from . import styles
+from .crs import QgisCrs
+from .outputs import Outputs
+from .sinks import SinkLayout
+
+_NODATA = -9999
+
+
+def write_example(example: Example, folder: Path, outputs: Outputs) -> dict[str, str]:
+    """The path of each file. The three that a first plan needs are loaded."""
+    suffixes = {name: ".gpkg" if sheet.shape else ".csv" for name, sheet in example.sheets.items()}
+    suffixes.update(dict.fromkeys(example.rasters, ".tif"))
+    for copy in count(1):
+        tag = f"_{copy}" * (copy > 1)
+        files = {name: folder / f"{name.lower()}{tag}{end}" for name, end in suffixes.items()}
+        if not any(path.exists() for path in files.values()):
+            break
+
+    for name, sheet in example.sheets.items():
+        write_sheet(sheet, outputs.claim(files[name]))
+    for name, values in example.rasters.items():
+        write_raster(values, example.affine, outputs.claim(files[name]))
+    for name, (label, style) in styles.example_layers().items():
+        outputs.load(files[name], name, label, style)
+    return {name: str(path) for name, path in files.items()}
+
+
+def write_sheet(sheet: Sheet, path: Path) -> None:
+    context = QgsCoordinateTransformContext()
+    layout = SinkLayout(replace(sheet, crs=QgisCrs(_crs(), context)))
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
+    writer = QgsVectorFileWriter.create(
+        str(path), layout.fields, layout.wkb_type, layout.crs, context, options
+    )
+    if writer.hasError() or not all(map(writer.addFeatures, layout.batches(False))):
+        raise SpreadwiseError(f"{path} cannot be written: {writer.errorMessage()}")
+
+
+def write_raster(values: Floats, affine: Floats, path: Path) -> None:
+    rows, columns = values.shape
+    driver = gdal.GetDriverByName("GTiff")
+    dataset = driver.Create(str(path), columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"])
+    if dataset is None:
+        raise SpreadwiseError(f"{path} cannot be written: {gdal.GetLastErrorMsg()}")
+    dataset.SetGeoTransform(affine[:, [2, 0, 1]].ravel().tolist())
+    dataset.SetProjection(_crs().toWkt())
+    band = dataset.GetRasterBand(1)
+    band.SetNoDataValue(_NODATA)
+    band.WriteRaster(0, 0, columns, rows, np.nan_to_num(values, nan=_NODATA).astype("f4").tobytes())
+
+
+def _crs() -> QgsCoordinateReferenceSystem:
+    return QgsCoordinateReferenceSystem.fromEpsgId(EPSG)

@@ -1,0 +1,25 @@
+"""A run's progress and messages, passed on to Processing."""
+
+from qgis.core import QgsProcessingFeedback
+
+from ..engine.watch import Listener
+
+
+class FeedbackListener(Listener):
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self._feedback = feedback
+
+    def cancelled(self) -> bool:
+        return bool(self._feedback.isCanceled())
+
+    def progress(self, fraction: float) -> None:
+        self._feedback.setProgress(100 * fraction)
+
+    def stage(self, text: str) -> None:
+        self._feedback.setProgressText(text)
+
+    def info(self, text: str) -> None:
+        self._feedback.pushInfo(text)
+
+    def warn(self, text: str) -> None:
+        self._feedback.pushWarning(text)

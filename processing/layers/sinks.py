@@ -1,0 +1,117 @@
+"""From a sheet to the fields and features of a QGIS sink."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import shapely
+from qgis.core import (
+    Qgis,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsGeometry,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QMetaType, QVariant
+
+from ..landscape.delimited import guarded
+from ..landscape.table import distinct
+from ..planning.sheet import Sheet
+from .crs import QgisCrs
+from .vectors import Features
+
+_ROWS_AT_ONCE = 2_000
+_FIELD_TYPES = {int: "LongLong", float: "Double", str: "String", date: "Date"}
+
+
+def new_field(name: str, kind: type) -> QgsField:
+    type_name = _FIELD_TYPES[kind]
+    if Qgis.QGIS_VERSION_INT < 33800:
+        return QgsField(name, getattr(QVariant, type_name))
+    return QgsField(name, getattr(QMetaType.Type, "Q" * (kind in (str, date)) + type_name))
+
+
+class SinkLayout:
+    """What a sink for a sheet must look like, and the features to fill it with."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self._input: Features | None = None if sheet.base is None else sheet.base.origin
+        self.fields = QgsFields()
+        #: The input's fields that have another name here.
+        self.renamed: dict[str, str] = {}
+        if self._input is None:
+            self.wkb_type = getattr(QgsWkbTypes.Type, sheet.shape or "NoGeometry")
+            self.crs = (
+                sheet.crs.crs if isinstance(sheet.crs, QgisCrs) else QgsCoordinateReferenceSystem()
+            )
+        else:
+            self._keep_fields(self._input)
+            self.wkb_type, self.crs = self._input.wkb_type, self._input.crs
+            # A Shapefile calls itself single whatever it holds.
+            if any(feature.geometry().isMultipart() for feature in self._input.rows):
+                self.wkb_type = QgsWkbTypes.multiType(self.wkb_type)
+        for name, column in sheet.columns.items():
+            self.fields.append(new_field(name, column.kind))
+
+    def batches(self, for_spreadsheet: bool) -> Iterator[list[QgsFeature]]:
+        sheet = self._sheet
+        for start in range(0, len(sheet), _ROWS_AT_ONCE):
+            rows = slice(start, min(start + _ROWS_AT_ONCE, len(sheet)))
+            columns = [
+                _for_qt(column.plain(rows), column.kind) for column in sheet.columns.values()
+            ]
+            features = []
+            for index, (values, geometry) in enumerate(self._beginnings(rows)):
+                values = [*values, *(column[index] for column in columns)]
+                if for_spreadsheet:
+                    values = [guarded(v) if isinstance(v, str) else v for v in values]
+                feature = QgsFeature(self.fields)
+                feature.setAttributes(values)
+                feature.setGeometry(geometry)
+                features.append(feature)
+            yield features
+
+    def _keep_fields(self, features: Features) -> None:
+        own = features.fields.names()
+        names = self._sheet.names_for(own)
+        for index, (old, new) in enumerate(zip(own, names)):
+            # A GeoPackage takes fid for its key, and drops the rows that repeat one.
+            if new.lower() == "fid" and not _is_key([row[index] for row in features.rows]):
+                new = distinct([*names, "source_fid"])[-1]
+            field = QgsField(features.fields.at(index))
+            field.setName(new)
+            self.fields.append(field)
+            if new != old:
+                self.renamed[old] = new
+
+    def _beginnings(self, rows: slice) -> Iterator[tuple[list[Any], QgsGeometry]]:
+        """The attributes that each row brings from the input, and its geometry."""
+        sheet = self._sheet
+        if self._input is not None and sheet.rows is not None:
+            for feature in (self._input.rows[row] for row in sheet.rows[rows]):
+                geometry = feature.geometry()
+                if QgsWkbTypes.isMultiType(self.wkb_type):
+                    geometry.convertToMultiType()
+                yield feature.attributes(), geometry
+        elif sheet.geometry is None:
+            yield from (([], QgsGeometry()) for _ in range(rows.start, rows.stop))
+        else:
+            for wkb in shapely.to_wkb(sheet.geometry[rows], output_dimension=2):
+                geometry = QgsGeometry()
+                geometry.fromWkb(wkb)
+                yield [], geometry
+
+
+def _is_key(values: list[Any]) -> bool:
+    return all(type(value) is int and value >= 0 for value in values) and len(set(values)) == len(
+        values
+    )
+
+
+def _for_qt(values: list[Any], kind: type) -> list[Any]:
+    return [QDate(day.year, day.month, day.day) for day in values] if kind is date else values

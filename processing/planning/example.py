@@ -1,0 +1,83 @@
+"""The built-in example: a population in a small reserve, and a large empty one some way off."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ..engine.arrays import Bools, Floats
+from ..engine.dynamics import Batch, Dynamics
+from ..engine.streams import Purpose, cascade_keys
+from ..engine.watch import Watch
+from ..landscape.kernel import StraightLines, connect
+from ..landscape.synthetic import Synthetic, invent
+from .settings import Species
+from .sheet import Column, Sheet
+
+BUDGET = 60_000_000
+_SCALE, _SEED = 0.2, 4
+_FIRST_SURVEY, _SURVEYED_YEARS = 2001, 20
+
+
+@dataclass(frozen=True)
+class Example:
+    sheets: dict[str, Sheet]
+    rasters: dict[str, Floats]
+    affine: Floats
+
+
+def make_example(watch: Watch) -> Example:
+    land = invent("corridor", _SCALE, _SEED)
+    sheets = landscape_sheets(land)
+    start = np.random.default_rng(_SEED).random(len(land.territories)) < 0.03
+    seen = simulate_surveys(land.territories, start, Species(_SURVEYED_YEARS - 1), watch)
+    site, year = np.indices(seen.shape).reshape(2, -1)
+    sheets["SURVEYS"] = Sheet(
+        {
+            "site": Column(int, site + 1),
+            "year": Column(int, year + _FIRST_SURVEY),
+            "presence": Column(int, seen.ravel()),
+        }
+    )
+    return Example(
+        sheets, {"SUITABILITY": land.suitability, "RESISTANCE": _river(land)}, land.affine
+    )
+
+
+def landscape_sheets(land: Synthetic) -> dict[str, Sheet]:
+    def numbered(count: int) -> Column:
+        return Column(int, np.arange(1, count + 1))
+
+    points = shapely.points(land.territories)
+    parcels = {
+        "parcel_id": numbered(len(land.parcels)),
+        "cost": Column(float, land.cost),
+        "conserved": Column(int, land.conserved),
+    }
+    territories = {"territory_id": numbered(len(points)), "occupied": Column(int, land.occupied)}
+    return {
+        "PARCELS": Sheet(parcels, land.parcels, "Polygon"),
+        "OCCUPIED": Sheet({"site": numbered(land.occupied.sum())}, points[land.occupied], "Point"),
+        "TERRITORIES": Sheet(territories, points, "Point"),
+    }
+
+
+def simulate_surveys(xy: Floats, start: Bools, species: Species, watch: Watch) -> Bools:
+    """One future on land that is all protected: who is occupied, by territory and year."""
+    links = connect(StraightLines(xy), [species.kernel], watch.part(0)).links
+    dynamics = Dynamics(links, np.full(len(xy), species.extinction), start, species.horizon, watch)
+    return Batch(dynamics, cascade_keys(species.seed, Purpose.TEST, 1)).history(start)
+
+
+def _river(land: Synthetic) -> Floats:
+    """Open ground, cut from north to south by a river with one bridge."""
+    resistance = np.ones_like(land.suitability)
+    rows, columns = resistance.shape
+    row = np.arange(rows)
+    bank = (columns / 2 + 12 * np.sin(row / 25)).astype(int)
+    for offset in range(3):
+        resistance[row, bank + offset] = np.nan
+    resistance[rows // 3 : rows // 3 + 3] = 1
+    return resistance

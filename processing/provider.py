@@ -1,0 +1,50 @@
+"""Spreadwise's place in the Processing toolbox."""
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .algorithms.budget_curve import BudgetCurve
+from .algorithms.colonization_links import ColonizationLinks
+from .algorithms.create_example import CreateExample
+from .algorithms.derive_territories import DeriveTerritories
+from .algorithms.evaluate_plan import EvaluatePlan
+from .algorithms.fit_model import FitModel
+from .algorithms.optimize_network import OptimizeNetwork
+from .algorithms.plan_from_raster import PlanFromRaster
+from .algorithms.schedule_purchases import SchedulePurchases
+from .algorithms.select_parcels import SelectParcels
+from .installation import ICON, version
+
+ALGORITHMS = (
+    PlanFromRaster,
+    SelectParcels,
+    EvaluatePlan,
+    BudgetCurve,
+    SchedulePurchases,
+    OptimizeNetwork,
+    CreateExample,
+    DeriveTerritories,
+    ColonizationLinks,
+    FitModel,
+)
+
+
+class SpreadwiseProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "spreadwise"
+
+    def name(self) -> str:
+        return "Spreadwise"
+
+    def versionInfo(self) -> str:
+        return version()
+
+    def icon(self) -> QIcon:
+        return QIcon(str(ICON))
+
+    def svgIconPath(self) -> str:
+        return str(ICON)
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

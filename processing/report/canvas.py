@@ -1,0 +1,45 @@
+"""Drawing a picture for the page, without pyplot and its global state."""
+
+from __future__ import annotations
+
+import base64
+import io
+import threading
+from collections.abc import Callable
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+#: Figures share their fonts, so two runs must not draw at once.
+_DRAWING = threading.Lock()
+_WIDTH = 7.5
+
+
+def picture(draw: Callable[[Axes], None], height: float = 3.2, vector: bool = True) -> str:
+    """What `draw` puts on an axes, as a data address."""
+    with _DRAWING:
+        figure = Figure(figsize=(_WIDTH, height), constrained_layout=True)
+        axes = figure.add_subplot()
+        for side in ("top", "right"):
+            axes.spines[side].set_visible(False)
+        draw(axes)
+        data = io.BytesIO()
+        figure.savefig(data, format="svg" if vector else "png", dpi=170)
+    kind = "svg+xml" if vector else "png"
+    return f"data:image/{kind};base64,{base64.b64encode(data.getvalue()).decode()}"
+
+
+def label(axes: Axes, x: str, y: str, legend: bool = True) -> None:
+    axes.set(xlabel=x, ylabel=y)
+    axes.grid(axis="y", color="#e5e5e5")
+    axes.set_axisbelow(True)
+    if legend:
+        axes.legend(frameon=False, fontsize=9)
+
+
+def money(value: float, _position: object = None) -> str:
+    """A short label for an axis."""
+    for size, word in ((1e12, " tn"), (1e9, " bn"), (1e6, " m")):
+        if abs(value) >= size:
+            return f"{value / size:,.4g}{word}"
+    return f"{value:,.7g}"

@@ -1,0 +1,107 @@
+"""The report on several budgets."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import palette
+from ..landscape.table import amount, counted
+from ..planning.curve import Curve
+from .canvas import label, money, picture
+from .map import by_urgency, parcel_map
+from .markup import Html, document, figure, paragraph, section, shown, table
+from .parcel_table import Columns, parcel_table
+from .provenance import Provenance, assumptions_section, warnings_section, workload_note
+
+
+def page(curve: Curve, provenance: Provenance) -> str:
+    steps, first = curve.steps, curve.first_budget
+    opening = (
+        f"In {counted(curve.study.dynamics.horizon, 'year')}, expect {curve.baseline:,.1f} occupied "
+        f"territories if nothing is bought, {steps[0].expected.mean:,.1f} for a budget of "
+        f"{amount(steps[0].budget)}, and {steps[-1].expected.mean:,.1f} for {amount(steps[-1].budget)}."
+    )
+    groups = by_urgency([(f"First at {money(s.budget)}", first == s.budget) for s in steps])
+    ever = np.flatnonzero(np.isfinite(first))
+    columns: Columns = {
+        "First budget": lambda parcel: amount(first[parcel]),
+        "Bought at": lambda parcel: ", ".join(money(s.budget) for s in steps if s.bought[parcel]),
+    }
+    parcels = parcel_table(curve.study, ever[np.argsort(first[ever], kind="stable")], columns)
+    return document(
+        "What more money would buy",
+        paragraph(opening, kind="lead"),
+        figure(
+            picture(lambda axes: _draw(curve, axes), 3.6), "The best plan found for each budget."
+        ),
+        _table(curve),
+        paragraph(_nesting(curve)),
+        section(
+            "Map",
+            figure(parcel_map(curve.study, groups), "The smallest budget that buys each parcel."),
+        ),
+        section("The parcels", parcels),
+        warnings_section(curve.warnings),
+        provenance.section(workload_note(curve.search, curve.load)),
+        assumptions_section("All parcels of a plan are bought now."),
+    )
+
+
+def _draw(curve: Curve, axes: Axes) -> None:
+    steps, budgets = curve.steps, [step.budget for step in curve.steps]
+    if bounds := [step.certificate.upper_bound for step in steps if step.certificate]:
+        axes.plot(budgets, bounds, ":", color=palette.INK, label="Upper bound on any plan")
+        axes.plot(budgets, [s.greedy for s in steps], "s-", color=palette.BUY, ms=4, label="Greedy")
+    axes.plot(
+        budgets, [s.expected.mean for s in steps], "o-", color=palette.PLAN, label="The plans"
+    )
+    axes.axhline(curve.baseline, color="#666666", linestyle="--", label="Buying nothing")
+    axes.xaxis.set_major_formatter(money)
+    label(axes, "Budget", "Expected occupied territories")
+
+
+def _table(curve: Curve) -> Html:
+    header = [
+        "Budget",
+        "Cost",
+        "Parcels",
+        "Territories",
+        "Extinction risk",
+        "Greedy",
+        "Upper bound",
+        "Gap",
+    ]
+    rows = [
+        [
+            amount(step.budget),
+            amount(step.cost),
+            f"{step.bought.sum():,}",
+            shown(step.expected.mean),
+            f"{step.risk:.1%}",
+            shown(step.greedy),
+            shown(step.certificate.upper_bound) if step.certificate else "",
+            f"{step.certificate.gap:.1f}%" if step.certificate else "",
+            *[shown(step.nesting_loss)] * curve.nested,
+        ]
+        for step in curve.steps
+    ]
+    return table(header + ["Lost by nesting"] * curve.nested, rows, words=())
+
+
+def _nesting(curve: Curve) -> str:
+    steps = curve.steps
+    if curve.nested:
+        most = max(step.nesting_loss or 0 for step in steps)
+        return (
+            "Each plan contains the one before, so no purchase is regretted when more money comes. "
+            f"At any one budget, that costs at most {most:,.1f} territories."
+        )
+    dropped = np.any([a.bought & ~b.bought for a, b in zip(steps, steps[1:])] or [[False]], axis=0)
+    if not dropped.any():
+        return "Each plan happens to contain the one before."
+    return (
+        f"A larger budget drops an earlier pick in the case of {counted(int(dropped.sum()), 'parcel')}. "
+        "More money can pay for a better route, or for a larger parcel in place of two small ones. "
+        "If your money comes in stages, run again with 'Each plan contains the one before'."
+    )

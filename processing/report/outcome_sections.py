@@ -1,0 +1,139 @@
+"""The parts of a report that describe what any plan brings."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import palette
+from ..engine.arrays import Ints
+from ..engine.streams import Purpose, cascade_keys
+from ..landscape.scenarios import Scenarios
+from ..landscape.table import amount, counted
+from ..planning.outcome import BAND, Outcome
+from .canvas import label, picture
+from .markup import Html, escaped, figure, headlines, paragraph, section, shown, table
+
+#: More scenarios than this are shown in fifths.
+_MOST_LISTED = 12
+_FIFTHS = ("Worst fifth", "Second fifth", "Middle fifth", "Fourth fifth", "Best fifth")
+
+
+def answer(outcome: Outcome, opening: str, *further: str) -> Html:
+    plan, nothing = outcome.final[:2].mean(axis=1)
+    risk, risk_without = outcome.futures.extinct[:2].mean(axis=1)
+    territories = outcome.study.territories
+    now = territories.weight[territories.occupied].sum()
+    years = counted(outcome.study.dynamics.horizon, "year")
+    weighted = " Each territory counts by its weight." * bool((territories.weight != 1).any())
+    outlook = (
+        f"In {years}, expect {plan:,.1f} occupied territories with this plan, and {nothing:,.1f} "
+        f"if nothing is bought. Today there are {now:,.6g}.{weighted} The species dies out in "
+        f"{_risk(risk)} of the simulated futures with the plan, and in {_risk(risk_without)} without."
+    )
+    pointer = f"Read the {counted(len(outcome.warnings), 'warning')} below before acting on this."
+    return escaped(
+        paragraph(opening, kind="lead"),
+        headlines(
+            (f"{plan:,.1f}", f"territories in {years}"),
+            (f"{plan - nothing:+,.1f}", "more than without the plan"),
+            (amount(outcome.cost), f"for {counted(int(outcome.bought.sum()), 'parcel')}"),
+            (_risk(risk), "risk of extinction"),
+        ),
+        *map(paragraph, (outlook, *further)),
+        *([paragraph(pointer, kind="notice")] if outcome.warnings else []),
+    )
+
+
+def over_the_years(outcome: Outcome) -> Html:
+    def draw(axes: Axes) -> None:
+        looks = (("With the plan", palette.PLAN, "-"), ("Buying nothing", "#666666", "--"))
+        for totals, (name, colour, dashes) in zip(outcome.futures.totals, looks):
+            years = np.arange(totals.shape[1])
+            low, high = np.percentile(totals, BAND, axis=0)
+            axes.fill_between(years, low, high, color=colour, alpha=0.18, lw=0)
+            marker = "o" if len(years) < 3 else ""
+            axes.plot(years, totals.mean(axis=0), dashes + marker, color=colour, label=name)
+        axes.set_ylim(bottom=0)
+        axes.locator_params(axis="x", integer=True)
+        label(axes, "Years from now", "Occupied territories")
+
+    caption = "The lines are averages. Nine in ten simulated futures lie within the bands."
+    return section("Occupancy over the years", figure(picture(draw), caption))
+
+
+def spread(outcome: Outcome) -> Html:
+    plan, nothing = outcome.final[:2]
+
+    def draw(axes: Axes) -> None:
+        low, high = outcome.final[:2].min(), outcome.final[:2].max()
+        width = np.ceil((high - low + 1) / 45) if (plan % 1 == 0).all() else (high - low) / 45 or 1
+        bins = np.arange(low, high + 2 * width, width) - min(width, 1) / 2
+        shares = np.full(len(plan), 100 / len(plan))
+        axes.hist(plan, bins, weights=shares, color=palette.PLAN, alpha=0.8, label="With the plan")
+        axes.hist(
+            nothing, bins, weights=shares, histtype="step", color="#444444", label="Buying nothing"
+        )
+        label(axes, "Occupied territories at the horizon", "Futures (%)")
+
+    low, high = np.percentile(plan, BAND)
+    text = (
+        f"Chance decides much. With the plan, nine in ten futures end with {low:,.0f} to "
+        f"{high:,.0f} territories. The average of {plan.mean():,.1f} has a standard error of "
+        f"{outcome.expected.error:.2g}."
+    )
+    caption = f"How the {len(plan):,} simulated futures end."
+    return section("The spread of outcomes", paragraph(text), figure(picture(draw, 2.6), caption))
+
+
+def scenarios(outcome: Outcome) -> Html:
+    study = outcome.study
+    if study.scenarios is None:
+        return Html()
+    weights, final = study.scenarios.weights, outcome.final
+    keys = cascade_keys(int(study.inputs.species.seed), Purpose.TEST, final.shape[1])
+    drawn, runs = study.dynamics.scenarios(keys), np.arange(len(keys))
+    listed = len(weights) <= _MOST_LISTED
+    # Futures that ranked the scenarios would make the worst look worse than they are.
+    ranking, judging = (runs, runs) if listed else (runs[::2], runs[1::2])
+    tried = np.bincount(drawn[ranking], minlength=len(weights))
+    total = np.bincount(drawn[ranking], final[0, ranking], len(weights))
+    order = np.argsort(
+        np.where(tried, total / np.maximum(tried, 1), final[0].mean()), kind="stable"
+    )
+    if listed:
+        groups = [(_parameters(study.scenarios, index), np.array([index])) for index in order]
+    else:
+        fifth = ((np.cumsum(weights[order]) - weights[order] / 2) * 5).astype(int)
+        groups = [(name, order[fifth == index]) for index, name in enumerate(_FIFTHS)]
+
+    def row(name: str, members: Ints) -> list[str]:
+        own = judging[np.isin(drawn[judging], members)]
+        figures = ["", "", ""]
+        if len(own):
+            figures = [
+                *map(shown, final[:2, own].mean(axis=1)),
+                _risk(outcome.futures.extinct[0, own].mean()),
+            ]
+        return [name, f"{weights[members].sum():.0%}", f"{len(own):,}", *figures]
+
+    header = ("Scenario", "Weight", "Futures", "With the plan", "Buying nothing", "Extinction risk")
+    return section(
+        "Good and bad scenarios",
+        paragraph(
+            f"The results above are for the mixture of {counted(len(weights), 'scenario')}. Here they are apart, the worst first."
+        ),
+        table(header, (row(*group) for group in groups)),
+    )
+
+
+def _parameters(scenarios: Scenarios, index: int) -> str:
+    kernel = scenarios.kernels[index]
+    return (
+        f"alpha {kernel.alpha:.3g}, gamma {kernel.gamma:.3g}, extinction "
+        f"{scenarios.extinction[index]:.3g}, radius {kernel.foraging_radius:,.0f} m"
+    )
+
+
+def _risk(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 or not share else "under 0.1%"

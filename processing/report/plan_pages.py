@@ -1,0 +1,162 @@
+"""The reports on one plan: recommended, evaluated or scheduled."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from .. import palette
+from ..engine.budget import exact_sum
+from ..engine.effort import Method
+from ..landscape.table import amount, counted
+from ..landscape.tenure import Status
+from ..planning.outcome import Outcome
+from ..planning.schedule import Schedule
+from ..planning.select import Recommendation
+from ..planning.verdict import gap_in_words
+from . import outcome_sections as sections
+from . import parcel_table
+from .canvas import label, money, picture
+from .map import Group, by_urgency, parcel_map
+from .markup import Html, document, figure, paragraph, section, shown, table
+from .provenance import Provenance, assumptions_section, warnings_section, workload_note
+
+_BOUGHT_NOW = "All parcels of the plan are bought now."
+
+
+def recommendation(found: Recommendation, provenance: Provenance) -> str:
+    outcome, scores = found.outcome, found.scores
+    opening = f"Buy {_purchase(outcome)}, out of a budget of {amount(found.budget)}."
+    if not outcome.bought.any():
+        opening = f"Buy nothing: no purchase within the budget of {amount(found.budget)} helps."
+    groups = _groups(outcome)
+    if scores:
+        stones = groups[0][2] & scores.stepping_stone
+        groups.append(("Buy: a stepping stone", palette.STEPPING_STONE, stones))
+    parcels = parcel_table.scored(outcome, scores) if scores else parcel_table.plain(outcome)
+    return document(
+        "Which parcels to protect",
+        sections.answer(outcome, opening, gap_in_words(found.certificate)),
+        *_outlook(outcome, groups),
+        _comparison(found),
+        section("The parcels to buy", parcels),
+        warnings_section(outcome.warnings),
+        provenance.section(workload_note(found.search, found.load)),
+        assumptions_section(_BOUGHT_NOW),
+    )
+
+
+def evaluation(outcome: Outcome, provenance: Provenance) -> str:
+    return document(
+        "What this plan brings",
+        sections.answer(outcome, f"The plan buys {_purchase(outcome)}."),
+        *_outlook(outcome, _groups(outcome)),
+        section("The parcels of the plan", parcel_table.plain(outcome)),
+        warnings_section(outcome.warnings),
+        provenance.section(),
+        assumptions_section(_BOUGHT_NOW),
+    )
+
+
+def schedule(found: Schedule, provenance: Provenance) -> str:
+    outcome, year = found.outcome, found.buy_year
+    chosen = np.flatnonzero(outcome.bought)
+    opening = (
+        f"Buy {counted(np.count_nonzero(year[chosen] == 0), 'parcel')} now, of a plan of "
+        f"{_purchase(outcome)}. The last is due in year {year[chosen].max()}."
+    )
+    groups = by_urgency(
+        [
+            (_years(first, after), outcome.bought & (year >= first) & (year < after))
+            for first, after in zip(palette.YEAR_CLASSES, (*palette.YEAR_CLASSES[1:], np.inf))
+        ]
+    )
+    order = chosen[np.argsort(year[chosen], kind="stable")]
+    parcels = parcel_table.parcel_table(
+        outcome.study, order, {"Buy in year": lambda p: str(year[p])}
+    )
+    return document(
+        "When to buy",
+        sections.answer(outcome, opening, found.summary()),
+        *_outlook(outcome, groups),
+        _spending(found),
+        section("The parcels, in order", parcels),
+        warnings_section(outcome.warnings),
+        provenance.section(),
+        assumptions_section("Every parcel is still for sale, and still habitat, in its year."),
+    )
+
+
+def _years(first: int, after: float) -> str:
+    if not first:
+        return "Buy now"
+    return f"Year {first} or later" if after == np.inf else f"Year {first} to {after - 1}"
+
+
+def _purchase(outcome: Outcome) -> str:
+    return f"{counted(int(outcome.bought.sum()), 'parcel')} for {amount(outcome.cost)}"
+
+
+def _groups(outcome: Outcome) -> list[Group]:
+    required = outcome.study.having(Status.REQUIRED)
+    return [
+        ("Buy", palette.BUY, outcome.bought & ~required),
+        ("Buy: required", palette.REQUIRED, required),
+    ]
+
+
+def _outlook(outcome: Outcome, groups: list[Group]) -> list[Html]:
+    caption = "The parcels, and the territories where the species lives now."
+    return [
+        section("Map", figure(parcel_map(outcome.study, groups), caption)),
+        sections.over_the_years(outcome),
+        sections.spread(outcome),
+        sections.scenarios(outcome),
+    ]
+
+
+def _comparison(found: Recommendation) -> Html:
+    outcome, cost = found.outcome, found.outcome.study.parcels.cost
+    if found.search.method in (Method.GREEDY, Method.GREEDY_PER_COST):
+        text = (
+            "This plan is the greedy one: it takes the best next parcel each time, and so misses "
+            "corridors whose links are worth little alone. The default method looks further."
+        )
+        return section("Compared with a greedy choice", paragraph(text))
+    plan, nothing, greedy = outcome.final[:3].mean(axis=1)
+    rows = [
+        (name, f"{bought.sum():,}", amount(float(exact_sum(cost[bought]))), shown(value))
+        for name, bought, value in (
+            ("Buying nothing", np.zeros_like(found.greedy), nothing),
+            ("Greedy", found.greedy, greedy),
+            ("This plan", outcome.bought, plan),
+        )
+    ]
+    if found.certificate:
+        rows.append(("Upper bound on any plan", "", "", shown(found.certificate.upper_bound)))
+    text = (
+        "A greedy choice takes the parcel that adds most for its price, again and again. In the "
+        f"same simulated futures, this plan differs from it by {found.lead.mean:+,.1f} territories "
+        f"(standard error {found.lead.error:.2g}). The gap is the distance from this plan to the "
+        "upper bound, in percent of that bound. The best possible plan lies between the two."
+    )
+    header = ("", "Parcels", "Cost", "Expected territories")
+    return section("Compared with a greedy choice", paragraph(text), table(header, rows))
+
+
+def _spending(found: Schedule) -> Html:
+    years, counts, cost, present = found.spending()
+
+    def draw(axes: Axes) -> None:
+        axes.bar(years, cost, color=palette.BUY, label="Cost")
+        axes.bar(years, present, color=palette.PLAN, label="Its present value")
+        axes.yaxis.set_major_formatter(money)
+        axes.locator_params(axis="x", integer=True)
+        label(axes, "Years from now", "Spending")
+
+    rows = zip(years, counts, map(amount, cost), (amount(round(value, 2)) for value in present))
+    return section(
+        "Spending by year",
+        figure(picture(draw, 2.6), f"Present values are at {found.terms.discount_rate:g}% a year."),
+        table(("Year", "Parcels", "Cost", "Present value"), rows),
+    )

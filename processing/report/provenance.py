@@ -1,0 +1,77 @@
+"""What is needed to repeat a run, and what to bear in mind when reading it."""
+
+from __future__ import annotations
+
+import platform
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from importlib import metadata
+
+from ..engine.effort import Method, Search, Workload
+from ..installation import version
+from .markup import Html, bullets, paragraph, section, table
+
+_PACKAGES = ("numpy", "scipy", "shapely", "highspy", "pulp", "matplotlib")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    algorithm: str
+    #: The label, the name and the value of each parameter.
+    settings: Sequence[tuple[str, str, str]]
+    #: The versions of the programs that the caller runs in.
+    host: dict[str, str]
+
+    def section(self, *notes: Html) -> Html:
+        versions = {"Spreadwise": version(), **self.host, "Python": platform.python_version()}
+        versions.update((name, _version(name)) for name in _PACKAGES if sys.modules.get(name))
+        programs = ", ".join(f"{name} {number}" for name, number in versions.items())
+        return section(
+            "Settings",
+            paragraph(
+                f"Made by {self.algorithm} on {datetime.now():%Y-%m-%d at %H:%M}, with {programs} "
+                f"on {platform.system()}. The same inputs, settings and versions give the same "
+                "result, unless a time limit cut the run short."
+            ),
+            table(("Setting", "Name", "Value"), self.settings, words=(0, 1, 2)),
+            *notes,
+        )
+
+
+def workload_note(search: Search, load: Workload) -> Html:
+    work = f"{load.pilot_cascades:,} training cascades for the greedy plan"
+    if search.method in (Method.SAA, Method.MIP):
+        work += (
+            f", {load.replicates:,} replicates of {load.replicate_cascades:,} cascades, "
+            f"{load.validation_cascades:,} validation cascades"
+        )
+    return paragraph(f"The search was given {work} and {load.test_cascades:,} test cascades.")
+
+
+def warnings_section(warnings: Sequence[str]) -> Html:
+    return section("Warnings", bullets(warnings, "warnings") if warnings else paragraph("None."))
+
+
+def assumptions_section(*further: str) -> Html:
+    assumptions = (
+        "Each year an occupied territory may fall empty and may colonize others, all independently. "
+        "Good and bad years do not strike the whole population at once.",
+        "The species lives only on protected land. Territories elsewhere are lost from the start, "
+        "though dispersers can cross them.",
+        "Habitat, prices and the species' parameters stay as they are. Unless they were set or "
+        "fitted for your species, the parameters are those of the red-cockaded woodpecker.",
+        "Standard errors and the gap cover the chance in the simulations, not errors in the data or "
+        "in the model.",
+        *further,
+    )
+    credit = (
+        "The method is from Sheldon et al. (2010), Maximizing the Spread of Cascades Using Network "
+        "Design, Proceedings of the 26th Conference on Uncertainty in Artificial Intelligence."
+    )
+    return section("What the model assumes", bullets(assumptions), paragraph(credit))
+
+
+def _version(package: str) -> str:
+    return str(getattr(sys.modules[package], "__version__", None) or metadata.version(package))
