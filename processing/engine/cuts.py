@@ -9,6 +9,7 @@ less at a fractional plan makes the bound low there, and exact if that plan is w
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
 
 import numpy as np
@@ -16,13 +17,14 @@ import numpy as np
 from . import bits
 from .arrays import Bools, Floats, Ints, Words
 from .gates import FREE, Gates
-from .layout import Layout
+from .layout import Layout, fold
 
 _FREE_BIT = 0
 #: Set beside any bit that weighs 1, so that only fractional actions have to be looked up.
 _HEAVY_BIT = 1
 #: A union must be lighter than a node's own set by this much: a tie goes to the smaller set.
 _MARGIN = 1e-4
+_SCRATCH = threading.local()
 
 
 class CutPoint:
@@ -48,13 +50,16 @@ class CutPoint:
         self.own_weight = np.minimum(weight, 1).astype(np.float32)
 
         weights = np.concatenate([[0, 1], point[fractional]])
-        weights = np.pad(weights, (0, -len(weights) % 8)).reshape(-1, 1, 8)
-        self._table = (weights * bits.BYTE_BITS).sum(axis=2).astype(np.float32)
-        self._table_start = 256 * np.arange(len(self._table))[:, None]
+        weights = np.pad(weights, (0, 64 * rows.shape[1] - len(weights))).reshape(-1, 8)
+        self._table = np.einsum("ob,vb->ov", weights, bits.BYTE_BITS)
 
     def weigh(self, sets: Words) -> Floats:
-        octets = sets.view(np.uint8)[:, : len(self._table)].T
-        return self._table.take(np.add(octets, self._table_start, order="C")).sum(axis=0)
+        """Sets are sparse, so only the bytes that hold something are looked up."""
+        octets, width = sets.view(np.uint8), len(self._table)
+        filled = np.flatnonzero(octets != 0)
+        row = filled // width
+        entry = (filled - row * width << 8) + octets.take(filled)
+        return np.bincount(row, self._table.take(entry), len(sets))
 
     def read(self, totals: Floats) -> tuple[Floats, Floats]:
         """From the reward on each bit, the constant and the slope on each action of each cut."""
@@ -73,32 +78,55 @@ def _sets_in_order(layout: Layout, point: CutPoint, check: Callable[[], None]) -
     """One pass. Most nodes keep their own set, so nodes hold row numbers into a table of sets."""
     cascades = layout.cascades
     used = len(point.own_set)
-    sets = np.empty((used + cascades.size, point.own_set.shape[1]), np.uint64)
-    sets[:used] = point.own_set
+    sets = point.own_set
     row: Ints = cascades.gate.copy()
     weight = point.own_weight.take(row)
     for level in layout.levels:
         check()
-        own = weight[level.nodes]
+        own_row, own = row[level.nodes], weight[level.nodes]
         to_beat = own - np.float32(_MARGIN)
         # A union weighs at least as much as its heaviest part.
-        hopeful = np.flatnonzero(level.gather(weight, np.maximum) < to_beat)
-        if not len(hopeful):
+        heaviest = level.gather(weight, np.maximum)
+        hopeful = heaviest < to_beat
+        if not hopeful.any():
             continue
-        heights = hopeful.searchsorted([len(column) for column in level.parents]).tolist()
-        union = sets.take(row.take(level.parents[0].take(hopeful)), axis=0)
-        for column, height in zip(level.parents[1:], heights[1:]):
-            if not height:
-                break
-            union[:height] |= sets.take(row.take(column.take(hopeful[:height])), axis=0)
+        # Where all parents hold the same set, the node holds it too.
+        inherited = row.take(level.parents)
+        first = inherited[: len(own)]
+        mixed = fold(inherited.copy(), level.columns, np.maximum) != fold(
+            inherited.copy(), level.columns, np.minimum
+        )
+        heirs = np.flatnonzero(hopeful & ~mixed)
+        own_row[heirs], own[heirs] = first.take(heirs), heaviest.take(heirs)
+
+        nodes = np.flatnonzero(hopeful & mixed)
+        if not len(nodes):
+            continue
+        edges, columns = level.parents_of(nodes)
+        union = fold(sets.take(inherited.take(edges), axis=0), columns, np.bitwise_or)
         union_weight = point.weigh(union)
-        lighter = np.flatnonzero(union_weight < to_beat.take(hopeful))
-        winners, end = hopeful.take(lighter), used + len(lighter)
-        sets[used:end] = union.take(lighter, axis=0)
-        row[level.nodes][winners] = np.arange(used, end)
-        own[winners] = union_weight.take(lighter)
+        lighter = np.flatnonzero(union_weight < to_beat.take(nodes))
+        winners, end = nodes.take(lighter), used + len(lighter)
+        sets = _room_for(end, sets, used)
+        union.take(lighter, axis=0, out=sets[used:end], mode="clip")
+        own_row[winners], own[winners] = np.arange(used, end), union_weight.take(lighter)
         used = end
     return sets.take(row.take(layout.targets), axis=0)
+
+
+def _room_for(rows: int, sets: Words, used: int) -> Words:
+    """`sets`, or a longer table with the same `used` rows.
+
+    Fresh memory is slow to touch, so each thread keeps its longest table for the next sweep.
+    """
+    if rows <= len(sets):
+        return sets
+    width = sets.shape[1]
+    if len(getattr(_SCRATCH, "words", ())) < rows * width:
+        _SCRATCH.words = np.empty(2 * rows * width, np.uint64)
+    longer = _SCRATCH.words[: len(_SCRATCH.words) // width * width].reshape(-1, width)
+    longer[:used] = sets[:used]
+    return longer
 
 
 def _sets_with_cycles(layout: Layout, point: CutPoint, check: Callable[[], None]) -> Words:

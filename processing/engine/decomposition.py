@@ -27,8 +27,8 @@ class Work:
     """How hard to try on one sample."""
 
     sweeps: int
-    thresholds: Sequence[float] = (0.05, 0.15, 0.3, 0.5)
-    exchanges: int = 20
+    thresholds: Sequence[float]
+    exchanges: int
     tolerance: float = 1e-9
 
     def shared(self, budgets: int) -> Work:

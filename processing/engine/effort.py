@@ -58,18 +58,41 @@ class Workload:
 
 _WORKLOADS = {
     Effort.QUICK: Workload(
-        100, Work(15, (0.15, 0.4), 6), 4, 12, Work(20, (0.3,), 4), 150, 400, mip_seconds=15
+        pilot_cascades=64,
+        pilot_work=Work(sweeps=15, thresholds=(0.15, 0.4), exchanges=5),
+        replicates=4,
+        replicate_cascades=12,
+        replicate_work=Work(sweeps=18, thresholds=(0.3,), exchanges=4),
+        validation_cascades=120,
+        test_cascades=400,
+        mip_seconds=15,
     ),
     Effort.STANDARD: Workload(
-        100, Work(60), 4, 80, Work(200, (0.1, 0.35), 10, 1e-4), 600, 2000, mip_seconds=60
+        pilot_cascades=100,
+        pilot_work=Work(sweeps=50, thresholds=(0.05, 0.15, 0.3, 0.5), exchanges=12),
+        replicates=4,
+        replicate_cascades=60,
+        replicate_work=Work(sweeps=160, thresholds=(0.1, 0.35), exchanges=8, tolerance=5e-4),
+        validation_cascades=500,
+        test_cascades=2000,
+        mip_seconds=60,
     ),
     Effort.THOROUGH: Workload(
-        200, Work(100), 4, 300, Work(600, (0.1, 0.35), 10, 1e-4), 1500, 5000, mip_seconds=300
+        pilot_cascades=250,
+        pilot_work=Work(sweeps=60, thresholds=(0.05, 0.15, 0.3, 0.5), exchanges=20),
+        replicates=4,
+        replicate_cascades=189,
+        replicate_work=Work(sweeps=420, thresholds=(0.1, 0.35), exchanges=12, tolerance=5e-4),
+        validation_cascades=1500,
+        test_cascades=5000,
+        mip_seconds=300,
     ),
 }
 #: The nodes in a reduced cascade of the paper's size, for which the counts above are meant.
 _TYPICAL_NODES = 25_000
-_MOST_EXTRA_CASCADES = 4
+#: Between these multiples of that size the counts hold as they are.
+_SMALL, _LARGE = 0.1, 1.2
+_MOST_EXTRA = 4
 #: The paper's N, and the most nodes for which a single MIP may have more cascades than that.
 _MIP_CASCADES, _MIP_NODES = 10, 5_000
 
@@ -77,8 +100,10 @@ _MIP_CASCADES, _MIP_NODES = 10, 5_000
 def workload(search: Search, nodes: float) -> Workload:
     """The work for cascades of so many reduced `nodes`: more of small ones, fewer of large."""
     base = _WORKLOADS[search.effort]
-    scale = min(math.sqrt(_TYPICAL_NODES / nodes), _MOST_EXTRA_CASCADES)
-    scale = 1.0 if 0.7 < scale < 1.4 else scale
+    size = nodes / _TYPICAL_NODES
+    scale = min(1.0, math.sqrt(_LARGE / size)) * min(
+        max(1.0, math.sqrt(_SMALL / size)), _MOST_EXTRA
+    )
 
     def scaled(count: int, least: int) -> int:
         return max(least, round(count * scale))
@@ -89,7 +114,7 @@ def workload(search: Search, nodes: float) -> Workload:
     return replace(
         base,
         pilot_cascades=search.training_cascades or scaled(base.pilot_cascades, 10),
-        replicates=search.replicates or base.replicates * (2 if scale > 3 else 1),
+        replicates=search.replicates or base.replicates * (2 if scale > 2 else 1),
         replicate_cascades=search.training_cascades or replicate_cascades,
         validation_cascades=search.validation_cascades or scaled(base.validation_cascades, 20),
         test_cascades=search.test_cascades or scaled(base.test_cascades, 100),

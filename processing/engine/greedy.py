@@ -57,11 +57,11 @@ def greedy(
             return order + _fill(plan, merit, budget)
         passes = -(-len(choices) // PLANS_PER_PASS)
         if picks and submodular:
-            fresh = np.zeros(len(plan), bool)
+            fresh, count = np.zeros(len(plan), bool), _SHORTLIST
             while not fresh[best := int(choices[np.argmax(merit[choices])])]:
-                leaders = _leaders(choices[~fresh[choices]], merit)
+                leaders = _leaders(choices[~fresh[choices]], merit, count)
                 best_of(leaders)
-                fresh[leaders] = True
+                fresh[leaders], count = True, PLANS_PER_PASS - 1
         elif unranked_picks and merit[best := best_of(_leaders(choices, merit))] > 0:
             unranked_picks -= 1
         else:
@@ -82,8 +82,8 @@ def greedy(
     return order
 
 
-def _leaders(actions: Ints, merit: Floats) -> Ints:
-    return actions[np.argsort(-merit[actions], kind="stable")[:_SHORTLIST]]
+def _leaders(actions: Ints, merit: Floats, count: int = _SHORTLIST) -> Ints:
+    return actions[np.argsort(-merit[actions], kind="stable")[:count]]
 
 
 def _fill(plan: Plan, merit: Floats, budget: Budget) -> list[int]:

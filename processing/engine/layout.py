@@ -8,29 +8,53 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from . import bits
-from .arrays import Floats, Ints, Words
+from .arrays import Floats, Ints, Words, spans
 from .cascades import Cascades
+
+#: Falling heights, each with the number of columns that have it. A hub makes thousands alike.
+Columns = list[tuple[int, int]]
 
 
 @dataclass(frozen=True)
 class Level:
     """Nodes of one depth, by falling number of parents.
 
-    Column ``k`` of `parents` holds the k-th parent of every node that has so many. These nodes
-    come first, so the column lines up with the start of the level.
+    `parents` holds every node's first parent, then the second of those that have two, and so on.
+    Such nodes come first, so each of these columns lines up with the start of the level.
     """
 
     nodes: slice
     gate: Ints
-    parents: list[Ints]
+    parents: Ints
+    columns: Columns
 
     def gather(self, rows: np.ndarray, join: np.ufunc) -> np.ndarray:
         """For each node, its parents' `rows` folded together by `join`."""
-        result = rows.take(self.parents[0], axis=0)
-        for column in self.parents[1:]:
-            front = result[: len(column)]
-            join(front, rows.take(column, axis=0), out=front)
-        return result
+        return fold(rows.take(self.parents, axis=0), self.columns, join)
+
+    def parents_of(self, nodes: Ints) -> tuple[Ints, Columns]:
+        """Where in `parents` those of some sorted `nodes` stand, and the columns that they form."""
+        places, columns, start = [], [], 0
+        for height, repeats in self.columns:
+            if own := int(nodes.searchsorted(height)):
+                firsts = np.arange(start, start + height * repeats, height)
+                places.append((firsts[:, None] + nodes[:own]).ravel())
+                columns.append((own, repeats))
+            start += height * repeats
+        return np.concatenate(places), columns
+
+
+def fold(values: np.ndarray, columns: Columns, join: np.ufunc) -> np.ndarray:
+    """Join all the `columns`, which lie end to end in `values`, into the first."""
+    start = 0
+    for height, repeats in columns:
+        run, front = values[start : start + height * repeats], values[:height]
+        if repeats > 1:
+            run = join.reduce(run.reshape(repeats, *front.shape))
+        if start or repeats > 1:
+            join(front, run, out=front)
+        start += height * repeats
+    return values[: columns[0][0]]
 
 
 class Layout:
@@ -52,15 +76,12 @@ class Layout:
         self.levels: list[Level] = []
         for nodes, edges in cascades.levels():
             check()
-            columns, start = [], edges.start
             heights = np.searchsorted(-degree[nodes], -np.arange(degree[nodes.start]))
-            for rank, height in enumerate(heights.tolist()):
-                column = slice(start, start + height)
-                tail[column] = parent.take(first_edge[nodes][:height] + rank)
-                head[column] = np.arange(nodes.start, nodes.start + height)
-                columns.append(tail[column])
-                start = column.stop
-            self.levels.append(Level(nodes, gate[nodes], columns))
+            rank, node = spans(np.full(len(heights), nodes.start), heights)
+            tail[edges], head[edges] = parent.take(first_edge.take(node) + rank), node
+            height, repeats = np.unique(heights, return_counts=True)
+            columns = list(zip(height.tolist(), repeats.tolist()))[::-1]
+            self.levels.append(Level(nodes, gate[nodes], tail[edges], columns))
 
         self.cascades = replace(
             cascades,

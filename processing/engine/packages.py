@@ -28,7 +28,7 @@ def require_core() -> None:
     if int(version.split(".")[0]) < 2:
         raise SpreadwiseError(
             f"Spreadwise needs Shapely 2, and this QGIS has {version}. "
-            f"{install_advice('--upgrade --no-deps shapely')}"
+            f"{install_advice('--no-deps shapely==2.0.7')}"
         )
 
 

@@ -14,7 +14,7 @@ from .watch import Watch
 from .workers import Workers
 
 #: Keeps a year's arrays in the processor's cache, yet long enough for threads to overlap.
-_DRAWS_PER_YEAR = 800_000
+_DRAWS_PER_YEAR = 1_400_000
 _RUNS_PER_BATCH = 2_000
 _PLANS_AT_ONCE = 8
 _FEWEST_RUNS = 30
@@ -43,7 +43,9 @@ def simulate(
     """
     groups = np.split(opening, range(_PLANS_AT_ONCE, len(opening), _PLANS_AT_ONCE))
     size = int(np.clip(_DRAWS_PER_YEAR / max(dynamics.load, 1), 1, _RUNS_PER_BATCH))
-    parts = np.array_split(keys, -(-len(keys) // size))
+    # A run does not depend on its batch, so the batches can be sized to keep all workers busy.
+    waves = -(-len(keys) // (size * workers.count))
+    parts = np.array_split(keys, min(waves * workers.count, len(keys)))
     occupancy = np.zeros((dynamics.horizon + 1, dynamics.size))
     totals: list[Floats] = []
     extinct: list[Bools] = []
@@ -58,7 +60,7 @@ def simulate(
     # A few batches at a time, because each returns a table of years by territories.
     wave = (4 if math.isinf(watch.seconds_left()) else 1) * workers.count
     for start in range(0, len(parts), wave):
-        if start * size >= _FEWEST_RUNS and watch.expired():
+        if start * len(parts[0]) >= _FEWEST_RUNS and watch.expired():
             break
         for part_totals, part_extinct, counts in workers.map(run, parts[start:][:wave], watch):
             totals.append(part_totals)

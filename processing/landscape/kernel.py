@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .. import defaults
-from ..engine.arrays import Floats, Ints
+from ..engine.arrays import Floats, Ints, offsets, spans
 from ..engine.errors import InputError
 from ..engine.links import Links
 from ..engine.watch import Watch
@@ -21,7 +21,7 @@ MOST_LINKS = 40_000_000
 #: The far links that are left out add up to less than this for each territory.
 LOST_PROBABILITY = 1e-4
 #: The part of that which is never even measured.
-UNSEEN_PROBABILITY = 0.5e-4
+UNSEEN_PROBABILITY = 0.7e-4
 _PAIRS_AT_ONCE = 1_000_000
 _RINGS = 128
 
@@ -82,6 +82,33 @@ class StraightLines:
         return pairs["i"], pairs["j"], pairs["v"]
 
 
+class ListedDistances:
+    """Distances that were worked out beforehand, for some ordered pairs."""
+
+    def __init__(self, size: int, tail: Ints, head: Ints, distance: Floats) -> None:
+        order = np.argsort(tail, kind="stable")
+        self._head, self._distance = head[order], distance[order]
+        self._count = np.bincount(tail, minlength=size)
+        self._start = offsets(self._count)
+
+    def __len__(self) -> int:
+        return len(self._count)
+
+    def within(self, origins: Ints, reach: float) -> tuple[Ints, Ints, Floats]:
+        origin, rows = spans(self._start[origins], self._count[origins])
+        near = self._distance[rows] <= reach
+        return origin[near], self._head[rows[near]], self._distance[rows[near]]
+
+
+def check_links(territories: int, links: float) -> None:
+    if links > MOST_LINKS:
+        raise InputError(
+            f"The {counted(territories, 'territory')} would have about {links:,.0f} links, more "
+            f"than the limit of {MOST_LINKS:,}. Check that the foraging radius is in metres and "
+            "gamma is per metre, or use fewer, larger territories."
+        )
+
+
 def connect(distances: Distances, kernels: Sequence[Kernel], watch: Watch) -> Connections:
     """The links that matter under any of the `kernels`, each with its highest probability."""
     size = len(distances)
@@ -93,12 +120,7 @@ def connect(distances: Distances, kernels: Sequence[Kernel], watch: Watch) -> Co
 
     parts, count = [], 0
     for start in range(0, size, step):
-        if max(count, expected) > MOST_LINKS:
-            raise InputError(
-                f"The {counted(size, 'territory')} would have about {max(count, expected):,.0f} "
-                f"links, more than the limit of {MOST_LINKS:,}. Check that the foraging radius is "
-                "in metres and gamma is per metre, or use fewer, larger territories."
-            )
+        check_links(size, max(count, expected))
         origins = np.arange(start, min(start + step, size))
         parts.append(_links_from(origins, distances.within(origins, reach), kernels))
         count += len(parts[-1][0])

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..engine.arrays import Floats, Ints
 from ..engine.links import Links
 from ..engine.watch import Watch
 from .identifiers import NOWHERE, key_of, look_up
-from .kernel import Connections
+from .kernel import Connections, ListedDistances
 from .numbers import read_quantities
 from .table import Problems, Table, counted, listing
 from .territories import Territories
@@ -19,23 +18,6 @@ _DIRECTED = ("from_id", "to_id")
 #: Graphab's names. It lists each pair once, as Conefor does.
 _UNDIRECTED = ("ID1", "ID2")
 _DISTANCES = ("distance", "Dist")
-
-
-@dataclass(frozen=True)
-class ListedDistances:
-    """The distances in a table, sorted by the territory that they start from."""
-
-    size: int
-    tail: Ints
-    head: Ints
-    distance: Floats
-
-    def __len__(self) -> int:
-        return self.size
-
-    def within(self, origins: Ints, reach: float) -> tuple[Ints, Ints, Floats]:
-        rows = np.flatnonzero(np.isin(self.tail, origins) & (self.distance <= reach))
-        return np.searchsorted(origins, self.tail[rows]), self.head[rows], self.distance[rows]
 
 
 def read_links(

@@ -59,12 +59,32 @@ def pack(land: Floats, cell: tuple[float, float], check: Callable[[], None]) -> 
 
 def _patches(patch: Patch) -> list[Patch]:
     """The connected parts that could hold a territory."""
-    labels, count = ndimage.label(patch.land, _SIDES)
-    return _cut_out(patch, labels, np.bincount(labels.ravel(), patch.land.ravel(), count + 1))
+    labels, sizes = _label(patch.land)
+    return _cut_out(patch, labels, sizes)
+
+
+def _label(land: Floats) -> tuple[Ints, Floats]:
+    """The number of each cell's connected part, from 1, and the land of each part."""
+    present = land > 0
+    if _plainly_connected(present):
+        return present.view(np.uint8), np.array([0, land.sum()])
+    labels, count = ndimage.label(present, _SIDES)
+    return labels, np.bincount(labels.ravel(), land.ravel(), count + 1)
+
+
+def _plainly_connected(mask: Bools) -> bool:
+    """Far quicker than labelling: whether each row is one run, which touches the next."""
+    filled = np.count_nonzero(mask.any(axis=1))
+    runs = np.count_nonzero(mask) - np.count_nonzero(mask[:, 1:] & mask[:, :-1])
+    return runs == filled == 1 + np.count_nonzero((mask[1:] & mask[:-1]).any(axis=1))
 
 
 def _cut_out(patch: Patch, labels: Ints, sizes: Floats) -> list[Patch]:
-    large = np.flatnonzero(sizes >= 1 - _ROUNDING).tolist()
+    large = [label for label, size in enumerate(sizes.tolist()) if size >= 1 - _ROUNDING]
+    if large and len(sizes) == 2:
+        rows, columns = labels.any(axis=1).nonzero()[0], labels.any(axis=0).nonzero()[0]
+        land = patch.land[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+        return [Patch(patch.top + int(rows[0]), patch.left + int(columns[0]), land)]
     windows = ndimage.find_objects(labels, large[-1]) if large else []
     parts = []
     for label in large:
@@ -75,50 +95,52 @@ def _cut_out(patch: Patch, labels: Ints, sizes: Floats) -> list[Patch]:
 
 
 def _halve(patch: Patch, count: int, grain: float, cell: tuple[float, float]) -> list[Patch]:
-    land = patch.land
+    top, left, land = patch
     wide = land.shape[1] * cell[1] > land.shape[0] * cell[0] * (1 + _ROUNDING)
     lines = land.T if wide else land
-    running = lines.cumsum()
-    share = (running[-1] + grain) * (count // 2) / count - grain
-    first = np.zeros(lines.size, bool)
-    first[: running.searchsorted(share - _ROUNDING / 2) + 1] = True
-    first = first.reshape(lines.shape).T if wide else first.reshape(lines.shape)
+    totals = lines.sum(axis=1).cumsum()
+    share = (totals[-1] + grain) * (count // 2) / count - grain - _ROUNDING / 2
+    line = int(totals.searchsorted(share))
+    cut = lines[line].cumsum().searchsorted(share - totals[line] + lines[line].sum()) + 1
+    near, far = lines[: line + 1].copy(), lines[line:].copy()
+    near[line, cut:] = far[0, :cut] = 0
+    if wide:
+        sides = Patch(top, left, near.T), Patch(top, left + line, far.T)
+    else:
+        sides = Patch(top, left, near), Patch(top + line, left, far)
+
+    labelled = [_label(side.land) for side in sides]
+    scraps = [(sizes > 0) & (sizes < min(1 - _ROUNDING, sizes.max())) for _, sizes in labelled]
+    if not (scraps[0].any() or scraps[1].any()):
+        return [*_cut_out(sides[0], *labelled[0]), *_cut_out(sides[1], *labelled[1])]
 
     # A scrap that the cut has parted from its own side joins the other, which it touches.
-    present = land > 0
-    near, near_count = ndimage.label(first & present, _SIDES)
-    far, far_count = ndimage.label(~first & present, _SIDES)
-    labels = np.where(far, far + near_count, near)
-    sizes = np.bincount(labels.ravel(), land.ravel(), near_count + far_count + 1)
-    if near_count + far_count > 2:
-        scrap = sizes < 1 - _ROUNDING
-        for side in (sizes[1 : near_count + 1], sizes[near_count + 1 :]):
-            scrap[sizes == side.max(initial=0)] = False
-        if scrap[1:].any():
-            first = first ^ scrap[labels]
-            return [
-                part
-                for side in (first, ~first)
-                for part in _patches(patch._replace(land=land * side))
-                if np.count_nonzero(part.land) < np.count_nonzero(present)
-            ]
-    return _cut_out(patch, labels, sizes)
+    first = np.zeros(land.shape, bool)
+    moved = [scrap[labels] for scrap, (labels, _) in zip(scraps, labelled)]
+    first[: len(moved[0]), : moved[0].shape[1]] = (sides[0].land > 0) & ~moved[0]
+    first[sides[1].top - top :, sides[1].left - left :] |= moved[1]
+    return [
+        part
+        for side in (first, ~first)
+        for part in _patches(Patch(top, left, land * side))
+        if np.count_nonzero(part.land) < np.count_nonzero(land)
+    ]
 
 
 def _trim(patch: Patch, cell: tuple[float, float]) -> Cells | None:
     """One territory from the middle of a patch, or None if it would not be compact."""
-    rows, columns = np.nonzero(patch.land)
-    land = patch.land[rows, columns]
-    _, distance = _spread(rows, columns, land, cell)
-    chosen = _nearest(distance, land, 1)
-    mask = np.zeros(patch.land.shape, bool)
-    mask[rows[chosen], columns[chosen]] = True
-    labels, count = ndimage.label(mask, _SIDES)
-    if count > 1:
-        largest = np.argmax(np.bincount(labels[rows[chosen], columns[chosen]], land[chosen]))
-        chosen = np.flatnonzero(_grow(labels == largest, patch.land, cell)[rows, columns])
+    present = patch.land > 0
+    rows, columns = present.nonzero()
+    land = patch.land[present]
+    chosen = _nearest(_spread(rows, columns, land, cell)[1], land, 1)
+    if len(chosen) < len(land):
+        kept = np.zeros(patch.land.shape)
+        kept[rows[chosen], columns[chosen]] = land[chosen]
+        labels, sizes = _label(kept)
+        if len(sizes) > 2:
+            chosen = _grow(labels == sizes.argmax(), patch.land, cell)[present].nonzero()[0]
+        rows, columns, land = rows[chosen], columns[chosen], land[chosen]
 
-    rows, columns, land = rows[chosen], columns[chosen], land[chosen]
     (row, column), distance = _spread(rows, columns, land, cell)
     if distance.max() > COMPACTNESS**2 / math.pi:
         return None
@@ -137,7 +159,7 @@ def _spread(
 
 def _nearest(distance: Floats, land: Floats, wanted: float) -> Ints:
     """The nearest cells that hold the `wanted` land. Rounding errors do not break ties."""
-    order = (distance * 1e7 + 0.37).astype(np.int64).argsort(kind="stable")
+    order = np.minimum(distance * 4001 + 0.37, 65535).astype(np.uint16).argsort(kind="stable")
     return order[: land[order].cumsum().searchsorted(wanted - _ROUNDING) + 1]
 
 

@@ -72,7 +72,9 @@ def invent(kind: str = "near", scale: float = 1.0, seed: int = 1) -> Synthetic:
         window = np.s_[max(shape[0] - 1 - top, 0) : shape[0] - bottom, left : right + 1]
         # Not contains_xy: inside QGIS, a wheel of Shapely can crash in it on an older GEOS.
         shapely.prepare(parcel)
-        in_parcel[window] |= shapely.contains(parcel, shapely.points(x[window] * CELL, y[window] * CELL))
+        in_parcel[window] |= shapely.contains(
+            parcel, shapely.points(x[window] * CELL, y[window] * CELL)
+        )
     suitability[~in_parcel] *= 0.4
     parcels = shapely.transform(parcels, lambda points: points + ORIGIN)
     values = suitability.round(2).astype(np.float32)

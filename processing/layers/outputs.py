@@ -15,7 +15,7 @@ from ..engine.errors import SpreadwiseError
 from ..engine.packages import require
 from ..engine.watch import Watch
 from ..landscape.table import Problems
-from ..planning.sheet import Sheet
+from ..planning.sheet import Segments, Sheet
 from . import paths
 from .loading import Style, style_on_load
 from .sinks import SinkLayout
@@ -76,8 +76,18 @@ class Outputs:
         if not self.wants(name) or (sheet := make()) is None:
             return
         layout, location = SinkLayout(sheet), self._begin(name)
+        # Indexing lines that cross the whole map takes longer than writing them, and gains little.
+        unindexed = (
+            isinstance(sheet.geometry, Segments) and location and location.path.suffix == ".gpkg"
+        )
         sink, destination = self._algorithm.parameterAsSink(
-            self._parameters, name, self._context, layout.fields, layout.wkb_type, layout.crs
+            self._parameters,
+            name,
+            self._context,
+            layout.fields,
+            layout.wkb_type,
+            layout.crs,
+            layerOptions=["SPATIAL_INDEX=NO"] if unindexed else [],
         )
         if sink is None:
             raise SpreadwiseError(self._algorithm.invalidSinkError(self._parameters, name))

@@ -11,9 +11,9 @@ from ..engine.watch import Watch
 from ..landscape.derive import Deriver
 from ..landscape.frame import Frame, Placed
 from ..landscape.habitat import Habitat
-from ..landscape.kernel import Connections
+from ..landscape.kernel import Connections, ListedDistances
 from ..landscape.layer import Layer
-from ..landscape.link_table import ListedDistances, read_links
+from ..landscape.link_table import read_links
 from ..landscape.parcels import Parcels, read_parcels
 from ..landscape.scenarios import Scenarios, read_scenarios
 from ..landscape.sites import read_sites

@@ -16,7 +16,7 @@ from ..landscape.kernel import Distances, StraightLines, connect
 from ..landscape.layer import Crs, Layer
 from ..landscape.parcels import Parcels, read_parcels
 from ..landscape.raster import Grid, Raster
-from ..landscape.resistance import LeastCost
+from ..landscape.resistance import least_cost_distances
 from ..landscape.shapes import polygons_in
 from ..landscape.sites import read_sites
 from ..landscape.table import Problems, counted
@@ -98,7 +98,7 @@ def colonization_links(
     distances: Distances = StraightLines(territories.xy)
     if resistance:
         grid = Grid(resistance.upright(), frame)
-        distances = LeastCost(grid, territories.xy, species.kernel, stage)
+        distances = least_cost_distances(grid, territories.xy, species.kernel, stage.part(0.95))
     connections = connect(distances, [species.kernel], stage)
     links = connections.links
     watch.info(f"{counted(len(links), 'link')} join {counted(len(territories), 'territory')}.")

@@ -1,0 +1,33 @@
+BIN := .venv/bin
+export PYTHONDONTWRITEBYTECODE := 1
+
+.PHONY: demo test lint bench package strings screenshots test-matrix setup
+
+demo: setup ## Plan the built-in example; the layers, project and map go to build/demo
+	rm -rf build/demo
+	PYTHONPATH=tests $(BIN)/python scripts/demo.py build/demo
+
+test: setup
+	$(BIN)/pytest $(ARGS)
+
+# mypy names modules after their folders, so it is given the checkout under the package's name.
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	cd .venv/plugins && ../bin/mypy --config-file spreadwise/pyproject.toml --cache-dir ../mypy \
+		spreadwise/__init__.py spreadwise/plugin spreadwise/processing
+
+bench: setup ## All benchmarks take about two hours; ONLY="reference raster" picks by prefix
+	cd tests && ../$(BIN)/python -m benchmarks $(ONLY)
+
+package: setup ## The zip for the QGIS plugin manager, in dist/
+	$(BIN)/python scripts/package.py dist
+
+strings: setup ## The template for translators
+	$(BIN)/python scripts/strings.py resources/i18n/spreadwise.ts
+
+test-matrix: test ## The tests on the other Debian release too; needs root
+	scripts/test-matrix
+
+setup:
+	@scripts/setup

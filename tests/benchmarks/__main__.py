@@ -1,0 +1,25 @@
+"""Run each benchmark in a process of its own, so that its memory can be told."""
+
+import subprocess
+import sys
+import warnings
+
+from . import calibration, data_steps, paper, quality, scheduling, speed
+from .measure import CASES
+
+MODULES = (quality, speed, calibration, data_steps, scheduling, paper)
+
+
+def main(words):
+    if words[:1] == ["--case"]:
+        warnings.simplefilter("ignore")
+        CASES[words[1]]()
+        return 0
+    names = [name for name in CASES if not words or name.startswith(tuple(words))]
+    if not names:
+        sys.exit(f"The benchmarks are: {', '.join(CASES)}")
+    command = [sys.executable, "-u", "-m", "benchmarks", "--case"]
+    return max(abs(subprocess.call([*command, name])) for name in names)
+
+
+sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,50 @@
+"""Whether the confidence limits hold as often as they say."""
+
+import logging
+
+import numpy as np
+
+import spreadwise
+from spreadwise import Effort, Search
+from support.surveys import covered, fit, simulated_surveys
+from support.tiny import Hamlet
+
+from .measure import case, report
+
+SEEDS = 200
+
+
+@case(("starved",), ("quick",))
+def gap_limit(effort):
+    """Against the true optimum. A search starved of cascades often has a real gap to cover."""
+    logging.disable(logging.WARNING)
+    starved = {
+        "training_cascades": 5,
+        "validation_cascades": 5,
+        "test_cascades": 100,
+        "replicates": 4,
+    }
+    search = Search(effort=Effort.QUICK, threads=1, **(starved if effort == "starved" else {}))
+    gaps, limits = np.zeros((2, SEEDS))
+    for seed in range(SEEDS):
+        hamlet = Hamlet.random(seed)
+        budget = round(0.45 * hamlet.cost.sum())
+        options = {"species": hamlet.species, "search": search, "conserved_field": "conserved"}
+        result = spreadwise.select_parcels(*hamlet.frames(), budget, **options)
+        gaps[seed] = 100 * (1 - hamlet.value(hamlet.bought(result.plan)) / hamlet.optimum(budget))
+        limits[seed] = result.gap_limit
+    report("% of plans that are not the best", 100 * np.mean(gaps > 1e-9))
+    report("% of true gaps within the limit", 100 * np.mean(gaps <= limits + 1e-9), at_least=92)
+
+
+@case((0,), (20,))
+def fit_intervals(percent_skipped):
+    hits = []
+    for seed in range(SEEDS):
+        territories, table = simulated_surveys(seed)
+        table.loc[
+            np.random.default_rng([seed, 1]).random(len(table)) < percent_skipped / 100, "presence"
+        ] = None
+        hits.append(covered(fit(territories, table)))
+    for name, share in zip(("alpha", "gamma", "extinction"), np.mean(hits, axis=0)):
+        report(f"% of 95% intervals that hold the true {name}", 100 * share, at_least=90)

@@ -1,0 +1,103 @@
+"""The steps around the search, through QGIS."""
+
+import os
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import shapely
+from scipy.ndimage import gaussian_filter
+
+from spreadwise.processing.landscape.synthetic import EPSG, ORIGIN, invent
+from support.files import write_raster
+from support.frames import geoframe, landscape
+from support.surveys import simulated_surveys
+
+from .measure import case, gigabytes, report, timed
+
+
+@contextmanager
+def in_qgis():
+    """A function that runs an algorithm, and a folder for its files."""
+    from support.qgis_app import run, start
+
+    start()
+    with tempfile.TemporaryDirectory() as folder:
+        yield run, Path(folder)
+    # QGIS can crash while Python takes it apart.
+    os._exit(0)
+
+
+@case((4_000,), (20_000,))
+def raster(side):
+    """Cells of 30 m, and 50,000 parcels for 20,000 cells a side."""
+    random, metres = np.random.default_rng(1), 30 * side
+    noise = gaussian_filter(random.standard_normal((2000, 2000)), 25, mode="wrap")
+    tile = np.clip(50 + 20 * noise / noise.std(), 0, 100).astype(np.uint8)
+    seeds = shapely.multipoints(
+        random.uniform(0, metres, (side**2 // 8000, 2)) + ORIGIN - [130_000, 0]
+    )
+    border = shapely.box(*(ORIGIN - [130_000, 0]), *(ORIGIN - [130_000, 0] + metres))
+    parcels = shapely.intersection(
+        shapely.get_parts(shapely.voronoi_polygons(seeds, 0, border)), border
+    )
+    with in_qgis() as (run, folder):
+        geoframe(parcels).to_file(folder / "parcels.gpkg")
+        transform = rasterio.Affine(30, 0, border.bounds[0], 0, -30, border.bounds[3])
+        profile = {
+            "dtype": "uint8",
+            "crs": EPSG,
+            "transform": transform,
+            "compress": "deflate",
+            "tiled": True,
+        }
+        with (
+            rasterio.Env(GDAL_CACHEMAX=64),
+            rasterio.open(folder / "big.tif", "w", "GTiff", side, side, 1, **profile) as file,
+        ):
+            for top in range(0, side, 2000):
+                file.write(np.tile(tile, side // 2000), 1, window=((top, top + 2000), (0, side)))
+        inputs = {
+            "SUITABILITY": folder / "big.tif",
+            "PARCELS": folder / "parcels.gpkg",
+            "THRESHOLD": 50,
+        }
+        ran, seconds = timed(run, "derive_territories", **inputs, OUTPUT=folder / "out.gpkg")
+        print(f"  {ran.log}")
+        report("seconds", seconds, at_most=180 * (side / 20_000) ** 2)
+        report("GB", gigabytes(), at_most=2)
+
+
+@case()
+def resistance():
+    land = invent("near")
+    with in_qgis() as (run, folder):
+        landscape("near")[1].to_file(folder / "territories.gpkg")
+        for name, values in (
+            ("uniform", np.ones_like(land.suitability)),
+            ("varied", 3 - 2 * land.suitability),
+        ):
+            path = write_raster(folder / f"{name}.tif", values, land.affine)
+            inputs = {"TERRITORIES": folder / "territories.gpkg", "RESISTANCE": path}
+            seconds = timed(run, "colonization_links", **inputs, OUTPUT=folder / f"{name}.gpkg")[1]
+            report(f"seconds, {name}", seconds, at_most=60)
+
+
+@case((0,), (10,))
+def fit_size(percent_skipped):
+    """5,000 sites over 20 years, with the scenarios and the report."""
+    territories, table = simulated_surveys(1, 5_000, 20, spacing=900)
+    table = table.sample(frac=1 - percent_skipped / 100, random_state=1)
+    with in_qgis() as (run, folder):
+        territories.to_file(folder / "sites.gpkg")
+        table.to_csv(folder / "surveys.csv", index=False)
+        inputs = {
+            "TERRITORIES": folder / "sites.gpkg",
+            "SURVEYS": folder / "surveys.csv",
+            "FORAGING_RADIUS": 0,
+        }
+        outputs = {"SCENARIOS": folder / "draws.csv", "REPORT": folder / "fit.html"}
+        fields = {f"{name.upper()}_FIELD": name for name in ("site", "year", "presence")}
+        report("seconds", timed(run, "fit_model", **inputs, **fields, **outputs)[1], at_most=60)

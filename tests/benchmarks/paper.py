@@ -1,0 +1,96 @@
+"""The experiments of Sheldon et al. (2010), redrawn on the synthetic landscapes."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from spreadwise import Method, Search
+from spreadwise.processing import palette
+from spreadwise.processing.engine import decomposition
+from spreadwise.processing.engine.cascades import arrange
+from spreadwise.processing.engine.greedy import greedy
+from spreadwise.processing.engine.layout import Layout
+from spreadwise.processing.engine.reduction import prune
+from spreadwise.processing.engine.sample import Sample
+from spreadwise.processing.engine.streams import Purpose, cascade_keys
+from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.landscape.table import Problems
+from spreadwise.processing.planning.curve import budget_curve
+from support.frames import landscape
+from support.problems import inputs_of, problem_of, sample_of
+
+from .measure import case, report, select, timed
+
+IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
+BUDGET = 398_000_000
+
+
+def draw(name, title, labels, x, lines, **scales):
+    figure = Figure(figsize=(4.6, 3.4), constrained_layout=True)
+    axes = figure.add_subplot(title=title, xlabel=labels[0], ylabel=labels[1], **scales)
+    colours = (palette.PLAN, palette.INK, palette.BUY, palette.CONSERVED)
+    for (label, y), colour, style in zip(lines.items(), colours, ("o-", "v:", "s-", "^-")):
+        axes.plot(x, y, style, color=colour, label=label, markersize=4)
+        print(f"  {label}: {np.round(y, 1).tolist()}")
+    axes.legend(frameon=False, fontsize=8)
+    figure.savefig(IMAGES / f"{name}.png", dpi=100)
+
+
+@case(("near",), ("corridor",))
+def paper_budgets(kind):
+    inputs, budgets = inputs_of(landscape(kind)), np.arange(1, 6) * BUDGET / 5
+    saa, by_gain = (
+        budget_curve(inputs, budgets.tolist(), False, Search(method), Problems(), Watch()).steps
+        for method in (Method.SAA, Method.GREEDY)
+    )
+    lines = {
+        "SAA": [step.expected.mean for step in saa],
+        "Upper bound": [step.certificate.upper_bound for step in saa],
+        "Greedy by gain per cost": [step.greedy for step in saa],
+        "Greedy by gain": [step.expected.mean for step in by_gain],
+    }
+    draw(f"budgets-{kind}", kind, ("Budget (millions)", "Territories"), budgets / 1e6, lines)
+
+
+@case()
+def paper_bounds():
+    land, sizes = landscape("corridor"), (2, 5, 10, 20, 40)
+    results = [select(land, BUDGET, training_cascades=size)[0] for size in sizes]
+    lines = {"Plan": [r.expected for r in results], "Upper bound": [r.upper_bound for r in results]}
+    draw("bounds", "corridor", ("Training cascades", "Territories"), sizes, lines)
+
+
+@case()
+def paper_reduction():
+    """Greedy on 50 cascades and 100 rounds of cuts on 10, with the time that sampling takes."""
+    land, shares, watch = landscape("near"), (0.25, 0.5, 1), Watch()
+    work = decomposition.Work(100, (0.3,), 4)
+
+    def pruned_only(problem, count):
+        everything = ~problem.budgets[0].nothing()
+        cascades = problem.model.sample(
+            cascade_keys(1, Purpose.REPLICATE, count), everything, watch
+        )
+        block = Layout(arrange(prune(cascades, watch.check), watch.check), watch.check)
+        sample = Sample([block], problem.model.gates, watch)
+        sample.restricted = lambda bought, allowed: sample
+        return sample
+
+    def run_greedy(problem, make):
+        greedy(make(problem, 50), problem.budgets[0], watch)
+
+    def run_saa(problem, make):
+        start = [problem.budgets[0].nothing()]
+        decomposition.solve(make(problem, 10), problem.budgets, start, work, watch)
+
+    problems = [problem_of(land, BUDGET * share) for share in shares]
+    lines = {
+        f"{name}, {form}": [timed(job, problem, make)[1] for problem in problems]
+        for name, job in (("SAA", run_saa), ("Greedy", run_greedy))
+        for form, make in (("reduced", sample_of), ("pruned only", pruned_only))
+    }
+    report("nodes in a pruned cascade", pruned_only(problems[-1], 10).nodes / 10)
+    report("nodes in a reduced cascade", sample_of(problems[-1], 10).nodes / 10)
+    x = np.multiply(shares, BUDGET / 1e6)
+    draw("reduction", "near", ("Budget (millions)", "Seconds"), x, lines)

@@ -1,0 +1,45 @@
+"""Buying over time on the corridor landscape, beside buying the nearest parcel first."""
+
+import numpy as np
+
+from spreadwise import Effort
+from spreadwise.processing.api.frames import layer_of
+from spreadwise.processing.engine.simulation import NEVER
+from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.engine.workers import ALONE
+from spreadwise.processing.landscape.table import Problems
+from spreadwise.processing.planning.outcome import run_futures
+from spreadwise.processing.planning.schedule import Terms, nearest_first, schedule_purchases
+from support.frames import landscape
+from support.problems import inputs_of
+
+from .measure import case, report, select, timed
+
+BUDGET = 398_000_000
+
+
+@case()
+def schedule():
+    land = landscape("corridor")
+    plan = layer_of(select(land, BUDGET, effort=Effort.QUICK)[0].plan, "plan")
+
+    def scheduled(terms):
+        found, seconds = timed(
+            schedule_purchases, inputs_of(land), plan, None, terms, 1000, Problems(), Watch()
+        )
+        report("seconds", seconds)
+        return found
+
+    found = scheduled(Terms())
+    report("loss from waiting, %", found.loss_percent, at_most=1)
+    report("saving in present value, %", 100 * found.saving / found.outcome.cost)
+
+    yearly = BUDGET / 80
+    found = scheduled(Terms(yearly_budget=yearly))
+    study, chosen = found.outcome.study, np.flatnonzero(found.outcome.bought)
+    order, years = chosen[nearest_first(study, chosen)], np.full(len(study.parcels), NEVER)
+    years[order] = np.maximum(np.ceil(study.parcels.cost[order].cumsum() / yearly) - 1, 0)
+    nearest = run_futures(study, years[None], 1000, Watch(), ALONE).totals[0, :, -1].mean()
+    loss = 100 * (1 - nearest / found.outcome.final[2].mean())
+    report("loss over 80 years of money, nearest first, %", loss)
+    report("loss in the order found, %", found.loss_percent, at_most=round(loss, 2))

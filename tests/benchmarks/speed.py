@@ -1,0 +1,99 @@
+"""How long the search takes, beside its alternatives and at larger sizes."""
+
+import time
+
+import numpy as np
+import pandas
+
+import spreadwise
+from spreadwise import Effort, Method, Search
+from spreadwise.processing.engine import decomposition
+from spreadwise.processing.engine.branch_and_cut import BranchAndCut
+from spreadwise.processing.engine.mip import solve as mip
+from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.landscape.table import Problems
+from spreadwise.processing.planning.curve import budget_curve
+from support.frames import edge_table, landscape
+from support.problems import inputs_of, problem_of, sample_of
+
+from .measure import case, gigabytes, report, score, select, timed
+
+BUDGET = 398_000_000
+
+
+@case()
+def greedy():
+    options = {"method": Method.GREEDY_PER_COST, "training_cascades": 100}
+    report(
+        "seconds, with the test cascades",
+        select(landscape("near"), BUDGET, **options)[1],
+        at_most=10,
+    )
+
+
+@case()
+def evaluate():
+    land = landscape("near")
+    plan = select(land, BUDGET, method=Method.GREEDY_PER_COST, effort=Effort.QUICK)[0].plan
+    report("seconds for 1,000 runs", timed(score, land, plan, 1_000)[1], at_most=5)
+
+
+@case()
+def versus_mip():
+    """One problem of ten cascades, solved both ways."""
+    problem = problem_of(landscape("near"), BUDGET)
+    sample, (budget,) = sample_of(problem, 10), problem.budgets
+    work = decomposition.Work(10**6, (0.05, 0.15, 0.3, 0.5), 20, tolerance=0.01)
+    (ours,), seconds = timed(
+        decomposition.solve, sample, [budget], [budget.nothing()], work, Watch()
+    )
+    report("branch and cut: seconds to a gap of 1%", seconds, at_most=60)
+    report("  its plan", ours.value)
+    report("  its bound", ours.bound)
+
+    single = mip.solve(sample, budget, None, Watch().part(1, seconds=600 / 0.95))
+    report("single MIP after 600 s: its plan", single.value)
+    report("  its bound", single.bound)
+    start = time.perf_counter()
+    search = BranchAndCut(sample, budget, budget.nothing())
+    while search.bound > single.bound:
+        search.step(search.sweeps + 10, Watch())
+    report("times sooner to that bound", 600 / (time.perf_counter() - start), at_least=100)
+
+
+@case()
+def tenfold():
+    land, budget = landscape("near", scale=10), 10 * BUDGET
+    result, seconds = select(land, budget, effort=Effort.QUICK)
+    report("seconds", seconds, at_most=300)
+    report("GB", gigabytes(), at_most=4)
+    report("gap, %", result.gap)
+    rival = select(land, budget, effort=Effort.QUICK, method=Method.GREEDY_PER_COST)[0]
+    report("territories, against greedy's", result.expected, at_least=round(rival.expected, 2))
+
+
+@case((0.1,), (0.5,))
+def cyclic(probability):
+    """15,000 nodes and 32,000 edges, which go both ways and gather at hubs."""
+    random, nodes = np.random.default_rng(1), 15_000
+    one, other = random.integers(0, nodes, 16_000), (nodes * random.random(16_000) ** 2).astype(int)
+    edges = edge_table(
+        {"from_id": [*one, *other], "to_id": [*other, *one], "probability": probability}
+    )
+    ids = np.arange(nodes)
+    actions = pandas.DataFrame({"action_id": ids, "cost": 1, "node_id": ids, "kind": "source"})
+    options = {"nodes": pandas.DataFrame({"node_id": ids}), "search": Search(Method.GREEDY)}
+    result, seconds = timed(spreadwise.optimize_network, edges, actions, 50, **options)
+    report("seconds for greedy", seconds, at_most=60)
+    report("nodes reached", result.expected)
+
+
+@case(("quick",), ("standard",))
+def ten_budgets(effort):
+    inputs, search = inputs_of(landscape("near")), Search(effort=Effort[effort.upper()])
+    one, ten = (
+        timed(budget_curve, inputs, budgets, False, search, Problems(), Watch())[1]
+        for budgets in ([BUDGET], [BUDGET * step / 10 for step in range(1, 11)])
+    )
+    report("seconds for one budget", one)
+    report("ten budgets, in times that", ten / one, at_most=4)

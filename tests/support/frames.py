@@ -1,0 +1,27 @@
+"""Synthetic landscapes as GeoDataFrames."""
+
+import geopandas
+import numpy as np
+import pandas
+import shapely
+
+from spreadwise.processing.landscape.synthetic import EPSG, invent
+from spreadwise.processing.planning.example import landscape_sheets
+
+
+def geoframe(geometry, crs=EPSG, **columns):
+    shapes = geopandas.GeoSeries.from_wkb(shapely.to_wkb(np.array(geometry, object)), crs=crs)
+    return geopandas.GeoDataFrame(columns, geometry=shapes)
+
+
+def landscape(kind, scale=1, seed=1):
+    """The parcels and the territories."""
+    sheets = landscape_sheets(invent(kind, scale, seed))
+    return [
+        geoframe(sheet.geometry, **{name: column.plain() for name, column in sheet.columns.items()})
+        for sheet in (sheets["PARCELS"], sheets["TERRITORIES"])
+    ]
+
+
+def edge_table(rows):
+    return pandas.DataFrame(rows, columns=["from_id", "to_id", "probability"])

@@ -1,0 +1,36 @@
+"""The engine's view of a landscape of GeoDataFrames."""
+
+from spreadwise import Search, Species
+from spreadwise.processing.api.frames import layer_of
+from spreadwise.processing.engine.streams import Purpose, cascade_keys
+from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.engine.workers import ALONE
+from spreadwise.processing.landscape.table import Problems
+from spreadwise.processing.landscape.tenure import ParcelFields
+from spreadwise.processing.landscape.territories import TerritoryFields
+from spreadwise.processing.planning.inputs import Inputs, read_inputs
+from spreadwise.processing.planning.purchase import Purchase
+from spreadwise.processing.planning.study import build_study
+
+
+def inputs_of(land, species=None):
+    parcels, territories = land
+    return Inputs(
+        layer_of(parcels, "parcels"),
+        ParcelFields("cost", conserved="conserved"),
+        layer_of(territories, "territories"),
+        TerritoryFields("occupied"),
+        species=species or Species(),
+    )
+
+
+def study_of(land, species=None):
+    return build_study(read_inputs(inputs_of(land, species), Problems(), Watch()), Watch())
+
+
+def problem_of(land, budget, species=None):
+    return Purchase.of(study_of(land, species), [budget], Search(), False, Watch()).problem
+
+
+def sample_of(problem, cascades):
+    return problem.draw(cascade_keys(problem.seed, Purpose.REPLICATE, cascades), Watch(), ALONE)

@@ -1,0 +1,77 @@
+"""Random problems that are small enough to enumerate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from spreadwise import Species
+from spreadwise.processing.engine.budget import Budget
+from spreadwise.processing.engine.network import NO_ACTION, Edges, Network
+from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.landscape.synthetic import ORIGIN
+
+from .exact import all_plans, chain, kernel_matrix
+from .frames import geoframe
+
+
+def random_network(seed, cyclic, actions=7, nodes=16, sources_only=False):
+    """Overlapping actions that buy nodes, edges and sources, and a budget for some of them."""
+    random = np.random.default_rng(seed)
+    tail, head = random.integers(0, nodes, (2, 3 * nodes))
+    if not cyclic:
+        tail, head = np.minimum(tail, head), np.maximum(tail, head)
+    for_sale = (random.random(len(tail)) < 0.15) & (not sources_only)
+    action = np.where(for_sale, random.integers(0, actions, len(tail)), NO_ACTION)
+    edges = Edges(tail, head, random.choice([0.2, 0.5, 0.8, 1], len(tail)), action)
+
+    def pairs(count):
+        return list(zip(random.integers(0, actions, count), random.integers(1, nodes, count)))
+
+    added, sources = ([], pairs(actions + 3)) if sources_only else (pairs(nodes), pairs(2))
+    reward = random.choice([0, 0, 1, 2.5, 7], nodes)
+    network = Network(reward, np.arange(nodes) < 1, edges, actions, added, sources, Watch())
+    costs = random.integers(0, 10, actions).astype(float)
+    return network, Budget.of(costs, int(costs.sum() * random.uniform(0.2, 0.6)))
+
+
+@dataclass
+class Hamlet:
+    """A few territories, each in a parcel of its own. The first is conserved and occupied."""
+
+    xy: np.ndarray
+    cost: np.ndarray
+    species: Species
+
+    @classmethod
+    def random(cls, seed, size=7, horizon=6):
+        random = np.random.default_rng(seed)
+        cells = random.choice(64, size, replace=False)
+        xy = np.column_stack(np.divmod(cells, 8)) * 400.0 + random.uniform(-50, 50, (size, 2))
+        species = Species(horizon, 700, 0.5, 0.001, 0.3, seed)
+        return cls(xy + ORIGIN, random.integers(1, 10, size).astype(float), species)
+
+    @property
+    def first(self):
+        return np.arange(len(self.xy)) == 0
+
+    def frames(self):
+        boxes = shapely.box(*(self.xy - 100).T, *(self.xy + 100).T)
+        parcels = geoframe(boxes, cost=self.cost, conserved=self.first, number=range(len(boxes)))
+        return parcels, geoframe(shapely.points(self.xy), occupied=self.first)
+
+    def exact(self, opening, species=None):
+        species = species or self.species
+        p = kernel_matrix(self.xy, species.foraging_radius, species.alpha, species.gamma)
+        opening = np.where(self.first, 0, opening)
+        return chain(p, species.extinction, self.first, opening, species.horizon)
+
+    def value(self, bought, species=None):
+        return self.exact(np.where(bought, 0, np.inf), species)[0].sum()
+
+    def optimum(self, budget):
+        plans = [plan for plan in all_plans(len(self.xy)) if not plan[0]]
+        return max(self.value(plan) for plan in plans if self.cost[plan].sum() <= budget)
+
+    def bought(self, frame):
+        return np.isin(range(len(self.xy)), frame["number"])
