@@ -45,6 +45,11 @@ class Dynamics:
         #: The mean number of draws in a year in which every territory is occupied.
         self.load = float(self.size + self._colonization.load.sum())
 
+    @property
+    def draws(self) -> float:
+        """The most draws that a whole run takes on average."""
+        return self.load * (self.horizon + 1)
+
     def scenarios(self, keys: Words) -> Ints:
         """The scenario of each run."""
         edges = np.cumsum(self._mixture[0].weights if self._mixture else [1.0])

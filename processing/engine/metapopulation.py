@@ -29,8 +29,7 @@ class Metapopulation:
 
     @property
     def block_size(self) -> int:
-        draws = self.dynamics.load * (self.dynamics.horizon + 1)
-        return int(np.clip(_DRAWS_PER_BLOCK / max(draws, 1), 1, 1000))
+        return int(np.clip(_DRAWS_PER_BLOCK / self.dynamics.draws, 1, 1000))
 
     def protected_by(self, plan: Plan) -> Bools:
         """The territories where the species can live under `plan`."""

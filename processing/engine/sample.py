@@ -20,6 +20,8 @@ from .workers import ALONE, Workers
 
 #: One pass scores this many plans: rows of 32 bytes are the widest that NumPy copies inline.
 PLANS_PER_PASS = 256
+#: With less time than a whole block can take, smaller ones are drawn.
+_SECONDS_A_BLOCK = 4
 
 
 class Model(Protocol):
@@ -74,7 +76,9 @@ class Sample:
         cls, model: Model, keys: Words, allowed: Plan, watch: Watch, workers: Workers = ALONE
     ) -> Sample:
         """Sample and reduce a cascade for each key, or for the first few if time runs out."""
-        parts = np.array_split(keys, -(-len(keys) // model.block_size))
+        hurried = watch.seconds_left() < _SECONDS_A_BLOCK
+        size = max(1, model.block_size // 8) if hurried else model.block_size
+        parts = np.array_split(keys, -(-len(keys) // size))
 
         def draw_block(index: int) -> Layout | None:
             if index and watch.expired():

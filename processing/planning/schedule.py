@@ -30,6 +30,7 @@ from .study import Study, build_study
 #: The parcels of a plan, times the years, that can be scheduled.
 MOST_PARCEL_YEARS = 200_000
 _PROBES = 7
+_TRAINING_DRAWS = 30_000_000
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,7 @@ def schedule_purchases(
     study = build_study(reading, watch.part(0.03))
     check_runs(study, _PROBES + 1, runs)
     with threads(None, watch) as workers:
-        path = _candidates(study, bought, terms, watch.part(0.65), workers)
+        path = _candidates(study, bought, terms, runs, watch.part(0.65), workers)
         if terms.yearly_budget is None:
             stage = watch.part(0.22, "Checking the delays on fresh futures")
             path = path[: _last_tolerable(study, path, terms, runs, stage, workers) + 1]
@@ -156,12 +157,14 @@ def nearest_first(study: Study, parcels: Ints) -> Ints:
     return np.argsort(nearest[parcels], kind="stable")
 
 
-def _candidates(study: Study, bought: Bools, terms: Terms, watch: Watch, workers: Workers) -> Ints:
+def _candidates(study: Study, bought: Bools, terms: Terms, runs: int, watch: Watch, workers: Workers) -> Ints:
     """Ever later schedules for all parcels; with a yearly budget, just the best one."""
     actions, seed = np.flatnonzero(bought), int(study.inputs.species.seed)
     model = study.model(actions, np.zeros_like(bought))
     load = sized_workload(model, np.ones(len(actions), bool), Search(), seed, watch)
-    keys = cascade_keys(seed, Purpose.PILOT, load.pilot_cascades)
+    # A small loss takes many cascades to measure, and a small landscape can afford them.
+    count = max(load.pilot_cascades, min(runs, int(_TRAINING_DRAWS / study.dynamics.draws)))
+    keys = cascade_keys(seed, Purpose.PILOT, count)
     stage = watch.part(0.2, "Sampling cascades")
     scheduler = Scheduler(model, study.parcels.cost[actions], keys, stage, workers)
 

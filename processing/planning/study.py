@@ -108,7 +108,7 @@ def _dynamics(reading: Reading, territories: Territories, watch: Watch) -> Dynam
     dynamics = Dynamics(
         connections.links, extinction, territories.occupied, int(species.horizon), watch, mixture
     )
-    if (draws := dynamics.load * dynamics.horizon) > MOST_DRAWS:
+    if (draws := dynamics.draws) > MOST_DRAWS:
         raise InputError(
             f"One simulated future could hold {draws:,.0f} colonizations and survivals, more than "
             f"the limit of {MOST_DRAWS:,}. Shorten the horizon, plan a smaller area, or check that "

@@ -8,6 +8,8 @@ import shapely
 from spreadwise import Species
 from spreadwise.processing.engine.budget import Budget
 from spreadwise.processing.engine.network import NO_ACTION, Edges, Network
+from spreadwise.processing.engine.sample import Sample
+from spreadwise.processing.engine.streams import Purpose, cascade_keys
 from spreadwise.processing.engine.watch import Watch
 from spreadwise.processing.landscape.synthetic import ORIGIN
 
@@ -75,3 +77,15 @@ class Hamlet:
 
     def bought(self, frame):
         return np.isin(range(len(self.xy)), frame["number"])
+
+
+def sampled(seed, cyclic):
+    """A sample of a random network of ten actions, and its budget."""
+    network, budget = random_network(seed, cyclic, actions=10, nodes=24)
+    keys = cascade_keys(seed, Purpose.PILOT, 8)
+    return Sample.draw(network, keys, ~budget.nothing(), Watch()), budget
+
+
+def best_value(sample, budget):
+    plans = [plan for plan in all_plans(len(budget.costs)) if budget.allows(plan)]
+    return sample.values(np.array(plans)).max()

@@ -1,0 +1,27 @@
+import numpy as np
+import pytest
+
+from spreadwise.processing.engine.certificate import certify
+
+
+def test_the_gap_is_the_excess_over_the_pilot_less_the_lead_over_it():
+    plan = np.array([90.0, 110.0, 80.0, 120.0])
+    certificate = certify(np.array([6.0, 8.0]), np.array([1.0, 1.0]), plan, plan - 2)
+    assert certificate.upper_bound == pytest.approx(105)
+    assert certificate.gap == pytest.approx(100 * 5 / 105)
+    # The noise of the test cascades cancels; t for one degree of freedom is 6.314.
+    assert certificate.gap_limit == pytest.approx(100 * (5 + 6.314) / 105, abs=1e-3)
+
+
+def test_the_limit_covers_a_known_gap_nineteen_times_in_twenty():
+    random, covered = np.random.default_rng(1), []
+    for _ in range(2000):
+        plan, excess = random.normal(95, 30, 200), random.normal(8, 3, 4)
+        certificate = certify(excess, excess, plan, plan - random.normal(3, 10, 200))
+        covered.append(certificate.gap_limit * certificate.upper_bound / 100 >= 5)
+    assert 0.94 <= np.mean(covered) <= 0.985
+
+
+def test_one_replicate_proves_no_limit():
+    plan = np.array([1.0, 3.0])
+    assert certify(np.array([0.5]), np.array([0.0]), plan, plan).gap_limit == 100

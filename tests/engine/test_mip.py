@@ -1,0 +1,57 @@
+import pytest
+
+from spreadwise import Species, SpreadwiseError
+from spreadwise.processing.engine import decomposition
+from spreadwise.processing.engine.mip import solve as mip
+from spreadwise.processing.engine.watch import Watch
+from support.frames import landscape
+from support.problems import problem_of, sample_of
+from support.tiny import Hamlet, best_value, sampled
+
+
+def assert_optimal(sample, budget, solver=None):
+    solution, best = mip.solve(sample, budget, solver, Watch()), best_value(sample, budget)
+    assert budget.allows(solution.plan)
+    assert sample.value(solution.plan) == pytest.approx(best)
+    assert solution.bound == pytest.approx(best, abs=2e-3)
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_it_finds_the_sample_optimum_of_a_network(seed, cyclic):
+    assert_optimal(*sampled(seed, cyclic))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_it_finds_the_sample_optimum_of_twelve_parcels(seed):
+    hamlet = Hamlet.random(seed, size=13)
+    problem = problem_of(hamlet.frames(), 22, hamlet.species)
+    assert_optimal(sample_of(problem, 10), problem.budgets[0])
+
+
+@pytest.fixture(params=["HiGHS", "PULP_CBC_CMD"])
+def solver(request):
+    try:
+        return mip.find_solver(request.param.lower())
+    except SpreadwiseError as error:
+        pytest.skip(str(error))
+
+
+def test_any_solver_that_pulp_finds_will_do(solver):
+    assert_optimal(*sampled(5, True), solver)
+
+
+def test_an_unknown_solver_is_refused_with_those_at_hand():
+    with pytest.raises(SpreadwiseError, match=r"no solver 'Abacus'.*HiGHS"):
+        mip.find_solver("Abacus")
+
+
+def test_a_solver_that_is_stopped_early_gives_its_bound_and_not_its_plan(solver):
+    problem = problem_of(landscape("corridor", 0.2, 4), 60e6, Species(horizon=30))
+    sample, (budget,), watch = sample_of(problem, 12), problem.budgets, Watch()
+    work = decomposition.Work(60, (0.3,), 5)
+    (best,) = decomposition.solve(sample, [budget], [budget.nothing()], work, watch)
+    solution = mip.solve(sample, budget, solver, watch.part(1, seconds=4))
+    assert watch.cut_short
+    assert budget.allows(solution.plan)
+    assert best.value <= solution.bound < sample.value(~budget.nothing())

@@ -1,0 +1,91 @@
+"""Numbers, flags, IDs and text tables, form by form."""
+
+import numpy as np
+import pytest
+
+from spreadwise import InputError
+from spreadwise.processing.landscape.delimited import guarded, read_delimited
+from spreadwise.processing.landscape.flags import read_flags
+from spreadwise.processing.landscape.identifiers import key_of
+from spreadwise.processing.landscape.numbers import read_numbers
+from spreadwise.processing.landscape.table import Problems, Table
+from spreadwise.processing.planning.curve import parse_budgets
+
+
+def read(reader, values):
+    problems = Problems()
+    result = reader(Table("t", {"v": values}, range(len(values))), "v", problems)
+    problems.refuse()
+    return result.tolist()
+
+
+@pytest.mark.parametrize(
+    ("values", "numbers"),
+    [
+        (["$1,250,000.00", "$1,250"], [1_250_000, 1250]),
+        (["1 250 000", "1\u00a0250", "1\u202f250,5"], [1_250_000, 1250, 1250.5]),
+        (["1.250.000,50 €", "1.250 €"], [1_250_000.5, 1250]),
+        (["1.250", "0.125"], [1.25, 0.125]),
+        (["1,250", "12,5"], [1.25, 12.5]),
+        (["CHF 1'250.50", "12,50,000", "(5)", "−3"], [1250.5, 1_250_000, -5, -3]),
+        (["1e6", "2.5E-3", 7, " n/a ", None], [1e6, 0.0025, 7, np.nan, np.nan]),
+    ],
+)
+def test_numbers(values, numbers):
+    assert read(read_numbers, values) == pytest.approx(numbers, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        (["1.250", "900"], "ambiguous"),
+        (["1,250"], "ambiguous"),
+        (["1,5", "2.5"], "mixes decimal"),
+        (["$5", "€5"], "mixes currencies"),
+        (["1.2M"], "not numbers"),
+        (["100-200"], "not numbers"),
+        (["12 34"], "not numbers"),
+        ([np.inf], "not numbers"),
+    ],
+)
+def test_numbers_that_are_refused(values, cause):
+    with pytest.raises(InputError, match=cause):
+        read(read_numbers, values)
+
+
+@pytest.mark.parametrize("value", ["maybe", -9999, 0.4])
+def test_flags_that_are_refused(value):
+    with pytest.raises(InputError, match="not yes or no"):
+        read(read_flags, [1, value])
+
+
+def test_an_id_is_the_same_however_it_is_stored():
+    assert {key_of(value) for value in (7, 7.0, " 7", "7.0")} == {"7"}
+    assert len({key_of(value) for value in ("7", "007", "7.10", "7.1")}) == 4
+
+
+@pytest.mark.parametrize(
+    ("text", "budgets"),
+    [("100,200,300", [100, 200, 300]), ("0, 1e6; 2.5e6,", [0, 1e6, 2.5e6])],
+)
+def test_budgets(text, budgets):
+    assert parse_budgets(text, Problems()) == budgets
+
+
+@pytest.mark.parametrize("text", ["1,000,000", "1,250,500, 2,500,750", "ten", "-5", "1.000.000"])
+def test_budgets_that_could_be_misread(text):
+    problems = Problems()
+    assert parse_budgets(text, problems) == []
+    assert "cannot be read" in str(problems.error())
+
+
+def test_a_line_with_too_many_values_is_refused(tmp_path):
+    (tmp_path / "t.csv").write_text("id,cost\n1,5\n2,1,250\n3,7\n")
+    with pytest.raises(InputError, match="line 3 has more values"):
+        read_delimited(tmp_path / "t.csv")
+
+
+def test_guarded_text_reads_back_as_it_was(tmp_path):
+    names = ["=1+1", "@home", "-5", "'plain"]
+    (tmp_path / "t.csv").write_text("id,n\n" + "".join(f"{guarded(name)},1\n" for name in names))
+    assert read_delimited(tmp_path / "t.csv").columns["id"] == names
