@@ -1,7 +1,7 @@
 BIN := .venv/bin
 export PYTHONDONTWRITEBYTECODE := 1
 
-.PHONY: demo test lint bench package strings screenshots test-matrix setup
+.PHONY: demo test lint bench package strings test-matrix setup
 
 demo: setup ## Plan the built-in example; the layers, project and map go to build/demo
 	rm -rf build/demo
@@ -23,8 +23,9 @@ bench: setup ## All benchmarks take about two hours; ONLY="reference raster" pic
 package: setup ## The zip for the QGIS plugin manager, in dist/
 	$(BIN)/python scripts/package.py dist
 
-strings: setup ## The template for translators
-	$(BIN)/python scripts/strings.py resources/i18n/spreadwise.ts
+strings: setup ## A file for a translator: make strings LOCALE=de
+	mkdir -p resources/i18n
+	$(BIN)/python scripts/strings.py resources/i18n/spreadwise_$(or $(LOCALE),xx).ts
 
 test-matrix: test ## The tests on the other Debian release too; needs root
 	scripts/test-matrix

@@ -17,6 +17,8 @@ from ..engine.arrays import Bools, Floats, Ints
 
 #: No cell of a territory is further from its centre than this many radii of a round one.
 COMPACTNESS = 2.5
+#: A patch of up to so many territories is cut the other way too, if one was not compact.
+_SECOND_TRY = 5
 _ROUNDING = 1e-6
 _SIDES = ndimage.generate_binary_structure(2, 1)
 
@@ -45,16 +47,24 @@ def pack(land: Floats, cell: tuple[float, float], check: Callable[[], None]) -> 
         whole = np.all((land == 0) | (land > grain * (1 - _ROUNDING)))
         grain = 0.0 if whole else grain
 
-    waiting = _patches(Patch(0, 0, land))[::-1]
-    while waiting:
+    def divide(patch: Patch) -> list[Cells | None]:
+        """The territories of a patch, with None for each that was not compact."""
         check()
-        patch = waiting.pop()
         # A cut can miss its mark by a cell, so each one needs that much to spare.
         count = int((patch.land.sum() + grain) / (1 + grain) + _ROUNDING)
-        if count > 1:
-            waiting += _halve(patch, count, grain, cell)[::-1]
-        elif territory := _trim(patch, cell):
-            yield territory
+        if count <= 1:
+            return [_trim(patch, cell)]
+        height, width = patch.land.shape
+        wide = width * cell[1] > height * cell[0] * (1 + _ROUNDING)
+        found = [one for part in _halve(patch, count, grain, wide) for one in divide(part)]
+        if count <= _SECOND_TRY and not all(found):
+            # A cut beside an inner corner leaves a sliver, which the other direction may not.
+            other = [one for part in _halve(patch, count, grain, not wide) for one in divide(part)]
+            return max(found, other, key=lambda tried: sum(map(bool, tried)))
+        return found
+
+    for patch in _patches(Patch(0, 0, land)):
+        yield from filter(None, divide(patch))
 
 
 def _patches(patch: Patch) -> list[Patch]:
@@ -94,9 +104,8 @@ def _cut_out(patch: Patch, labels: Ints, sizes: Floats) -> list[Patch]:
     return parts
 
 
-def _halve(patch: Patch, count: int, grain: float, cell: tuple[float, float]) -> list[Patch]:
+def _halve(patch: Patch, count: int, grain: float, wide: bool) -> list[Patch]:
     top, left, land = patch
-    wide = land.shape[1] * cell[1] > land.shape[0] * cell[0] * (1 + _ROUNDING)
     lines = land.T if wide else land
     totals = lines.sum(axis=1).cumsum()
     share = (totals[-1] + grain) * (count // 2) / count - grain - _ROUNDING / 2

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -17,7 +18,6 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsVectorLayer,
-    QgsVectorLayerTemporalProperties,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
@@ -62,9 +62,7 @@ def occupancy(layer: QgsVectorLayer) -> None:
 def yearly_occupancy(layer: QgsVectorLayer) -> None:
     occupancy(layer)
     timing = layer.temporalProperties()
-    timing.setMode(
-        QgsVectorLayerTemporalProperties.TemporalMode.ModeFeatureDateTimeStartAndEndFromFields
-    )
+    timing.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
     timing.setStartField("start_date")
     timing.setEndField("end_date")
     timing.setIsActive(True)

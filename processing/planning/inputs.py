@@ -47,6 +47,7 @@ class Reading:
     parcels: Parcels
     territories: Territories | Deriver
     sites: Floats
+    #: Links among territories that are yet to be derived are read only then.
     links: Connections | ListedDistances | None
     scenarios: Scenarios | None
 
@@ -97,18 +98,19 @@ def read_inputs(inputs: Inputs, problems: Problems, watch: Watch) -> Reading:
                 f"No territory of '{territories.table.name}' is occupied, so nothing can spread: "
                 f"{'no occupied site is near one' if len(sites) else cause}."
             )
-        if inputs.links is not None:
-            links = _read_links(inputs.links, territories, scenarios, problems, watch)
+        links = links_among(territories, inputs.links, scenarios, problems, watch)
     return Reading(inputs, frame, parcels, territories, sites, links, scenarios)
 
 
-def _read_links(
-    table: Table,
+def links_among(
     territories: Territories,
+    table: Table | None,
     scenarios: Scenarios | None,
     problems: Problems,
     watch: Watch,
 ) -> Connections | ListedDistances | None:
+    if table is None:
+        return None
     own_kernels = scenarios is not None and scenarios.set_kernel
     links = read_links(table, territories, own_kernels, problems, watch)
     if own_kernels and isinstance(links, Connections):

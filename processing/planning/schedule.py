@@ -157,7 +157,9 @@ def nearest_first(study: Study, parcels: Ints) -> Ints:
     return np.argsort(nearest[parcels], kind="stable")
 
 
-def _candidates(study: Study, bought: Bools, terms: Terms, runs: int, watch: Watch, workers: Workers) -> Ints:
+def _candidates(
+    study: Study, bought: Bools, terms: Terms, runs: int, watch: Watch, workers: Workers
+) -> Ints:
     """Ever later schedules for all parcels; with a yearly budget, just the best one."""
     actions, seed = np.flatnonzero(bought), int(study.inputs.species.seed)
     model = study.model(actions, np.zeros_like(bought))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,10 +18,10 @@ from ..landscape.identifiers import NOWHERE
 from ..landscape.kernel import Connections, StraightLines, connect
 from ..landscape.parcels import Parcels
 from ..landscape.scenarios import KernelMixture, Scenarios
-from ..landscape.table import counted
+from ..landscape.table import Problems, counted
 from ..landscape.tenure import Status
 from ..landscape.territories import Territories, from_derived
-from .inputs import Inputs, Reading
+from .inputs import Inputs, Reading, links_among
 from .sheet import Sheet
 from .territory_jobs import territory_sheet
 
@@ -77,6 +77,10 @@ def build_study(reading: Reading, watch: Watch) -> Study:
         )
         territories, home = from_derived(found, "territories"), found.parcel
         derived = territory_sheet(found, parcels, reading.frame, inputs.territories.crs)
+        problems = Problems()
+        links = links_among(territories, inputs.links, reading.scenarios, problems, watch)
+        problems.refuse()
+        reading = replace(reading, links=links)
     if len(territories) > MOST_TERRITORIES:
         raise InputError(
             f"There are {len(territories):,} territories, more than the limit of "

@@ -11,7 +11,7 @@ from spreadwise.processing.planning.example import landscape_sheets
 
 def geoframe(geometry, crs=EPSG, **columns):
     shapes = geopandas.GeoSeries.from_wkb(shapely.to_wkb(np.array(geometry, object)), crs=crs)
-    return geopandas.GeoDataFrame(columns, geometry=shapes)
+    return geopandas.GeoDataFrame(geometry=shapes).assign(**columns)[[*columns, "geometry"]]
 
 
 def landscape(kind, scale=1, seed=1):

@@ -1,0 +1,30 @@
+"""Write the texts of the dialogs as a Qt Linguist file: ``strings.py FILE.ts``."""
+
+from __future__ import annotations
+
+import ast
+import sys
+from xml.etree import ElementTree
+
+from spreadwise.processing.installation import ROOT
+
+CONTEXT = "Spreadwise"
+
+
+def texts() -> list[str]:
+    paths = sorted([*ROOT.glob("plugin/*.py"), *ROOT.glob("processing/**/*.py")])
+    nodes = (node for path in paths for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+    calls = (n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "id", "") == "tr")
+    return list(dict.fromkeys(ast.literal_eval(call.args[0]) for call in calls))
+
+
+if __name__ == "__main__":
+    root = ElementTree.Element("TS", version="2.1", sourcelanguage="en")
+    context = ElementTree.SubElement(root, "context")
+    ElementTree.SubElement(context, "name").text = CONTEXT
+    for text in texts():
+        message = ElementTree.SubElement(context, "message")
+        ElementTree.SubElement(message, "source").text = text
+        ElementTree.SubElement(message, "translation", type="unfinished")
+    ElementTree.indent(root)
+    ElementTree.ElementTree(root).write(sys.argv[1], "utf-8", xml_declaration=True)

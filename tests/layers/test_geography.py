@@ -1,0 +1,259 @@
+"""Coordinate systems, rasters and geometries, as they really come."""
+
+import numpy as np
+import pyproj
+import pytest
+import shapely
+from osgeo import gdal
+from qgis.core import QgsFeature, QgsGeometry, QgsRasterLayer, QgsRasterRange, QgsVectorLayer
+from qgis.PyQt.QtGui import QTransform
+
+from spreadwise.processing.landscape.synthetic import ORIGIN
+from support.estate import BEST, answer, bought, read
+from support.frames import geoframe
+
+CUSTOM = "+proj=tmerc +lat_0=35 +lon_0=-76.3 +k=1 +x_0=1234 +ellps=WGS84 +towgs84=0,0,0 +units=m"
+SYSTEMS = [4326, 2264, 3857, CUSTOM, "+proj=utm +zone=18 +datum=WGS84"]
+PACIFIC = "+proj=aeqd +lat_0=-17 +lon_0=180 +datum=WGS84 +x_0=333100 +y_0=3930000"
+
+
+def places(ran):
+    return shapely.get_coordinates(read(ran).to_crs(32618).geometry.to_numpy())
+
+
+@pytest.mark.parametrize("crs", SYSTEMS)
+def test_any_crs_gives_the_same_plan_in_the_crs_of_its_input(estate, crs):
+    clean, parcels = answer(estate.run()), estate.parcels.to_crs(crs)
+    ran = estate.run(PARCELS=parcels, TERRITORIES=estate.territories.to_crs(4269))
+    assert bought(ran) == clean[0]
+    assert ran["EXPECTED"] == pytest.approx(clean[1], rel=0.01)
+    assert read(ran).geometry[0].equals(parcels.geometry[1])
+
+
+@pytest.mark.parametrize("crs", [4326, 3857, 2264, 3035])
+def test_distances_are_ground_metres_across_200_km(estate, crs):
+    lon, lat = np.random.default_rng(1).uniform((-79, 55), (-76, 56.8), (12, 2)).T
+    points = geoframe(shapely.points(lon, lat), 4326).to_crs(crs)
+    links = read(estate.run("colonization_links", TERRITORIES=points, GAMMA=0))
+    one, other = links["from_id"] - 1, links["to_id"] - 1
+    true = pyproj.Geod(ellps="WGS84").inv(lon[one], lat[one], lon[other], lat[other])[2]
+    assert len(links) == 12 * 11
+    assert links["distance"].to_numpy() == pytest.approx(true, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("crs", "cell", "corner"), [(4326, 0.02, (10, 61)), (3857, 3000, (1.1e6, 8.6e6))]
+)
+def test_areas_are_ground_areas_across_200_km(estate, crs, cell, corner):
+    affine = [[cell, 0, corner[0]], [0, -cell, corner[1]]]
+    raster, path = estate.raster(np.ones((100, 100), "f4"), affine, crs), estate.path(".gpkg")
+    options = {"PARCELS": None, "ID_FIELD": None, "OCCUPIED": None, "TERRITORY_AREA": 200_000}
+    ran = estate.run("derive_territories", SUITABILITY=raster, FOOTPRINTS=path, **options)
+    hectares = read(ran, "FOOTPRINTS").to_crs(6933).area / 1e4
+    assert hectares.to_numpy() == pytest.approx(200_000, rel=0.005)
+
+
+@pytest.mark.parametrize("west", [179.9, -180.1, -180])
+def test_across_the_180th_meridian(estate, west):
+    def moved(frame):
+        return frame.set_crs(PACIFIC, allow_override=True).to_crs(4326)
+
+    columns = 360_000 if west == -180 else 200
+    affine = [[0.001, 0, west], [0, -0.001, -16.97]]
+    raster = estate.raster(np.ones((40, columns), "u1"), affine, 4326, compress="deflate")
+    layers = {
+        "PARCELS": moved(estate.parcels),
+        "OCCUPIED": moved(estate.sites),
+        "SUITABILITY": raster,
+    }
+    territories = read(estate.run("derive_territories", **layers))
+    assert territories.groupby("parcel_id").size().between(3, 5).sum() == 12
+    ran = estate.run(PARCELS=layers["PARCELS"], TERRITORIES=moved(estate.territories))
+    assert bought(ran) == BEST
+
+
+@pytest.mark.parametrize("suffix", [".shp", ".gpkg"])
+def test_no_crs_is_refused_with_both_extents(estate, suffix):
+    path = estate.save(
+        geoframe(estate.parcels.geometry.to_numpy(), None, cost=1, conserved=0), suffix
+    )
+    message = estate.refusal(PARCELS=path, ID_FIELD=None)
+    assert "has no CRS" in message
+    assert path.stem in message
+    assert "x 330000 to 336000" in message
+    assert "x 330250 to 335750" in message
+
+
+@pytest.mark.parametrize(("crs", "cause"), [(32610, "do not overlap"), (4326, "nowhere on Earth")])
+def test_a_wrong_crs_is_refused(estate, crs, cause):
+    message = estate.refusal(
+        "plan_from_raster", OCCUPIED=estate.sites.set_crs(crs, allow_override=True)
+    )
+    assert cause in message
+    assert "x 330260 to 330730" in message
+
+
+def raster_forms(estate):
+    values, (west, north) = estate.suitability, estate.affine[:, 2]
+    gap, percent = np.isnan(values), np.round(np.nan_to_num(values) * 100).astype("i2")
+
+    def in_qgis_only():
+        layer = QgsRasterLayer(str(estate.raster(np.where(gap, 5, values))), "r")
+        layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(5, 5)])
+        return layer
+
+    def vrt():
+        path = estate.path(".vrt")
+        gdal.BuildVRT(str(path), [str(estate.raster())]).FlushCache()
+        return path
+
+    return {
+        "-9999": lambda: estate.raster(np.where(gap, -9999, values), nodata=-9999),
+        "2": lambda: estate.raster(np.where(gap, 2, values), nodata=2),
+        "huge": lambda: estate.raster(np.where(gap, np.finfo("f4").max, values), nodata=3.40282e38),
+        "mask": lambda: estate.raster(np.where(gap, 1, values), mask=~gap),
+        "in QGIS only": in_qgis_only,
+        "scaled": lambda: estate.raster(
+            np.where(gap, 999, percent + 10).astype("i2"), nodata=999, scale=(0.01, -0.1)
+        ),
+        "south-up": lambda: estate.raster(values[::-1], [[100, 0, west], [0, 100, north - 2000]]),
+        "turned": lambda: estate.raster(
+            values.T[:, ::-1], [[0, 100, west], [100, 0, north - 2000]]
+        ),
+        "non-square": lambda: estate.raster(
+            values.repeat(2, axis=1), [[50, 0, west], [0, -100, north]]
+        ),
+        "vrt": vrt,
+    }
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "-9999",
+        "2",
+        "huge",
+        "mask",
+        "in QGIS only",
+        "scaled",
+        "south-up",
+        "turned",
+        "non-square",
+        "vrt",
+    ],
+)
+def test_every_form_of_a_raster_gives_the_same_territories(estate, form):
+    clean = estate.run("derive_territories", THRESHOLD=0.7)
+    ran = estate.run("derive_territories", THRESHOLD=0.7, SUITABILITY=raster_forms(estate)[form]())
+    assert places(ran) == pytest.approx(places(clean), abs=0.01, rel=0)
+    assert len(places(ran)) > 40
+
+
+def test_rotated_cells_keep_territories_off_nodata(estate):
+    turn = np.radians(30)
+    axes = 50 * np.array([[np.cos(turn), np.sin(turn)], [np.sin(turn), -np.cos(turn)]])
+    corner = ORIGIN + np.array([3000, 1000]) - axes @ [80, 80]
+    x = (np.indices((160, 160))[::-1].T + 0.5).swapaxes(0, 1) @ axes[0] + corner[0]
+    raster = estate.raster(
+        np.where(x < ORIGIN[0] + 3000, 1, np.nan), np.column_stack([axes, corner])
+    )
+    ran = estate.run("derive_territories", SUITABILITY=raster, OCCUPIED=None)
+    assert sorted(read(ran)["parcel_id"].value_counts().items()) == [
+        (f"p{i}", 4) for i in (0, 1, 2, 6, 7, 8)
+    ]
+
+
+def test_a_threshold_on_the_wrong_scale_and_cells_that_are_too_large(estate):
+    assert "run from 0.2 to 0.7" in estate.refusal("plan_from_raster", THRESHOLD=50)
+    assert "100 m by 100 m" in estate.refusal("plan_from_raster", TERRITORY_AREA=0.5)
+    ran = estate.run("derive_territories", SUITABILITY=estate.raster(estate.suitability * 100))
+    assert "run from 20 to 70" in ran.warnings
+
+
+def with_second_parcel(estate, kind, wkt):
+    """The parcels as a scratch layer, with another geometry for p1; `wkt` is in km."""
+    layer = QgsVectorLayer(
+        f"{kind}?crs=EPSG:32618&field=name:string&field=cost:double&field=conserved:int",
+        "scratch",
+        "memory",
+    )
+    special = QgsGeometry.fromWkt(wkt)
+    special.transform(QTransform(1000, 0, 0, 1000, *ORIGIN))
+    for row in estate.parcels.itertuples():
+        feature = QgsFeature(layer.fields())
+        feature.setAttributes([row.name, row.cost, row.conserved])
+        feature.setGeometry(special if row.name == "p1" else QgsGeometry.fromWkt(row.geometry.wkt))
+        assert layer.dataProvider().addFeature(feature)
+    return layer
+
+
+@pytest.mark.parametrize(
+    ("kind", "wkt", "repaired"),
+    [
+        (
+            "MultiPolygon",
+            "MultiPolygon(((1 0,1.4 0,1.4 1,1 1,1 0)),((1.6 0,2 0,2 1,1.6 1,1.6 0)))",
+            False,
+        ),
+        ("Polygon", "Polygon((1 0,2 0,2 1,1 1,1 0),(1.4 .4,1.6 .4,1.6 .6,1.4 .4))", False),
+        ("CurvePolygon", "CurvePolygon(CircularString(1 .5,2 .5,1 .5))", False),
+        ("PolygonZM", "PolygonZM((1 0 5 1,2 0 5 2,2 1 5 3,1 1 5 4,1 0 5 1))", False),
+        ("Polygon", "Polygon((1 0,2 0,2 1,1.1 1,1 .9,1 1,1.1 .9,1 0))", True),
+        (
+            "MultiPolygon",
+            "MultiPolygon(((1 0,1.8 0,1.8 1,1 1,1 0)),((1.2 0,2 0,2 1,1.2 1,1.2 0)))",
+            True,
+        ),
+    ],
+)
+def test_odd_parcels_are_accepted(estate, kind, wkt, repaired):
+    ran = estate.run(PARCELS=with_second_parcel(estate, kind, wkt), OUTPUT="TEMPORARY_OUTPUT")
+    assert ran["EXPECTED"] == estate.run()["EXPECTED"]
+    assert sorted(feature["name"] for feature in ran["OUTPUT"].getFeatures()) == BEST
+    assert ("repaired" in ran.warnings) == repaired
+
+
+def test_overlapping_land_counts_once_and_for_the_conserved_parcel(estate):
+    parcels = estate.parcels.copy()
+    parcels.loc[3, "geometry"] = parcels.geometry[3] | parcels.geometry[4]
+    ran = estate.run(PARCELS=parcels)
+    assert answer(ran) == answer(estate.run())
+    assert "2 parcels overlap" in ran.warnings
+    assert len(read(estate.run("derive_territories", PARCELS=parcels))) == len(
+        read(estate.run("derive_territories"))
+    )
+
+
+def test_a_territory_on_an_edge_counts_once_and_for_the_conserved_parcel(estate):
+    territories = geoframe(shapely.points([ORIGIN + np.array([1000, 500])]), occupied=1)
+    ran = estate.run(TERRITORIES=territories, HORIZON=0)
+    assert (ran["BASELINE"], ran["EXPECTED"], ran["COUNT"]) == (1, 1, 0)
+    assert "holds 1 territory" in ran.log
+
+
+def test_coincident_and_empty_territories_count_once_or_not_at_all(estate):
+    territories = estate.territories.iloc[[*range(48), 0, 20, 30]].assign(territory_id=range(51))
+    territories = territories.set_geometry([*territories.geometry[:-1], None], crs=32618)
+    ran = estate.run(TERRITORIES=territories, OCCUPANCY=estate.path(".gpkg"))
+    assert answer(ran) == answer(estate.run())
+    assert "2 territories at the same place" in ran.warnings
+    assert "1 feature is empty" in ran.warnings
+    chance = read(ran, "OCCUPANCY")["p_occupied"]
+    assert (len(chance), chance.sum()) == (51, pytest.approx(ran["EXPECTED"]))
+
+
+def test_each_point_of_a_multipoint_is_a_site(estate):
+    points = estate.sites.geometry.to_numpy()
+    ran = estate.run(
+        "plan_from_raster", OCCUPIED=geoframe([shapely.multipoints(points[[0, 1, 1]])])
+    )
+    assert answer(ran) == answer(estate.run("plan_from_raster"))
+    assert "1 point at the same place" in ran.warnings
+
+
+def test_polygon_territories_and_a_layer_of_sites(estate):
+    patches = estate.territories.set_geometry(estate.territories.buffer(200, cap_style=3))
+    sites = geoframe(shapely.points(estate.xy[estate.territories["occupied"] == 1] + 90))
+    for territories in (patches, estate.territories):
+        ran = estate.run(TERRITORIES=territories, OCCUPIED_FIELD=None, OCCUPIED=sites)
+        assert answer(ran) == answer(estate.run())

@@ -1,0 +1,88 @@
+"""Run by the real QGIS window at start-up: loads the example, and drives the batch dialog."""
+
+import json
+import os
+import sys
+import time
+import traceback
+from pathlib import Path
+
+from qgis import utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QTimer
+
+FOLDER = Path(os.environ["SESSION_FOLDER"])
+
+
+def session():
+    from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+
+    seen = {
+        "heavy": [name for name in sys.modules if name.startswith("spreadwise.processing.planning")]
+    }
+    utils.unloadPlugin("spreadwise")
+    seen["unloaded"] = QgsApplication.processingRegistry().providerById("spreadwise") is None
+    start = time.perf_counter()
+    utils.loadPlugin("spreadwise")
+    utils.startPlugin("spreadwise")
+    seen["start_ms"] = 1000 * (time.perf_counter() - start)
+    menus = [
+        action.menu()
+        for action in utils.iface.pluginMenu().actions()
+        if action.text() == "Spreadwise"
+    ]
+    (entry,) = (action for menu in menus for action in menu.actions() if "Load" in action.text())
+    entry.trigger()
+    project = QgsProject.instance()
+    example = {layer.name(): layer.id() for layer in project.mapLayers().values()}
+    seen["example"] = sorted(example)
+
+    algorithm = QgsApplication.processingRegistry().createAlgorithmById(
+        "spreadwise:plan_from_raster"
+    )
+    dialog = BatchAlgorithmDialog(algorithm, utils.iface.mainWindow())
+    dialog.show()
+    panel, names = dialog.mainWidget(), [p.name() for p in algorithm.parameterDefinitions()]
+    panel.checkLoadLayersOnCompletion.setChecked(True)
+    while panel.batchRowCount() < 3:
+        panel.addRow()
+    for row in range(3):
+        values = {
+            "SUITABILITY": example["Habitat suitability"],
+            "PARCELS": example["Parcels"],
+            "OCCUPIED": example["Occupied sites"],
+            "COST_FIELD": "cost",
+            "CONSERVED_FIELD": "conserved",
+            "BUDGET": 20e6 * (row + 1),
+            "HORIZON": 15,
+            "EFFORT": 0,
+        }
+        for name, value in values.items():
+            panel.wrappers[row][names.index(name)].setParameterValue(value, panel.context)
+        cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
+        cell.setValue(str(FOLDER / f"plan{row}.gpkg"))
+    dialog.runButton().click()
+    while dialog.isVisible() and not dialog.runButton().isEnabled():
+        QgsApplication.processEvents()
+    plans = [layer for layer in project.mapLayers().values() if layer.id() not in example.values()]
+    seen["plans"] = [
+        (
+            layer.name(),
+            sum(f["cost"] for f in layer.getFeatures()),
+            layer.renderer().symbol().color().name(),
+        )
+        for layer in plans
+    ]
+    return seen
+
+
+def main():
+    try:
+        seen = session()
+    except Exception:
+        seen = {"error": traceback.format_exc()}
+    (FOLDER / "seen.json").write_text(json.dumps(seen))
+    os._exit(0)
+
+
+QTimer.singleShot(500, main)

@@ -1,0 +1,153 @@
+"""Each way of installing, outside the checkout, as far as a first plan."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from configparser import ConfigParser
+from pathlib import Path
+from zipfile import ZipFile
+
+import pytest
+
+from support.estate import BEST, read
+from support.files import ROOT
+
+API_SCRIPT = """
+import json, sys, geopandas, spreadwise
+raster, parcels, sites = sys.argv[1], *map(geopandas.read_file, sys.argv[2:])
+territories = spreadwise.derive_territories(raster, parcels, sites, territory_area=20)
+species = spreadwise.Species(15, 600, 0.3, 0.003, 0.1)
+search = spreadwise.Search(effort=spreadwise.Effort.QUICK)
+result = spreadwise.select_parcels(
+    parcels.to_crs(4326), territories, 3.6e6, conserved_field="conserved", species=species, search=search
+)
+assert "qgis" not in sys.modules and "site-packages" in spreadwise.__file__
+print(json.dumps(list(result.plan["name"])))
+"""
+
+
+def call(*command, **options):
+    done = subprocess.run(
+        list(map(str, command)), capture_output=True, text=True, timeout=500, **options
+    )
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    return Path(
+        call(
+            sys.executable, ROOT / "scripts" / "package.py", tmp_path_factory.mktemp("dist")
+        ).strip()
+    )
+
+
+def clean_profile(home, plugin):
+    """The plugins folder of a new profile, and the environment in which QGIS uses it."""
+    profile = home / "profiles" / "default"
+    (profile / "QGIS").mkdir(parents=True)
+    (profile / "QGIS" / "QGIS3.ini").write_text(
+        f"[PythonPlugins]\n{plugin}=true\nprocessing=true\n"
+    )
+    environment = {
+        **os.environ,
+        "PATH": f"/usr/bin:{os.environ['PATH']}",
+        "PYTHONPATH": str(ROOT / ".venv" / "site"),
+        "QGIS_CUSTOM_CONFIG_PATH": str(home),
+    }
+    return profile / "python" / "plugins", environment
+
+
+def assert_plans(estate, *program, environment=None, **changes):
+    words = [
+        f"{name}={value}"
+        for name, value in estate.parameters("plan_from_raster", **changes).items()
+    ]
+    output = call(
+        *program,
+        "run",
+        "spreadwise:plan_from_raster",
+        "--json",
+        "--",
+        *words,
+        env=environment,
+        cwd=estate.folder,
+    )
+    results = json.loads(output)["results"]
+    assert sorted(read(results)["name"]) == BEST
+    assert results["EXPECTED"] > results["BASELINE"]
+
+
+def qgis_process():
+    return shutil.which("qgis_process.bin") or "qgis_process"
+
+
+def test_the_script_prints_nothing_but_json(estate):
+    assert_plans(estate, ROOT / "scripts" / "qgis-process", METHOD=3, TRAINING_CASCADES=10)
+
+
+def test_the_zip_in_a_clean_profile(estate, archive):
+    plugins, environment = clean_profile(estate.folder / "home", "spreadwise")
+    ZipFile(archive).extractall(plugins)
+    assert_plans(estate, qgis_process(), environment=environment, REPORT=estate.path(".html"))
+
+
+def test_a_clone_under_another_name(estate):
+    plugins, environment = clean_profile(estate.folder / "home", "land-trust-main")
+    call("git", "clone", ROOT, plugins / "land-trust-main")
+    assert_plans(estate, qgis_process(), environment=environment)
+
+
+def test_the_zip_meets_the_rules_of_the_plugin_repository(archive, tmp_path):
+    ZipFile(archive).extractall(tmp_path)
+    folder, metadata = tmp_path / "spreadwise", ConfigParser()
+    files = [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert all(folder in path.parents and b"\0" not in path.read_bytes() for path in files)
+    assert (folder / "LICENSE") in files
+    metadata.read(folder / "metadata.txt")
+    general = dict(metadata["general"])
+    assert {"name", "description", "about", "author", "email", "repository", "tracker"} <= set(
+        general
+    )
+    assert general["qgismaximumversion"] == "4.99"
+    assert f'version = "{general["version"]}"' in (ROOT / "pyproject.toml").read_text()
+    call(sys.executable, "-m", "bandit", "--recursive", "--severity-level", "medium", folder)
+
+
+def test_the_python_api_from_a_wheel_and_from_git(estate):
+    """With the newest dependencies, in a Python that cannot see QGIS."""
+    home = estate.folder / "venv"
+    call(sys.executable, "-m", "venv", home)
+    call("git", "clone", ROOT, estate.folder / "clone")
+    pip = home / "bin" / "pip"
+    call(pip, "wheel", "--no-deps", "--wheel-dir", estate.folder, estate.folder / "clone")
+    files = estate.raster(), estate.save(estate.parcels), estate.save(estate.sites)
+    for source in (*estate.folder.glob("*.whl"), f"git+file://{estate.folder / 'clone'}"):
+        call(pip, "uninstall", "--yes", "spreadwise")
+        call(pip, "install", "--no-compile", source)
+        assert json.loads(call(home / "bin" / "python", "-I", "-c", API_SCRIPT, *files)) == BEST
+
+
+def test_the_menu_and_the_batch_dialog_in_the_real_window(archive, tmp_path):
+    plugins, environment = clean_profile(tmp_path, "spreadwise")
+    ZipFile(archive).extractall(plugins)
+    environment.update(QT_QPA_PLATFORM="xcb", SESSION_FOLDER=str(tmp_path))
+    script = Path(__file__).with_name("desktop_session.py")
+    program = shutil.which("qgis.bin") or "qgis"
+    options = ["--nologo", "--noversioncheck", "--profiles-path", tmp_path, "--code", script]
+    call("xvfb-run", "-a", program, *options, env=environment, cwd=tmp_path)
+    seen = json.loads((tmp_path / "seen.json").read_text())
+    assert "error" not in seen, seen["error"]
+    print(f"The plugin starts in {seen['start_ms']:.0f} ms")
+    assert (seen["heavy"], seen["unloaded"]) == ([], True)
+    assert seen["example"] == ["Habitat suitability", "Occupied sites", "Parcels"]
+    names, costs, colours = map(set, zip(*seen["plans"]))
+    assert (len(names), len(costs), colours) == (3, 3, {"#e69f00"})
+
+
+def test_every_text_of_the_dialogs_reaches_the_translators(tmp_path):
+    call(sys.executable, ROOT / "scripts" / "strings.py", tmp_path / "xx.ts")
+    assert "<source>Already conserved field</source>" in (tmp_path / "xx.ts").read_text("utf-8")
