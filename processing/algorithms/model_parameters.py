@@ -113,8 +113,9 @@ def search() -> Iterator[Parameter]:
             "METHOD",
             tr("Method"),
             tr(
-                "The first finds the best plans and proves how good they are. Greedy is faster, but "
-                "misses corridors and proves nothing. The single MIP needs PuLP and a small problem."
+                "The first finds the best plans and proves how good they are. Greedy is faster, "
+                "but misses corridors and proves nothing. The single MIP needs PuLP and a small "
+                "problem."
             ),
             [
                 tr("Sample average approximation (SAA)"),
@@ -128,7 +129,8 @@ def search() -> Iterator[Parameter]:
             "TRAINING_CASCADES",
             tr("Training cascades"),
             tr(
-                "The simulated futures in each sample that is solved. If not set, the effort decides."
+                "The simulated futures in each sample that is solved. If not set, the effort "
+                "decides."
             ),
         ),
         count(

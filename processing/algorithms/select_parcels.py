@@ -40,7 +40,8 @@ class SelectParcels(Algorithm):
         found = select_parcels(
             given.inputs(), given.number("BUDGET"), given.search(), scored, run.problems, run.watch
         )
-        outputs.layer("PARCEL_SCORES", lambda: found.scores and found.scores.sheet(), styles.scores)
+        if found.scores:
+            outputs.layer("PARCEL_SCORES", found.scores.sheet, styles.scores)
         outputs.layer("OUTPUT", found.outcome.parcel_sheet, styles.plan)
         run.write_outcome(found.outcome)
         outputs.report(lambda: plan_pages.recommendation(found, run.provenance()))

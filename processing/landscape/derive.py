@@ -67,8 +67,8 @@ class Deriver:
         elif habitat.area / cell_area > MOST_CELLS_A_TERRITORY:
             problems.add(
                 f"The cells of '{raster.name}' measure {size}, so a territory would hold more than "
-                f"{MOST_CELLS_A_TERRITORY:,} of them. Resample the raster to larger cells, or check "
-                "that the territory area is in hectares."
+                f"{MOST_CELLS_A_TERRITORY:,} of them. Resample the raster to larger cells, or "
+                "check that the territory area is in hectares."
             )
 
     def derive(self, sites: Floats, footprints: bool, watch: Watch) -> Derived:

@@ -125,8 +125,9 @@ def _lonlat_of(placed: Placed, problems: Problems) -> Floats | None:
 def _refuse_without_crs(placed: Placed, known: Placed | None, problems: Problems) -> None:
     beside = f", beside '{known.name}' at {_corners(known.outline())}" if known else ""
     problems.add(
-        f"'{placed.name}' has no CRS, so its extent ({_corners(placed.outline())}) cannot be placed "
-        f"on the ground{beside}. Set the CRS that its coordinates are in, under Layer Properties."
+        f"'{placed.name}' has no CRS, so its extent ({_corners(placed.outline())}) cannot be "
+        f"placed on the ground{beside}. Set the CRS that its coordinates are in, under Layer "
+        "Properties."
     )
 
 

@@ -42,7 +42,8 @@ def least_cost_distances(grid: Grid, xy: Floats, kernel: Kernel, watch: Watch) -
     if (size := np.minimum(2 * margin + TILE, cost.shape).prod()) > MOST_CELLS_IN_REACH:
         raise InputError(
             f"{size:,} cells of '{name}' lie around each territory, more than the limit of "
-            f"{MOST_CELLS_IN_REACH:,}. Resample it to larger cells, and check that open ground is 1."
+            f"{MOST_CELLS_IN_REACH:,}. Resample it to larger cells, and check that open ground is "
+            "1."
         )
 
     cells = np.minimum(places[:, ::-1] - corner, np.array(cost.shape) - 1).astype(int)

@@ -1,11 +1,16 @@
-"""Styling a layer at the moment that Processing loads it."""
+"""Naming and styling a layer at the moment that Processing loads it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingLayerPostProcessorInterface
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
+)
 
 Style = Callable[[Any], None]
 
@@ -30,3 +35,15 @@ def style_on_load(context: QgsProcessingContext, destination: str, style: Style)
         styler = _Styler(style)
         _waiting.add(styler)
         context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)
+
+
+def name_after_file(
+    context: QgsProcessingContext, destination: str, label: str, file: Path | str
+) -> None:
+    """Tell the results of several runs apart, as those of a batch, by the user's own file names."""
+    path = Path(file)
+    temporary = Path(QgsProcessingUtils.tempFolder()) in path.parents
+    if context.willLoadLayerOnCompletion(destination) and not temporary:
+        details = context.layerToLoadOnCompletionDetails(destination)
+        if details.name == label != path.stem:
+            details.name = f"{label} ({path.stem})"

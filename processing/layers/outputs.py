@@ -17,7 +17,7 @@ from ..engine.watch import Watch
 from ..landscape.table import Problems
 from ..planning.sheet import Segments, Sheet
 from . import paths
-from .loading import Style, style_on_load
+from .loading import Style, name_after_file, style_on_load
 from .sinks import SinkLayout
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -95,9 +95,8 @@ class Outputs:
         spreadsheet = bool(
             location and location.path.suffix.lower() in (*paths.TEXT_TABLES, ".ods")
         )
-        stage = self._watch.part(
-            0.3, f"Writing {self._algorithm.parameterDefinition(name).description().lower()}"
-        )
+        label = self._algorithm.parameterDefinition(name).description()
+        stage = self._watch.part(0.3, f"Writing {label.lower()}")
         try:
             for features in layout.batches(spreadsheet):
                 stage.advance(len(features) / len(sheet))
@@ -109,6 +108,8 @@ class Outputs:
             del sink
         for old, new in layout.renamed.items():
             self._watch.info(f"In output {name}, the input's field '{old}' is named '{new}'.")
+        if location:
+            name_after_file(self._context, destination, label, location.layer or location.path)
         if style:
             style_on_load(self._context, destination, style)
 

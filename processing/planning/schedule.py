@@ -86,10 +86,10 @@ class Schedule:
 
     def summary(self) -> str:
         return (
-            f"Waiting loses {self.loss.mean:,.2f} territories (standard error {self.loss.error:.2g}), "
-            f"or {self.loss_percent:.2f}% of buying everything now. At a discount rate of "
-            f"{self.terms.discount_rate:g}% it saves {amount(round(self.saving, 2))} of "
-            f"{amount(self.outcome.cost)} in present value."
+            f"Waiting loses {self.loss.mean:,.2f} territories (standard error "
+            f"{self.loss.error:.2g}), or {self.loss_percent:.2f}% of buying everything now. At a "
+            f"discount rate of {self.terms.discount_rate:g}% it saves "
+            f"{amount(round(self.saving, 2))} of {amount(self.outcome.cost)} in present value."
         )
 
     def parcel_sheet(self) -> Sheet:

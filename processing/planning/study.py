@@ -147,8 +147,8 @@ def _describe(study: Study, watch: Watch) -> None:
     barred = (status >= Status.EXCLUDED) & ~outside[territories.occupied]
     if barred.any():
         watch.warn(
-            f"In parcels that cannot be bought: {counted(int(barred.sum()), 'occupied territory')}. "
-            "These are lost under every plan."
+            "In parcels that cannot be bought: "
+            f"{counted(int(barred.sum()), 'occupied territory')}. These are lost under every plan."
         )
     if (status >= Status.EXCLUDED).all():
         watch.warn("No occupied territory can be protected, so every plan ends with none.")

@@ -24,9 +24,9 @@ def gap_in_words(certificate: Certificate | None) -> str:
     if certificate is None:
         return "A greedy search cannot say how far its plan is from the best possible one."
     return (
-        f"No plan within the budget is estimated to reach more than {certificate.upper_bound:,.1f}. "
-        f"This one is within {certificate.gap:.1f}% of that, and within "
-        f"{certificate.gap_limit:.1f}% with 95% confidence."
+        "No plan within the budget is estimated to reach more than "
+        f"{certificate.upper_bound:,.1f}. This one is within {certificate.gap:.1f}% of that, and "
+        f"within {certificate.gap_limit:.1f}% with 95% confidence."
     )
 
 
@@ -35,7 +35,8 @@ def warn_of_doubts(certificate: Certificate | None, search: Search, watch: Watch
         limit = f" of {search.time_limit:g} s" if search.time_limit else ""
         watch.warn(
             f"The search was cut short by the time limit{limit}, so this is the best plan found so "
-            f"far, and another run may give another.{' The bound is still valid.' * bool(certificate)}"
+            "far, and another run may give "
+            f"another.{' The bound is still valid.' * bool(certificate)}"
         )
     if certificate and certificate.gap_limit > WIDE_GAP:
         watch.warn(

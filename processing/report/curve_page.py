@@ -18,9 +18,10 @@ from .provenance import Provenance, assumptions_section, warnings_section, workl
 def page(curve: Curve, provenance: Provenance) -> str:
     steps, first = curve.steps, curve.first_budget
     opening = (
-        f"In {counted(curve.study.dynamics.horizon, 'year')}, expect {curve.baseline:,.1f} occupied "
-        f"territories if nothing is bought, {steps[0].expected.mean:,.1f} for a budget of "
-        f"{amount(steps[0].budget)}, and {steps[-1].expected.mean:,.1f} for {amount(steps[-1].budget)}."
+        f"In {counted(curve.study.dynamics.horizon, 'year')}, expect {curve.baseline:,.1f} "
+        f"occupied territories if nothing is bought, {steps[0].expected.mean:,.1f} for a budget "
+        f"of {amount(steps[0].budget)}, and {steps[-1].expected.mean:,.1f} for "
+        f"{amount(steps[-1].budget)}."
     )
     groups = by_urgency([(f"First at {money(s.budget)}", first == s.budget) for s in steps])
     ever = np.flatnonzero(np.isfinite(first))
@@ -101,7 +102,8 @@ def _nesting(curve: Curve) -> str:
     if not dropped.any():
         return "Each plan happens to contain the one before."
     return (
-        f"A larger budget drops an earlier pick in the case of {counted(int(dropped.sum()), 'parcel')}. "
-        "More money can pay for a better route, or for a larger parcel in place of two small ones. "
-        "If your money comes in stages, run again with 'Each plan contains the one before'."
+        "A larger budget drops an earlier pick in the case of "
+        f"{counted(int(dropped.sum()), 'parcel')}. More money can pay for a better route, or for "
+        "a larger parcel in place of two small ones. If your money comes in stages, run again "
+        "with 'Each plan contains the one before'."
     )

@@ -27,8 +27,8 @@ def page(fit: Fit, provenance: Provenance) -> str:
     species = fit.species
     opening = (
         f"An occupied territory has a {species.extinction:.0%} chance of failing in a year. Beyond "
-        f"the foraging radius of {species.foraging_radius:,.0f} m, the chance of colonizing another "
-        f"halves every {np.log(2) / species.gamma:,.0f} m."
+        f"the foraging radius of {species.foraging_radius:,.0f} m, the chance of colonizing "
+        f"another halves every {np.log(2) / species.gamma:,.0f} m."
     )
     rows = [(n.capitalize(), *(f"{v:.4g}" for v in row)) for n, row in zip(NAMES, fit.estimates)]
     return document(
@@ -89,7 +89,8 @@ def _held_out(fit: Fit) -> Html:
     text = (
         f"Fitted without the last {counted(test.years, 'year')} "
         f"({counted(test.transitions, 'transition')}), this model predicts them {verdict} than one "
-        "with constant rates of colonization and extinction, which ignores where the neighbours are."
+        "with constant rates of colonization and extinction, which ignores where the neighbours "
+        "are."
     )
     rows = [("This model", f"{test.model:.4f}"), ("Constant rates", f"{test.constant_rates:.4f}")]
     return section(title, paragraph(text), table(("Model", "Log loss (lower is better)"), rows))

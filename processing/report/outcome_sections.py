@@ -29,7 +29,8 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
     outlook = (
         f"In {years}, expect {plan:,.1f} occupied territories with this plan, and {nothing:,.1f} "
         f"if nothing is bought. Today there are {now:,.6g}.{weighted} The species dies out in "
-        f"{_risk(risk)} of the simulated futures with the plan, and in {_risk(risk_without)} without."
+        f"{_risk(risk)} of the simulated futures with the plan, and in {_risk(risk_without)} "
+        "without."
     )
     pointer = f"Read the {counted(len(outcome.warnings), 'warning')} below before acting on this."
     return escaped(
@@ -121,7 +122,8 @@ def scenarios(outcome: Outcome) -> Html:
     return section(
         "Good and bad scenarios",
         paragraph(
-            f"The results above are for the mixture of {counted(len(weights), 'scenario')}. Here they are apart, the worst first."
+            f"The results above are for the mixture of {counted(len(weights), 'scenario')}. Here "
+            "they are apart, the worst first."
         ),
         table(header, (row(*group) for group in groups)),
     )

@@ -56,14 +56,14 @@ def warnings_section(warnings: Sequence[str]) -> Html:
 
 def assumptions_section(*further: str) -> Html:
     assumptions = (
-        "Each year an occupied territory may fall empty and may colonize others, all independently. "
-        "Good and bad years do not strike the whole population at once.",
+        "Each year an occupied territory may fall empty and may colonize others, all "
+        "independently. Good and bad years do not strike the whole population at once.",
         "The species lives only on protected land. Territories elsewhere are lost from the start, "
         "though dispersers can cross them.",
         "Habitat, prices and the species' parameters stay as they are. Unless they were set or "
         "fitted for your species, the parameters are those of the red-cockaded woodpecker.",
-        "Standard errors and the gap cover the chance in the simulations, not errors in the data or "
-        "in the model.",
+        "Standard errors and the gap cover the chance in the simulations, not errors in the data "
+        "or in the model.",
         *further,
     )
     credit = (

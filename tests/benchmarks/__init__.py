@@ -1,1 +1,1 @@
-"""Speed, memory and quality at full size. `make bench` runs them all; `make bench ONLY=...` some."""
+"""Speed, memory and quality at full size, run by `make bench`."""

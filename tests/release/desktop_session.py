@@ -16,6 +16,7 @@ FOLDER = Path(os.environ["SESSION_FOLDER"])
 
 def session():
     from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
+    from processing.tools import dataobjects
 
     seen = {
         "heavy": [name for name in sys.modules if name.startswith("spreadwise.processing.planning")]
@@ -58,7 +59,8 @@ def session():
             "EFFORT": 0,
         }
         for name, value in values.items():
-            panel.wrappers[row][names.index(name)].setParameterValue(value, panel.context)
+            wrapper = panel.wrappers[row][names.index(name)]
+            wrapper.setParameterValue(value, dataobjects.createContext())
         cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
         cell.setValue(str(FOLDER / f"plan{row}.gpkg"))
     dialog.runButton().click()

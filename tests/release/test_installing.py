@@ -21,7 +21,8 @@ territories = spreadwise.derive_territories(raster, parcels, sites, territory_ar
 species = spreadwise.Species(15, 600, 0.3, 0.003, 0.1)
 search = spreadwise.Search(effort=spreadwise.Effort.QUICK)
 result = spreadwise.select_parcels(
-    parcels.to_crs(4326), territories, 3.6e6, conserved_field="conserved", species=species, search=search
+    parcels.to_crs(4326), territories, 3.6e6,
+    conserved_field="conserved", species=species, search=search
 )
 assert "qgis" not in sys.modules and "site-packages" in spreadwise.__file__
 print(json.dumps(list(result.plan["name"])))
@@ -131,7 +132,7 @@ def test_the_python_api_from_a_wheel_and_from_git(estate):
         assert json.loads(call(home / "bin" / "python", "-I", "-c", API_SCRIPT, *files)) == BEST
 
 
-def test_the_menu_and_the_batch_dialog_in_the_real_window(archive, tmp_path):
+def test_the_menu_and_the_batch_dialog_in_the_real_window(archive, tmp_path, record_property):
     plugins, environment = clean_profile(tmp_path, "spreadwise")
     ZipFile(archive).extractall(plugins)
     environment.update(QT_QPA_PLATFORM="xcb", SESSION_FOLDER=str(tmp_path))
@@ -141,7 +142,7 @@ def test_the_menu_and_the_batch_dialog_in_the_real_window(archive, tmp_path):
     call("xvfb-run", "-a", program, *options, env=environment, cwd=tmp_path)
     seen = json.loads((tmp_path / "seen.json").read_text())
     assert "error" not in seen, seen["error"]
-    print(f"The plugin starts in {seen['start_ms']:.0f} ms")
+    record_property("start_ms", seen["start_ms"])
     assert (seen["heavy"], seen["unloaded"]) == ([], True)
     assert seen["example"] == ["Habitat suitability", "Occupied sites", "Parcels"]
     names, costs, colours = map(set, zip(*seen["plans"]))

@@ -87,7 +87,7 @@ class Program:
         return Verdict(solved, optimal, math.inf if floor is None else -floor)
 
     def _proven_floor(self, stats: Any, log: Path) -> float | None:
-        model = getattr(self._problem, "solverModel", None)
+        model: Any = getattr(self._problem, "solverModel", None)
         if hasattr(model, "getInfo"):
             return float(model.getInfo().mip_dual_bound)
         if hasattr(model, "ObjBound"):
