@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Bools = NDArray[np.bool_]
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
-Words = NDArray[np.uint64]
+if TYPE_CHECKING:
+    from typing_extensions import TypeAlias
+
+Bools: TypeAlias = NDArray[np.bool_]
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Ints: TypeAlias = NDArray[np.integer[Any]]
+Words: TypeAlias = NDArray[np.uint64]
 
 #: One flag an action, set where the action is bought.
-Plan = Bools
+Plan: TypeAlias = Bools
 
 
 def offsets(sizes: Ints) -> Ints:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import shapely
@@ -12,8 +12,11 @@ from numpy.typing import NDArray
 from ..engine.arrays import Floats
 from .table import Table
 
+if TYPE_CHECKING:
+    from typing_extensions import TypeAlias
+
 #: Shapely geometries, with None where a feature has none.
-Shapes = NDArray[Any]
+Shapes: TypeAlias = NDArray[Any]
 
 
 class Crs(Protocol):

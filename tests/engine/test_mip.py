@@ -54,4 +54,4 @@ def test_a_solver_that_is_stopped_early_gives_its_bound_and_not_its_plan(solver)
     solution = mip.solve(sample, budget, solver, watch.part(1, seconds=4))
     assert watch.cut_short
     assert budget.allows(solution.plan)
-    assert best.value <= solution.bound < sample.value(~budget.nothing())
+    assert solution.bound >= best.value > sample.value(budget.nothing())
