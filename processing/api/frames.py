@@ -17,11 +17,13 @@ import shapely
 from ..engine.arrays import Floats
 from ..engine.errors import InputError
 from ..engine.packages import require
+from ..engine.watch import Watch
 from ..landscape.delimited import read_delimited
 from ..landscape.layer import Layer
 from ..landscape.raster import Raster, check_band
 from ..landscape.table import Table
 from ..planning.sheet import Sheet
+from .log import Logged
 
 
 class ProjCrs:
@@ -49,7 +51,7 @@ class ProjCrs:
 def table_of(frame: pandas.DataFrame | str | os.PathLike[str], name: str) -> Table:
     """A data frame's attributes, or the table in a text file."""
     if not isinstance(frame, pandas.DataFrame):
-        return read_delimited(Path(frame))
+        return read_delimited(Path(frame), Path(frame).name, Watch(Logged()))
     columns: dict[str, Sequence[Any]] = {
         str(column): values.astype(object).where(values.notna(), None).tolist()
         for column, values in frame.items()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from pandas import DataFrame
 
 from .. import defaults
 from ..engine.effort import Search
-from ..engine.watch import Listener, Watch
+from ..engine.watch import Watch
 from ..landscape.habitat import Habitat
 from ..landscape.table import Problems
 from ..landscape.tenure import ParcelFields
@@ -23,10 +22,10 @@ from ..planning.inputs import Inputs
 from ..planning.outcome import Outcome
 from ..planning.settings import Species
 from .frames import frame_of, layer_of, open_raster, table_of
+from .log import Logged
 
 TableLike = Union[DataFrame, str, "os.PathLike[str]"]
 
-_LOG = logging.getLogger("spreadwise")
 _PARCEL_FIELDS = ("cost", "id", "conserved", "required", "excluded", "status")
 _TERRITORY_FIELDS = ("occupied", "territory_id", "weight", "extinction")
 
@@ -52,17 +51,6 @@ class Result:
     parcel_scores: GeoDataFrame | None = None
 
 
-class _Logged(Listener):
-    def stage(self, text: str) -> None:
-        _LOG.debug(text)
-
-    def info(self, text: str) -> None:
-        _LOG.info(text)
-
-    def warn(self, text: str) -> None:
-        _LOG.warning(text)
-
-
 def derive_territories(
     suitability: str | os.PathLike[str],
     parcels: GeoDataFrame | None = None,
@@ -82,7 +70,7 @@ def derive_territories(
             None if occupied is None else layer_of(occupied, "occupied"),
             False,
             Problems(),
-            Watch(_Logged()),
+            Watch(Logged()),
         )
     return frame_of(sheets.points)
 
@@ -102,7 +90,7 @@ def select_parcels(
 ) -> Result:
     """The best parcels within `budget`. `fields` are cost_field, occupied_field and the like."""
     inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields)
-    watch = Watch(_Logged())
+    watch = Watch(Logged())
     found = select.select_parcels(inputs, budget, search or Search(), scores, Problems(), watch)
     table = frame_of(found.scores.sheet()) if found.scores else None
     return _result(found.outcome, found.numbers(), table)
@@ -124,7 +112,7 @@ def evaluate_plan(
     inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields)
     layer = None if plan is None or isinstance(plan, str) else layer_of(plan, "plan")
     field = plan if isinstance(plan, str) else None
-    watch = Watch(_Logged())
+    watch = Watch(Logged())
     outcome = evaluate.evaluate_plan(inputs, layer, field, test_cascades, Problems(), watch)
     return _result(outcome, outcome.numbers(), None)
 
@@ -139,7 +127,7 @@ def optimize_network(
     seed: int = defaults.SEED,
 ) -> Result:
     """The actions within `budget` that spread a cascade furthest in any directed graph."""
-    watch = Watch(_Logged())
+    watch = Watch(Logged())
     found = network.optimize_network(
         table_of(edges, "edges"),
         table_of(actions, "actions"),

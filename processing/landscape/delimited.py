@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from ..engine.errors import InputError
+from ..engine.watch import Watch
 from .numbers import number_in
 from .table import Table, distinct
 
@@ -20,11 +21,10 @@ _SPACE = " "
 _SAMPLE_LINES = 200
 
 
-def read_delimited(path: Path, name: str | None = None) -> Table:
+def read_delimited(path: Path, name: str, watch: Watch) -> Table:
     """The table in a text file, whatever its encoding and separator. Rows are known by line."""
-    name = name or path.name
     try:
-        text = _decode(path.read_bytes())
+        text = _decode(path.read_bytes(), name, watch)
         hint = re.match(r'"?sep=(.)"?\s*?\n', text)
         separator = hint[1] if hint else _separator(text)
         rows = [row for row in _rows(text, separator) if not (hint and row[0] == 1)]
@@ -71,15 +71,19 @@ def _is_wordy(cells: list[str]) -> bool:
     return all(cell and number_in(cell) is None for cell in cells)
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, name: str, watch: Watch) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16")
-    if b"\0" in data[:200]:
+    if data[:200].count(0) > len(data[:200]) / 10:
         big_endian = data[:200:2].count(0) > data[1:200:2].count(0)
         return data.decode("utf-16-be" if big_endian else "utf-16-le")
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
+        watch.warn(
+            f"'{name}' is not in UTF-8, so it is read as Western European (Windows-1252). If its "
+            "letters come out wrong, save it as CSV in UTF-8."
+        )
         return data.decode("cp1252")
 
 

@@ -65,7 +65,7 @@ class Arguments:
 
     def table(self, name: str) -> Table:
         if path := paths.text_table(self._parameters.get(name), self._context):
-            return read_delimited(path, self._label(name))
+            return read_delimited(path, self._label(name), self._watch)
         return vectors.read_table(self._source(name), self._label(name), self._watch)
 
     def optional_table(self, name: str) -> Table | None:

@@ -30,11 +30,16 @@ class _Styler(QgsProcessingLayerPostProcessorInterface):
             layer.triggerRepaint()
 
 
-def style_on_load(context: QgsProcessingContext, destination: str, style: Style) -> None:
+def style_on_load(
+    context: QgsProcessingContext, destination: str, style: Style, height: int
+) -> None:
     if context.willLoadLayerOnCompletion(destination):
         styler = _Styler(style)
         _waiting.add(styler)
-        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(styler)
+        details = context.layerToLoadOnCompletionDetails(destination)
+        details.setPostProcessor(styler)
+        # From QGIS 3.32 on, a higher key puts a layer nearer the top.
+        details.layerSortKey = height
 
 
 def name_after_file(

@@ -111,7 +111,7 @@ class Outputs:
         if location:
             name_after_file(self._context, destination, label, location.layer or location.path)
         if style:
-            style_on_load(self._context, destination, style)
+            style_on_load(self._context, destination, style, len(self.results))
 
     def report(self, make: Callable[[], str]) -> None:
         if not self.wants("REPORT"):
@@ -140,7 +140,9 @@ class Outputs:
         details = QgsProcessingContext.LayerDetails(label, self._context.project(), output)
         details.forceName = True
         self._context.addLayerToLoadOnCompletion(str(path), details)
-        style_on_load(self._context, str(path), style)
+        style_on_load(
+            self._context, str(path), style, len(self._context.layersToLoadOnCompletion())
+        )
 
     def discard(self) -> None:
         """Remove all that was written, since a part could be taken for the whole."""

@@ -45,7 +45,7 @@ def scores(layer: QgsVectorLayer) -> None:
             f'{passed_over} AND "frequency" > 0',
             palette.CANDIDATE,
         ),
-        (tr("Not chosen"), f'{passed_over} AND coalesce("frequency", 0) = 0', palette.AVAILABLE),
+        (tr("Not chosen"), f'{passed_over} AND coalesce("frequency", 0) = 0', "transparent"),
         (tr("Excluded, or without a cost"), "ELSE", palette.UNAVAILABLE),
     )
     _apply(layer, [(label, rule, _symbol(layer, colour)) for label, rule, colour in classes])
@@ -156,5 +156,10 @@ def _symbol(layer: QgsVectorLayer, colour: str, strong: bool = False) -> QgsSymb
         "outline_width": "0.35" if strong else "0.1",
     }
     if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
-        return QgsMarkerSymbol.createSimple({**look, "size": "1.6"})
-    return QgsFillSymbol.createSimple(look)
+        return QgsMarkerSymbol.createSimple({**look, "size": "1.5"})
+    symbol = QgsFillSymbol.createSimple(look)
+    # QGIS stacks results in no fixed order, so a fill lets the points below it show.
+    fill = symbol.color()
+    fill.setAlpha(min(fill.alpha(), 150))
+    symbol.setColor(fill)
+    return symbol

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from spreadwise import InputError
+from spreadwise.processing.engine.watch import Watch
 from spreadwise.processing.landscape.delimited import guarded, read_delimited
 from spreadwise.processing.landscape.flags import read_flags
 from spreadwise.processing.landscape.identifiers import key_of
@@ -82,10 +83,17 @@ def test_budgets_that_could_be_misread(text):
 def test_a_line_with_too_many_values_is_refused(tmp_path):
     (tmp_path / "t.csv").write_text("id,cost\n1,5\n2,1,250\n3,7\n")
     with pytest.raises(InputError, match="line 3 has more values"):
-        read_delimited(tmp_path / "t.csv")
+        read_delimited(tmp_path / "t.csv", "t", Watch())
 
 
 def test_guarded_text_reads_back_as_it_was(tmp_path):
     names = ["=1+1", "@home", "-5", "'plain"]
     (tmp_path / "t.csv").write_text("id,n\n" + "".join(f"{guarded(name)},1\n" for name in names))
-    assert read_delimited(tmp_path / "t.csv").columns["id"] == names
+    assert read_delimited(tmp_path / "t.csv", "t", Watch()).columns["id"] == names
+
+
+def test_a_guessed_encoding_comes_with_a_warning(tmp_path):
+    (tmp_path / "t.csv").write_bytes("id,n\né,1\n".encode("cp1252"))
+    watch = Watch()
+    assert read_delimited(tmp_path / "t.csv", "t", watch).columns["id"] == ["é"]
+    assert "Windows-1252" in watch.warnings[0]

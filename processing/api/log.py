@@ -1,0 +1,18 @@
+"""A run's messages, passed on to the logger "spreadwise"."""
+
+import logging
+
+from ..engine.watch import Listener
+
+_LOG = logging.getLogger("spreadwise")
+
+
+class Logged(Listener):
+    def stage(self, text: str) -> None:
+        _LOG.debug(text)
+
+    def info(self, text: str) -> None:
+        _LOG.info(text)
+
+    def warn(self, text: str) -> None:
+        _LOG.warning(text)
