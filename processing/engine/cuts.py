@@ -58,7 +58,7 @@ class CutPoint:
         octets, width = sets.view(np.uint8), len(self._table)
         filled = np.flatnonzero(octets != 0)
         row = filled // width
-        entry = (filled - row * width << 8) + octets.take(filled)
+        entry = 256 * (filled - row * width) + octets.take(filled)
         return np.bincount(row, self._table.take(entry), len(sets))
 
     def read(self, totals: Floats) -> tuple[Floats, Floats]:
@@ -93,9 +93,10 @@ def _sets_in_order(layout: Layout, point: CutPoint, check: Callable[[], None]) -
         # Where all parents hold the same set, the node holds it too.
         inherited = row.take(level.parents)
         first = inherited[: len(own)]
-        mixed = fold(inherited.copy(), level.columns, np.maximum) != fold(
-            inherited.copy(), level.columns, np.minimum
+        highest, lowest = (
+            fold(inherited.copy(), level.columns, f) for f in (np.maximum, np.minimum)
         )
+        mixed = highest != lowest
         heirs = np.flatnonzero(hopeful & ~mixed)
         own_row[heirs], own[heirs] = first.take(heirs), heaviest.take(heirs)
 

@@ -40,6 +40,11 @@ class Search:
     scheduler: str | None = None
     executor: Executor | None = None
 
+    def __post_init__(self) -> None:
+        # A script may give the plain numbers that the algorithms take.
+        object.__setattr__(self, "method", Method(self.method))
+        object.__setattr__(self, "effort", Effort(self.effort))
+
 
 @dataclass(frozen=True)
 class Workload:

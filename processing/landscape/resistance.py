@@ -39,7 +39,9 @@ def least_cost_distances(grid: Grid, xy: Floats, kernel: Kernel, watch: Watch) -
         margin = np.minimum(limit / 2 / cheapest / cell_size + 3, 1e9).astype(int)
         cost, corner = _read(grid.raster, places[:, ::-1], margin, watch)
         lowest = float(cost.min())
-    if (size := np.minimum(2 * margin + TILE, cost.shape).prod()) > MOST_CELLS_IN_REACH:
+    if (
+        size := np.minimum(2 * margin + TILE, cost.shape).prod(dtype=np.int64)
+    ) > MOST_CELLS_IN_REACH:
         raise InputError(
             f"{size:,} cells of '{name}' lie around each territory, more than the limit of "
             f"{MOST_CELLS_IN_REACH:,}. Resample it to larger cells, and check that open ground is "
@@ -92,7 +94,7 @@ def _read(raster: Raster, cells: Floats, margin: Ints, watch: Watch) -> tuple[Fl
     """The costs around `cells`, infinite for a barrier, and their first row and column."""
     low = np.maximum(cells.min(axis=0) - margin, 0).astype(int)
     high = np.minimum(cells.max(axis=0) + margin, (raster.height, raster.width)).astype(int)
-    if (size := (high - low).prod()) > MOST_CELLS:
+    if (size := (high - low).prod(dtype=np.int64)) > MOST_CELLS:
         raise InputError(
             f"The territories span {size:,} cells of '{raster.name}', more than the limit of "
             f"{MOST_CELLS:,}. Resample it to larger cells."

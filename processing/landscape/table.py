@@ -69,11 +69,9 @@ class Table:
         """The table's own name for `column`, whatever its case and spaces, or a Shapefile's cut."""
         if column in self.columns:
             return column
-        for wanted in (_plain(column), _plain(column[:10])):
-            for name in self.columns:
-                if _plain(name) == wanted:
-                    return name
-        return None
+        alike = (name for name in self.columns if _plain(name) == _plain(column))
+        cut = (name for name in self.columns if name.lower() == column[:10].lower())
+        return next(alike, None) or next(cut, None)
 
     def column(self, name: str, problems: Problems) -> Sequence[Any] | None:
         found = self.find(name)

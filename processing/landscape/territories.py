@@ -100,7 +100,7 @@ def read_territories(
             f"({table.mention(repeats)}). Coincident territories count as one, occupied if any is."
         )
     rows = rows[np.argsort(frame.rank(xy[rows]), kind="stable")]
-    of_row = np.full(len(table), NOWHERE)
+    of_row = np.full(len(table), NOWHERE, np.int64)
     of_row[rows] = np.arange(len(rows))
     of_row[placed] = of_row[leader]
     columns = geometry, xy, occupied, weight, extinction

@@ -102,7 +102,8 @@ class Outputs:
                 stage.advance(len(features) / len(sheet))
                 if not all(sink.addFeature(f, QgsFeatureSink.Flag.FastInsert) for f in features):
                     raise SpreadwiseError(f"Writing to {destination} failed: {sink.lastError()}")
-            sink.flushBuffer()
+            if not sink.flushBuffer():
+                raise SpreadwiseError(f"Writing to {destination} failed: {sink.lastError()}")
         finally:
             # Only this closes the file.
             del sink

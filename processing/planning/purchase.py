@@ -57,7 +57,7 @@ class Purchase:
                     "The budget covers all available land. Only parcels that help are bought."
                 )
             elif affordable.any():
-                watch.info("Money is left over, but no parcel that it could buy adds anything.")
+                watch.info("Some money is left over: nothing that it could buy was found to help.")
         elif not len(plan):
             watch.warn(f"Nothing is bought{beyond}: no available parcel holds a territory.")
         elif not affordable.any():

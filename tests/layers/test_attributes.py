@@ -298,3 +298,12 @@ def test_what_would_exhaust_memory_is_refused(estate):
         TERRITORIES=crowd, FORAGING_RADIUS=1e6
     )
     assert "GB of memory" in estate.refusal(TRAINING_CASCADES=1_000_000, HORIZON=300)
+
+
+def test_names_that_a_shapefile_has_cut(estate):
+    territories = estate.save(estate.territories.assign(territory_id=range(500, 548)), ".shp")
+    links = estate.run("colonization_links", TERRITORIES=territories, OUTPUT=estate.path(".shp"))
+    parcels = estate.save(estate.parcels.rename(columns={"cost": "assessed_value"}), ".shp")
+    cut = {"PARCELS": parcels, "COST_FIELD": "assessed_value", "TERRITORIES": territories}
+    assert read(links)["from_id"].min() == 500
+    assert answer(estate.run(LINKS=links["OUTPUT"], ALPHA=0, **cut)) == answer(estate.run())

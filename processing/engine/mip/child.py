@@ -18,14 +18,16 @@ def _end_with_parent() -> None:
 
 
 def main() -> None:
-    threading.Thread(target=_end_with_parent, daemon=True).start()
     # The plugin's folder may have any name, so the engine is loaded by its path.
     engine = Path(__file__).resolve().parents[1] / "__init__.py"
     spec = importlib.util.spec_from_file_location("spreadwise_engine", engine)
     if spec is None:
         raise ImportError(engine)
     sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    importlib.import_module(f"{spec.name}.mip.job").run(Path(sys.argv[1]))
+    job = importlib.import_module(f"{spec.name}.mip.job")
+    # Only now: on Windows, a thread that waits on standard input can stall the loading of a DLL.
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    job.run(Path(sys.argv[1]))
 
 
 if __name__ == "__main__":
