@@ -84,9 +84,9 @@ def _label(land: Floats) -> tuple[Ints, Floats]:
 
 def _plainly_connected(mask: Bools) -> bool:
     """Far quicker than labelling: whether each row is one run, which touches the next."""
-    filled = np.count_nonzero(mask.any(axis=1))
-    runs = np.count_nonzero(mask) - np.count_nonzero(mask[:, 1:] & mask[:, :-1])
-    return runs == filled == 1 + np.count_nonzero((mask[1:] & mask[:-1]).any(axis=1))
+    runs = np.count_nonzero(mask[:, 1:] > mask[:, :-1]) + np.count_nonzero(mask[:, 0])
+    # So many rows touch the next, and at least one more is filled: none has a second run.
+    return runs == 1 + np.count_nonzero((mask[1:] & mask[:-1]).any(axis=1))
 
 
 def _cut_out(patch: Patch, labels: Ints, sizes: Floats) -> list[Patch]:
@@ -138,32 +138,33 @@ def _halve(patch: Patch, count: int, grain: float, wide: bool) -> list[Patch]:
 
 def _trim(patch: Patch, cell: tuple[float, float]) -> Cells | None:
     """One territory from the middle of a patch, or None if it would not be compact."""
-    present = patch.land > 0
-    rows, columns = present.nonzero()
-    land = patch.land[present]
-    chosen = _nearest(_spread(rows, columns, land, cell)[1], land, 1)
-    if len(chosen) < len(land):
-        kept = np.zeros(patch.land.shape)
-        kept[rows[chosen], columns[chosen]] = land[chosen]
-        labels, sizes = _label(kept)
-        if len(sizes) > 2:
-            chosen = _grow(labels == sizes.argmax(), patch.land, cell)[present].nonzero()[0]
-        rows, columns, land = rows[chosen], columns[chosen], land[chosen]
+    distance = _spread(patch.land, cell)[1]
+    filled = (patch.land > 0).ravel().nonzero()[0]
+    land = patch.land.take(filled)
+    chosen = filled.take(_nearest(distance.take(filled), land, 1))
+    kept = np.zeros(patch.land.shape)
+    kept.ravel()[chosen] = patch.land.take(chosen)
+    labels, sizes = _label(kept)
+    if len(sizes) > 2:
+        kept = patch.land * _grow(labels == sizes.argmax(), patch.land, cell)
+        chosen = (kept > 0).ravel().nonzero()[0]
 
-    (row, column), distance = _spread(rows, columns, land, cell)
-    if distance.max() > COMPACTNESS**2 / math.pi:
+    (row, column), distance = _spread(kept, cell)
+    if distance.take(chosen).max() > COMPACTNESS**2 / math.pi:
         return None
+    rows = chosen // kept.shape[1]
+    columns = chosen - rows * kept.shape[1]
     centre = patch.top + row + 0.5, patch.left + column + 0.5
-    return Cells(rows + patch.top, columns + patch.left, land, centre)
+    return Cells(rows + patch.top, columns + patch.left, kept.take(chosen), centre)
 
 
-def _spread(
-    rows: Ints, columns: Ints, land: Floats, cell: tuple[float, float]
-) -> tuple[tuple[float, float], Floats]:
-    """The centroid of some cells, and the squared distance of each from it."""
+def _spread(land: Floats, cell: tuple[float, float]) -> tuple[tuple[float, float], Floats]:
+    """The centroid of some land, and the squared distance of each cell from it."""
+    down, across = np.arange(float(land.shape[0])), np.arange(float(land.shape[1]))
     total = land.sum()
-    row, column = float((rows * land).sum() / total), float((columns * land).sum() / total)
-    return (row, column), ((rows - row) * cell[0]) ** 2 + ((columns - column) * cell[1]) ** 2
+    row, column = float(down.dot(land).sum() / total), float(land.dot(across).sum() / total)
+    down, across = (down - row) * cell[0], (across - column) * cell[1]
+    return (row, column), (down * down)[:, None] + across * across
 
 
 def _nearest(distance: Floats, land: Floats, wanted: float) -> Ints:
@@ -186,7 +187,7 @@ def _grow(mask: Bools, land: Floats, cell: tuple[float, float]) -> Bools:
             break
         added = land[rows, columns]
         if added.sum() > wanted:
-            nearest = _nearest(_spread(rows, columns, added, cell)[1], added, wanted)
+            nearest = _nearest(_spread(land * mask, cell)[1][rows, columns], added, wanted)
             rows, columns = rows[nearest], columns[nearest]
         mask[rows, columns] = True
     return mask
