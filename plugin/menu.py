@@ -78,7 +78,8 @@ class Menu:
 def _open_dialog(settings: dict[str, Any]) -> None:
     import processing
 
-    processing.createAlgorithmDialog(_PLAN, settings).show()
+    # A dialog that is merely shown loses its Python side, and with it the Run button.
+    processing.execAlgorithmDialog(_PLAN, settings)
 
 
 def _show_models() -> None:

@@ -14,9 +14,11 @@ from .sample import PLANS_PER_PASS, Sample
 from .watch import Watch
 from .workers import Workers
 
-_DELAYS = (1, 2, 5, 12, 30, 100, 1000)
 #: One round of delays may use up this share of the loss that is allowed.
-_LOSS_A_ROUND = 0.06
+_LOSS_A_ROUND = 0.15
+#: As a share of one cascade's reward.
+_UNSEEN_LOSS = 0.002
+_RATE_STEP = 2.5
 _MOST_ROUNDS = 200
 _ORDERING_ROUNDS = 60
 _MOVES_A_ROUND = 2 * PLANS_PER_PASS
@@ -51,9 +53,13 @@ class Scheduler:
         # Even without interest, and even for a gift, later is better.
         price = self._costs + 1e-6 * (self._costs.max() or 1.0)
         worth = np.exp(-self._years * min(np.log1p(max(discount, 1e-3)), 30 / len(self._years)))
+        accepted = 0.0
         for _ in range(_MOST_ROUNDS):
             years = path[-1]
-            later = np.minimum(years[:, None] + _DELAYS, self._horizon)
+            # Short strides: a long one can look harmless by luck, and crowd out safer delays.
+            stride = 2 + years // 3
+            delays = np.column_stack([np.ones_like(years), stride // 2 + 1, stride])
+            later = np.minimum(years[:, None] + delays, self._horizon)
             action, step = np.nonzero(np.diff(later, prepend=years[:, None]))
             if not len(action):
                 break
@@ -62,10 +68,16 @@ class Scheduler:
             trials[np.arange(len(action)), action] = year
             loss = np.maximum(value - self.values(trials), 0)
             saving = price[action] * (worth[years[action]] - worth[year])
-            order = np.lexsort((-saving, loss / saving))
+            # A loss that no cascade has shown is small, but not none.
+            rate = (loss + whole * _UNSEEN_LOSS / self._sample.count) / saving
+            order = np.argsort(rate, kind="stable")
             order = order[value - loss[order] >= floor]
             if not len(order):
                 break
+            # All delays go as far as they can at one rate, before a dearer one is accepted.
+            if rate[order[0]] > accepted:
+                accepted = _RATE_STEP * rate[order[0]]
+            order = order[rate[order] <= accepted]
 
             chain, spent = [years], np.zeros(len(years))
             for move in order:

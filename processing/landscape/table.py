@@ -156,8 +156,10 @@ def counted(count: int, noun: str) -> str:
 
 
 def amount(value: float) -> str:
-    """Money or any other sum, in full and with its thousands marked."""
-    return f"{value:,.15g}" if abs(value) < 1e15 else f"{value:,.0f}"
+    """Money or any other sum, with its thousands marked and no more decimals than matter."""
+    if abs(value) < 100:
+        return f"{value:.6g}"
+    return f"{value:,.2f}".removesuffix(".00")
 
 
 def _plain(name: str) -> str:

@@ -89,7 +89,7 @@ class Schedule:
             f"Waiting loses {self.loss.mean:,.2f} territories (standard error "
             f"{self.loss.error:.2g}), or {self.loss_percent:.2f}% of buying everything now. At a "
             f"discount rate of {self.terms.discount_rate:g}% it saves "
-            f"{amount(round(self.saving, 2))} of {amount(self.outcome.cost)} in present value."
+            f"{amount(self.saving)} of {amount(self.outcome.cost)} in present value."
         )
 
     def parcel_sheet(self) -> Sheet:
@@ -165,7 +165,7 @@ def _candidates(
     model = study.model(actions, np.zeros_like(bought))
     load = sized_workload(model, np.ones(len(actions), bool), Search(), seed, watch)
     # A small loss takes many cascades to measure, and a small landscape can afford them.
-    count = max(load.pilot_cascades, min(runs, int(_TRAINING_DRAWS / study.dynamics.draws)))
+    count = max(2 * load.pilot_cascades, min(runs, int(_TRAINING_DRAWS / study.dynamics.draws)))
     keys = cascade_keys(seed, Purpose.PILOT, count)
     stage = watch.part(0.2, "Sampling cascades")
     scheduler = Scheduler(model, study.parcels.cost[actions], keys, stage, workers)

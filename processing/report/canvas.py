@@ -34,7 +34,7 @@ def label(axes: Axes, x: str, y: str, legend: bool = True) -> None:
     axes.grid(axis="y", color="#e5e5e5")
     axes.set_axisbelow(True)
     if legend:
-        axes.legend(frameon=False, fontsize=9)
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=4, frameon=False, fontsize=9)
 
 
 def money(value: float, _position: object = None) -> str:

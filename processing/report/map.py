@@ -71,7 +71,7 @@ def parcel_map(study: Study, bought: Sequence[Group]) -> str:
         axes.margins(0.01)
         axes.set_axis_off()
         axes.legend(
-            handles=keys[::-1],
+            handles=keys,
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             ncol=3,

@@ -154,7 +154,7 @@ def _spending(found: Schedule) -> Html:
         axes.locator_params(axis="x", integer=True)
         label(axes, "Years from now", "Spending")
 
-    rows = zip(years, counts, map(amount, cost), (amount(round(value, 2)) for value in present))
+    rows = zip(years, counts, map(amount, cost), map(amount, present))
     return section(
         "Spending by year",
         figure(picture(draw, 2.6), f"Present values are at {found.terms.discount_rate:g}% a year."),

@@ -23,9 +23,9 @@ BUDGET = 398_000_000
 
 @case()
 def greedy():
-    options = {"method": Method.GREEDY_PER_COST, "training_cascades": 100}
+    options = {"method": Method.GREEDY_PER_COST, "training_cascades": 100, "test_cascades": 100}
     report(
-        "seconds, with the test cascades",
+        "seconds, with sampling and 100 test cascades",
         select(landscape("near"), BUDGET, **options)[1],
         at_most=10,
     )
