@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from spreadwise import Method, Search
+from spreadwise import Effort, Method, Search
 from spreadwise.processing import palette
 from spreadwise.processing.engine import decomposition
 from spreadwise.processing.engine.cascades import arrange
@@ -41,7 +41,9 @@ def draw(name, title, labels, x, lines, **scales):
 def paper_budgets(kind):
     inputs, budgets = inputs_of(landscape(kind)), np.arange(1, 6) * BUDGET / 5
     saa, by_gain = (
-        budget_curve(inputs, budgets.tolist(), False, Search(method), Problems(), Watch()).steps
+        budget_curve(
+            inputs, budgets.tolist(), False, Search(method, Effort.QUICK), Problems(), Watch()
+        ).steps
         for method in (Method.SAA, Method.GREEDY)
     )
     lines = {
@@ -55,8 +57,9 @@ def paper_budgets(kind):
 
 @case()
 def paper_bounds():
-    land, sizes = landscape("corridor"), (2, 5, 10, 20, 40)
-    results = [select(land, BUDGET, training_cascades=size)[0] for size in sizes]
+    land, sizes = landscape("corridor"), (2, 5, 10, 20)
+    fewer = {"validation_cascades": 200, "test_cascades": 1000}
+    results = [select(land, BUDGET, training_cascades=size, **fewer)[0] for size in sizes]
     lines = {"Plan": [r.expected for r in results], "Upper bound": [r.upper_bound for r in results]}
     draw("bounds", "corridor", ("Training cascades", "Territories"), sizes, lines)
 
