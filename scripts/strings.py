@@ -7,8 +7,7 @@ import sys
 from xml.etree import ElementTree
 
 from spreadwise.processing.installation import ROOT
-
-CONTEXT = "Spreadwise"
+from spreadwise.processing.layers.text import CONTEXT
 
 
 def texts() -> list[str]:

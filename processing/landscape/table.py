@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -39,15 +38,6 @@ class Problems:
         """Raise the error if there are any problems."""
         if self._found:
             raise self.error()
-
-    @contextmanager
-    def collecting(self) -> Iterator[None]:
-        """Note an `InputError` here instead of stopping at it."""
-        try:
-            yield
-        except InputError as error:
-            for text in error.problems:
-                self.add(text)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,7 +65,7 @@ class Territories:
         """The territory that each ID's key stands for."""
         return dict(zip(map(key_of, self.row_ids), self.of_row.tolist()))
 
-    @property
+    @cached_property
     def anchors(self) -> Floats:
         """A point in each territory that decides its parcel: the centre, if that is inside."""
         inside = shapely.intersects(self.geometry, shapely.points(self.xy))
