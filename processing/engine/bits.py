@@ -40,3 +40,15 @@ def tally(rows: Words, weights: Floats, group: Ints, groups: int) -> Floats:
         histogram = np.bincount(bins + octets[:, octet], weights, groups * width * 256)
         totals[:, octet] = np.einsum("gv,bv->gb", histogram.reshape(-1, 256), _BIT_ROWS)
     return totals.reshape(groups, 64 * width)
+
+
+def tally_sparse(rows: Words, weights: Floats, group: Ints, groups: int) -> Floats:
+    """The same as `tally`, and quicker for many groups of rows that have few bits."""
+    octets = rows.view(np.uint8)
+    width = octets.shape[1]
+    filled = np.flatnonzero(octets != 0)
+    found = np.flatnonzero(np.unpackbits(octets.take(filled), bitorder="little").view(bool))
+    octet = filled.take(found >> 3)
+    row = octet // width
+    bins = 8 * (group.take(row) * width + octet - row * width) + (found & 7)
+    return np.bincount(bins, weights.take(row), groups * width * 8).reshape(groups, 8 * width)

@@ -4,27 +4,28 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .arrays import Bools, Floats, Plan
+from .arrays import Bools, Floats, Ints, Plan
 from .budget import Budget
-from .lp import groups_for
-from .master import Cut, Master, Relaxation
+from .master import Master, Relaxation
+from .pool import Pool
 from .sample import Sample
 from .watch import Watch
 
 #: A value this close to 0 or 1 counts as whole.
 _WHOLE = 1e-6
 #: The least weight of an open action in a cut, so that large sets of unbought actions lose.
-_SLIVER = 0.002
+_SLIVER = 0.006
 #: Cuts at the master's own answer zigzag; this share of the way there they converge far sooner.
-_STEP = 0.3
-#: The most rounds of cuts, and the share of the gap that they must still stand to close.
-_ROOT_ROUNDS, _ROOT_STALL = 40, 0.03
-_BRANCH_ROUNDS, _BRANCH_STALL = 3, 0.15
+_STEP = 0.5
+#: The most rounds of cuts before any branching, and the share of the gap that they must still
+#: stand to close. A branch gets one round: splitting it again gains more than a second would.
+_ROOT_ROUNDS, _ROOT_STALL = 40, 0.1
+#: Trying an action out takes two solves of the master, as long as a sweep over so many nodes.
+_NODES_A_TRIAL, _MOST_TRIALS = 400_000, 6
 
 
 @dataclass(frozen=True)
@@ -36,9 +37,9 @@ class Branch:
     bound: float
     #: Where the last cut was made, and the cuts that prove the bound.
     centre: Floats
-    cuts: tuple[Cut, ...] = ()
-    #: The action that was fixed last, and how far that moved it.
-    split: tuple[int, float] | None = None
+    cuts: Ints
+    #: The action that was fixed last, how far that moved it, and the bound before.
+    split: tuple[int, float, float] | None = None
 
 
 class BranchAndCut:
@@ -50,22 +51,22 @@ class BranchAndCut:
         budget: Budget,
         plan: Plan,
         tolerance: float = 1e-9,
-        cuts: Sequence[Cut] = (),
+        pool: Pool | None = None,
     ) -> None:
         """Start from `plan`, and stop at a relative gap of `tolerance`.
 
-        The `cuts` of a search on the same sample with a larger budget hold here too.
+        It may go on with the `pool` of a search on the same sample with a larger budget.
         """
         self._sample, self._budget, self._tolerance = sample, budget, tolerance
         self.plan, self.value = plan, sample.value(plan)
         self.sweeps = 0
 
         nothing = budget.nothing()
-        self._in_play = budget.affordable(nothing) & sample.touched
-        self._groups = min(groups_for(len(nothing)), sample.count)
-        ceilings = sample.group_values(self._in_play, self._groups)
+        self._in_play = budget.within_reach() & sample.touched
+        ceilings = sample.group_values(self._in_play)
         costs = np.where(self._in_play, budget.costs, 0)
-        self._master = Master(costs, float(budget.limit), ceilings)
+        self._master = Master(costs, float(budget.limit), ceilings, pool or Pool(len(costs)))
+        self._trials = min(sample.nodes // _NODES_A_TRIAL, _MOST_TRIALS) if self._master.warm else 0
         self._pseudo = _PseudoCosts(costs)
 
         #: The latest fractional plan.
@@ -74,10 +75,8 @@ class BranchAndCut:
         self._closed = -np.inf
         self._order = itertools.count()
         self._open: list[tuple[float, int, Branch]] = []
-        #: The cuts that prove the bound before any branching.
-        self.root_cuts = tuple(cuts)
-        centre = (even + self.point) / 2
-        self._push(Branch(nothing, self._in_play, float(ceilings.sum()), centre, self.root_cuts))
+        centre, no_cuts = (even + self.point) / 2, np.empty(0, np.int64)
+        self._push(Branch(nothing, self._in_play, float(ceilings.sum()), centre, no_cuts))
 
     @property
     def bound(self) -> float:
@@ -86,7 +85,7 @@ class BranchAndCut:
 
     @property
     def finished(self) -> bool:
-        return not self._open or self._hopeless(-self._open[0][0])
+        return not self._open or -self._open[0][0] <= self._enough
 
     def offer(self, plan: Plan) -> None:
         """Keep `plan` if it is within budget and the best so far."""
@@ -98,47 +97,54 @@ class BranchAndCut:
         branch = heapq.heappop(self._open)[2]
         tightened, relaxation = self._tighten(branch, sweeps, watch)
         if branch.split:
-            self._pseudo.record(*branch.split, branch.bound - tightened.bound)
-        else:
-            self.root_cuts = tightened.cuts
-        if self._hopeless(tightened.bound):
+            action, move, before = branch.split
+            self._pseudo.record(action, move, max(0, before - max(tightened.bound, self.value)))
+        if tightened.bound <= self._enough:
             self._closed = max(self._closed, tightened.bound)
         else:
             self._split(self._fix_by_margin(tightened, relaxation))
 
     def _tighten(self, branch: Branch, sweeps: int, watch: Watch) -> tuple[Branch, Relaxation]:
         lower, upper, bound = branch.lower, branch.upper, branch.bound
-        most, stall = (
-            (_BRANCH_ROUNDS, _BRANCH_STALL) if branch.split else (_ROOT_ROUNDS, _ROOT_STALL)
-        )
-        centre, whole = np.clip(branch.centre, lower, upper), False
-        self._master.add(branch.cuts)
-        for rounds in itertools.count(1):
-            # A cut at a whole plan is exact there, which is what closes a branch.
-            estimate = self._cut_at(
-                self.point.round() if whole else np.maximum(centre, _SLIVER * upper)
-            )
-            relaxation = self._master.solve(lower, upper)
+        centre, estimate = np.clip(branch.centre, lower, upper), -np.inf
+        self._master.recall(branch.cuts)
+        if not branch.split:
+            self._cut_at(np.maximum(centre, _SLIVER * upper), None)
+        for rounds in itertools.count():
+            relaxation = self._relax(branch)
             self.point, bound = relaxation.point, min(bound, relaxation.bound)
             whole = np.abs(self.point - self.point.round()).max(initial=0) <= _WHOLE
             if whole:
                 self.offer(self.point > 0.5)
-            stalled = rounds > 1 and not whole and bound - estimate < stall * (bound - self.value)
-            if stalled or rounds >= most or self._hopeless(bound):
-                break
-            if self.sweeps >= sweeps or watch.expired():
+            if branch.split:
+                done = rounds > whole
+            else:
+                stalled = not whole and bound - estimate < _ROOT_STALL * (bound - self.value)
+                done = stalled or rounds >= _ROOT_ROUNDS
+            if done or bound <= self._enough or self.sweeps >= sweeps or watch.expired():
                 break
             centre = centre + _STEP * (self.point - centre)
+            # A cut at a whole plan is exact there, which is what closes a branch.
+            point = self.point.round() if whole else np.maximum(centre, _SLIVER * upper)
+            estimate = self._cut_at(point, relaxation)
             watch.reach(self.sweeps / sweeps)
         return Branch(lower, upper, bound, centre, relaxation.binding), relaxation
 
-    def _cut_at(self, point: Floats) -> float:
+    def _relax(self, branch: Branch) -> Relaxation:
+        master = self._master
+        relaxation = master.solve(branch.lower, branch.upper)
+        worth_another = relaxation.bound > self._enough and (master.warm or not branch.split)
+        if worth_another and master.recall_broken(relaxation):
+            return master.solve(branch.lower, branch.upper)
+        return relaxation
+
+    def _cut_at(self, point: Floats, last: Relaxation | None) -> float:
         """Add the cuts for `point`, and return what they allow it."""
         point = np.where(point > 1 - _WHOLE, 1, point)
-        constants, slopes = self._sample.cuts(point, self._in_play, self._groups)
-        self._master.add(self._master.cuts_from(constants, slopes))
+        constants, slopes = self._sample.cuts(point, self._in_play)
+        self._master.add(constants, slopes, last)
         self.sweeps += 1
-        return float(constants.sum() + (slopes * point).sum())
+        return float(constants.sum() + (slopes.sum(axis=0) * point).sum())
 
     def _fix_by_margin(self, branch: Branch, relaxation: Relaxation) -> Branch:
         """Settle each action whose other choice cannot beat the best plan."""
@@ -152,11 +158,33 @@ class BranchAndCut:
         if not len(free):
             self.offer(branch.lower)
             return
-        action = int(free[np.argmax(self._pseudo.scores(self.point)[free])])
-        lower, upper = branch.lower.copy(), branch.upper.copy()
+        scores = self._pseudo.scores(self.point)
+        ranked = free[np.argsort(-scores[free], kind="stable")]
+        tried = [action for action in ranked[: self._trials].tolist() if scores[action] > 0]
+        halves = self._halves(branch, int(ranked[0]))
+        if len(tried) > 1:
+            pairs = [[self._tried(half) for half in self._halves(branch, a)] for a in tried]
+            falls = branch.bound - np.array([[half.bound for half in pair] for pair in pairs])
+            falls = falls.clip(1e-6 * branch.bound, max(branch.bound - self.value, 0))
+            halves = pairs[int(np.argmax(falls.prod(axis=1) * scores[tried]))]
+        for half in halves:
+            self._push(half)
+
+    def _halves(self, branch: Branch, action: int) -> list[Branch]:
+        """The plans of a branch without the `action`, and those with it."""
+        lower, upper, share = branch.lower.copy(), branch.upper.copy(), self.point[action]
         lower[action], upper[action] = True, False
-        self._push(replace(branch, upper=upper, split=(action, -self.point[action])))
-        self._push(replace(branch, lower=lower, split=(action, 1 - self.point[action])))
+        return [
+            replace(branch, upper=upper, split=(action, -share, branch.bound)),
+            replace(branch, lower=lower, split=(action, 1 - share, branch.bound)),
+        ]
+
+    def _tried(self, branch: Branch) -> Branch:
+        """The branch with the bound that the present cuts give it."""
+        if not self._budget.allows(branch.lower):
+            return replace(branch, bound=-np.inf)
+        bound = self._master.probe(branch.lower, branch.upper).bound
+        return replace(branch, bound=min(bound, branch.bound))
 
     def _push(self, branch: Branch) -> None:
         if self._budget.allows(branch.lower):
@@ -164,8 +192,10 @@ class BranchAndCut:
             entry = -branch.bound, next(self._order), replace(branch, upper=upper)
             heapq.heappush(self._open, entry)
 
-    def _hopeless(self, bound: float) -> bool:
-        return bound <= self.value * (1 + self._tolerance)
+    @property
+    def _enough(self) -> float:
+        """A branch whose bound is no higher needs no more work."""
+        return self.value * (1 + self._tolerance)
 
 
 class _PseudoCosts:

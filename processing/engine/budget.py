@@ -35,6 +35,10 @@ class Budget:
     def nothing(self) -> Plan:
         return np.zeros(len(self.costs), bool)
 
+    def within_reach(self) -> Bools:
+        """The actions that could be bought if nothing else were."""
+        return self.affordable(self.nothing())
+
     def left(self, plan: Plan) -> float:
         """The money that `plan` leaves, up to rounding."""
         return float(self.limit) - float(self.costs[plan].sum())

@@ -11,8 +11,8 @@ import numpy as np
 from .arrays import Floats, Plan
 from .branch_and_cut import BranchAndCut
 from .budget import Budget
-from .master import Cut
 from .polish import improve, round_off, without_idle
+from .pool import Pool
 from .sample import Sample, Solution
 from .watch import Watch
 
@@ -46,12 +46,11 @@ def solve(
 ) -> list[Solution]:
     """Improve on the start for each of the rising `budgets`, until proven best or out of work."""
     solutions: list[Solution] = []
-    cuts: Sequence[Cut] = ()
+    pool = Pool(sample.gates.actions)
     for index in reversed(range(len(budgets))):
         budget, part = budgets[index], watch.timed(1 / len(budgets), until=1 / (index + 1))
-        search = BranchAndCut(sample, budget, starts[index], work.tolerance, cuts)
+        search = BranchAndCut(sample, budget, starts[index], work.tolerance, pool)
         solutions.insert(0, _run(search, sample, budget, work, part))
-        cuts = search.root_cuts
     return solutions
 
 

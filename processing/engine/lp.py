@@ -1,6 +1,7 @@
 """The master problem's linear program, in highspy where it is installed and in SciPy otherwise.
 
-It maximizes the sum of the last `groups` columns. The others lie between 0 and 1.
+It has a column for each action, between 0 and 1, and then one for each group, up to its ceiling.
+It maximizes the sum of the latter.
 """
 
 from __future__ import annotations
@@ -13,11 +14,21 @@ from scipy.optimize import linprog
 
 from .arrays import Bools, Floats
 
-_WIDE = 1500
+#: The rows are scaled already. Devex pricing needs no fresh weights when rows come and go.
+_OPTIONS: dict[str, bool | int | str] = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
 
 
 class Program(Protocol):
-    def add(self, rows: Floats, limits: Floats) -> None:
+    #: Whether a solve starts from the answer to the last one.
+    warm: bool
+
+    def add(self, rows: sparse.csr_matrix, limits: Floats) -> None:
         """Require ``rows @ x <= limits``."""
 
     def keep(self, rows: Bools) -> None:
@@ -27,41 +38,32 @@ class Program(Protocol):
         """An optimum and the price of each row, or None if the solver failed."""
 
 
-def groups_for(actions: int) -> int:
-    """Into how many groups to split the cascades. More make better cuts, and a slower program."""
+def new_program(actions: int, ceilings: Floats) -> Program:
     try:
-        import highspy  # noqa: F401
+        return _Warm(actions, ceilings)
     except ImportError:
-        return 10 if actions < _WIDE else 3
-    return 30 if actions < _WIDE else 6
-
-
-def new_program(actions: int, groups: int) -> Program:
-    try:
-        return _Warm(actions, groups)
-    except ImportError:
-        return _Cold(actions, groups)
+        return _Cold(actions, ceilings)
 
 
 class _Warm:
-    """Keeps its basis from one solve to the next."""
+    warm = True
 
-    def __init__(self, actions: int, groups: int) -> None:
+    def __init__(self, actions: int, ceilings: Floats) -> None:
         import highspy
 
         self._optimal = highspy.HighsModelStatus.kOptimal
         self._highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
+        for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
-        self._actions = np.arange(actions, dtype=np.int32)
+        self._actions, groups = np.arange(actions, dtype=np.int32), len(ceilings)
         self._highs.addVars(actions, np.zeros(actions), np.ones(actions))
-        self._highs.addVars(groups, np.zeros(groups), np.ones(groups))
+        self._highs.addVars(groups, np.zeros(groups), ceilings)
         rewards = np.arange(actions, actions + groups, dtype=np.int32)
         self._highs.changeColsCost(groups, rewards, -np.ones(groups))
 
-    def add(self, rows: Floats, limits: Floats) -> None:
-        new, floor = sparse.csr_matrix(rows), np.full(len(rows), -np.inf)
-        self._highs.addRows(len(rows), floor, limits, new.nnz, new.indptr, new.indices, new.data)
+    def add(self, rows: sparse.csr_matrix, limits: Floats) -> None:
+        count, floor = len(limits), np.full(len(limits), -np.inf)
+        self._highs.addRows(count, floor, limits, rows.nnz, rows.indptr, rows.indices, rows.data)
 
     def keep(self, rows: Bools) -> None:
         gone = np.flatnonzero(~rows).astype(np.int32)
@@ -80,24 +82,26 @@ class _Warm:
 
 
 class _Cold:
-    """Starts every solve afresh."""
+    warm = False
 
-    def __init__(self, actions: int, groups: int) -> None:
-        self._objective = np.append(np.zeros(actions), -np.ones(groups))
-        self._rows, self._limits = np.empty((0, actions + groups)), np.empty(0)
+    def __init__(self, actions: int, ceilings: Floats) -> None:
+        self._objective = np.append(np.zeros(actions), -np.ones(len(ceilings)))
+        self._ceilings = ceilings
+        self._rows, self._limits = sparse.csr_matrix((0, len(self._objective))), np.empty(0)
 
-    def add(self, rows: Floats, limits: Floats) -> None:
-        self._rows, self._limits = np.vstack([self._rows, rows]), np.append(self._limits, limits)
+    def add(self, rows: sparse.csr_matrix, limits: Floats) -> None:
+        self._rows = sparse.vstack([self._rows, rows], format="csr")
+        self._limits = np.append(self._limits, limits)
 
     def keep(self, rows: Bools) -> None:
         self._rows, self._limits = self._rows[rows], self._limits[rows]
 
     def solve(self, lower: Bools, upper: Bools) -> tuple[Floats, Floats] | None:
-        bounds = np.tile([0.0, 1.0], (len(self._objective), 1))
-        bounds[: len(lower)] = np.column_stack([lower, upper])
+        least = np.append(lower, np.zeros_like(self._ceilings))
+        bounds = np.column_stack([least, np.append(upper, self._ceilings)])
         result = linprog(
             self._objective,
-            sparse.csr_matrix(self._rows),
+            self._rows,
             self._limits,
             bounds=bounds,
             method="highs-ds",

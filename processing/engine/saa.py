@@ -71,8 +71,7 @@ class Problem:
     nested: bool = False
 
     def draw(self, keys: Words, watch: Watch, workers: Workers) -> Sample:
-        affordable = self.budgets[-1].affordable(self.budgets[-1].nothing())
-        return Sample.draw(self.model, keys, affordable, watch, workers)
+        return Sample.draw(self.model, keys, self.budgets[-1].within_reach(), watch, workers)
 
 
 @dataclass(frozen=True)

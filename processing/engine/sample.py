@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -13,6 +14,7 @@ from .arrays import Bools, Floats, Ints, Plan, Words, offsets
 from .cascades import Cascades
 from .cuts import CutPoint, target_sets
 from .gates import Gates
+from .groups import Groups
 from .layout import Layout
 from .reduction import reduce, restrict
 from .watch import Watch
@@ -112,9 +114,14 @@ class Sample:
         """The mean reward of each row of `plans`."""
         return self._score(plans, np.zeros(self.count, np.int64))[0] / self.count
 
-    def group_values(self, plan: Plan, groups: int) -> Floats:
-        """What each of the groups of `cuts` adds to the mean reward of `plan`."""
-        return self._score(plan[None], self._grouping(groups))[:, 0] / self.count
+    @cached_property
+    def groups(self) -> Groups:
+        return Groups(self.blocks, self.gates.count)
+
+    def group_values(self, plan: Plan) -> Floats:
+        """What each of the `groups` adds to the mean reward of `plan`."""
+        opened = self.gates.opened_by(plan).astype(np.uint64)[:, None]
+        return self._by_group(lambda block: block.reach(opened, self._watch.check))[:, 0]
 
     def rewards(self, plans: Bools) -> Floats:
         """The reward of each plan (columns) in each cascade (rows)."""
@@ -137,24 +144,25 @@ class Sample:
         change[np.abs(change) <= 1e-12 * value] = 0
         return value, change
 
-    def cuts(self, point: Floats, in_play: Bools, groups: int) -> tuple[Floats, Floats]:
-        """The constant and the slopes of a union cut for each group of cascades.
+    def cuts(self, point: Floats, in_play: Bools) -> tuple[Floats, Floats]:
+        """The constant and the slopes of a union cut for each of the `groups`.
 
         The cuts add up to a bound on the mean reward of every plan within `in_play`.
         """
-        prepared = CutPoint(self.gates, point, in_play)
-        group = self._grouping(groups)
+        prepared, check = CutPoint(self.gates, point, in_play), self._watch.check
+        return prepared.read(self._by_group(lambda block: target_sets(block, prepared, check)))
 
-        def cut_block(index: int) -> Floats:
-            block = self.blocks[index]
-            sets = target_sets(block, prepared, self._watch.check)
-            return block.tally(sets, group[self._first[index] :], groups)
+    def _by_group(self, rows_of: Callable[[Layout], Words]) -> Floats:
+        """Each bit's mean reward in each group, given a row of bits for each target of a block."""
+        groups = self.groups
 
-        totals = self._workers.map(cut_block, range(len(self.blocks)), self._watch)
-        return prepared.read(np.sum(totals, axis=0) / self.count)
+        def tally_block(index: int) -> Floats:
+            block, group = self.blocks[index], groups.of_targets[index]
+            return bits.tally_sparse(rows_of(block), block.target_reward, group, groups.count)
 
-    def _grouping(self, groups: int) -> Ints:
-        return np.arange(self.count) * groups // self.count
+        return (
+            sum(self._workers.map(tally_block, range(len(self.blocks)), self._watch)) / self.count
+        )
 
     def _score(self, plans: Bools, group: Ints) -> Floats:
         chunks = np.split(plans, range(PLANS_PER_PASS, len(plans), PLANS_PER_PASS))

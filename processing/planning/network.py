@@ -68,7 +68,7 @@ def optimize_network(
     priced = read_network(edges, actions, nodes, problems, watch.part(0.02, "Reading the network"))
 
     budget = Budget.of(priced.costs, limit)
-    affordable = budget.affordable(budget.nothing())
+    affordable = budget.within_reach()
     with search_workers(search, watch) as (local, remote):
         load = sized_workload(priced.network, affordable, search, seed, watch)
         problem = saa.Problem(priced.network, [budget], seed, search, load)

@@ -37,7 +37,7 @@ class Purchase:
         actions = np.flatnonzero(study.having(Status.AVAILABLE) & (study.holdings > 0))
         model, seed = study.model(actions, required), int(study.inputs.species.seed)
         budgets = [Budget.of(cost[actions], limit, cost[required]) for limit in limits]
-        allowed = budgets[-1].affordable(budgets[-1].nothing())
+        allowed = budgets[-1].within_reach()
         load = sized_workload(model, allowed, search, seed, watch)
         return cls(study, actions, saa.Problem(model, budgets, seed, search, load, nested))
 

@@ -35,7 +35,7 @@ class Instance:
         firsts = offsets(np.array([graph.size for graph in graphs]))
         return cls(
             budget.costs / (float(budget.limit) or 1.0),
-            budget.affordable(budget.nothing()) & sample.touched,
+            budget.within_reach() & sample.touched,
             sample.gates.members.indptr,
             sample.gates.members.indices,
             np.concatenate([np.arange(graph.size) < graph.count for graph in graphs]),

@@ -1,0 +1,44 @@
+"""Dividing a sample's reward into parts that each get cuts of their own.
+
+The reward on one parcel depends on a few others, and on much the same ones in every cascade. So
+cuts by gate are sparse, and the master can mix them in ways that no single sweep has seen. Cuts
+by cascade would each be one more view of the whole landscape.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .arrays import Ints, offsets
+from .layout import Layout
+
+#: A gate with several times this share of the reward is divided further, by cascade.
+_SHARE = 1 / 30
+#: Past this many groups times actions, gates share groups.
+_MOST_SLOPES = 2_000_000
+
+
+class Groups:
+    """The group of each target of some blocks of cascades."""
+
+    def __init__(self, blocks: Sequence[Layout], gates: int) -> None:
+        first = offsets(np.array([block.cascades.count for block in blocks]))
+        gate_of = [block.cascades.gate.take(block.targets) for block in blocks]
+        reward = np.sum(
+            [np.bincount(gate, b.target_reward, gates) for gate, b in zip(gate_of, blocks)], axis=0
+        )
+        pieces = np.clip(reward / (_SHARE * reward.sum() or 1), 1, first[-1]).astype(np.int64)
+        light, heavy = np.flatnonzero((reward > 0) & (pieces == 1)), np.flatnonzero(pieces > 1)
+
+        shared = min(len(light), max(1, _MOST_SLOPES // gates))
+        bounds, start = shared + offsets(pieces[heavy]), np.zeros(gates, np.int64)
+        start[light] = np.linspace(0, shared, len(light), endpoint=False)
+        start[heavy] = bounds[:-1]
+        self.count = max(1, int(bounds[-1]))
+        #: For each block, the group of each target.
+        self.of_targets: list[Ints] = [
+            start.take(gate) + (before + block.target_cascade) * pieces.take(gate) // first[-1]
+            for block, gate, before in zip(blocks, gate_of, first)
+        ]
