@@ -17,7 +17,7 @@ from .sample import Sample, Solution
 from .watch import Watch
 
 #: The search turns to finding plans after so many sweeps, and whenever they have grown so much.
-_FIRST_PLANS, _PLAN_INTERVAL = 60, 5
+_FIRST_PLANS, _PLAN_INTERVAL = 40, 5
 #: The work that each further budget adds, as a share of that for the first.
 _FURTHER_BUDGET = 0.2
 

@@ -39,7 +39,7 @@ def sized_workload(
         running = min(search.threads or _SIDE_BY_SIDE, load.replicates)
         needs["training"] = max(needs["training"], running * load.replicate_cascades * each_solved)
         # Validation is on the candidates' land alone.
-        needs["validation"] = load.validation_cascades * each / 3
+        needs["validation"] = (load.validation_cascades + load.pilot_cascades) * each / 3
     for kind, need in needs.items():
         if need > MOST_BYTES:
             raise InputError(

@@ -70,8 +70,9 @@ class Problem:
     #: Whether the plan for each budget must hold the one before.
     nested: bool = False
 
-    def draw(self, keys: Words, watch: Watch, workers: Workers) -> Sample:
-        return Sample.draw(self.model, keys, self.budgets[-1].within_reach(), watch, workers)
+    def draw(self, keys: Words, watch: Watch, workers: Workers, fewest_blocks: int = 1) -> Sample:
+        allowed = self.budgets[-1].within_reach()
+        return Sample.draw(self.model, keys, allowed, watch, workers, fewest_blocks)
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ def select(problem: Problem, watch: Watch, local: Workers, remote: Workers) -> l
     stage = watch.timed(shares[1], f"Solving {load.replicates} independent samples", until=0.7)
     replicates = _replicates(problem, pilots, stage, remote)
 
-    stage = watch.part(shares[2], "Comparing the plans on fresh cascades")
+    stage = watch.part(shares[2], "Comparing the plans on more cascades")
     candidates = [
         np.array([pilot, plan, *(replicate.plan for replicate in own)])
         for pilot, plan, own in zip(pilots, greedy_plans, replicates)
@@ -113,9 +114,13 @@ def select(problem: Problem, watch: Watch, local: Workers, remote: Workers) -> l
     return [Selection(*parts) for parts in zip(kept, plans, greedy_plans, pilots, replicates)]
 
 
+def _pilot_keys(problem: Problem) -> Words:
+    return cascade_keys(problem.seed, Purpose.PILOT, problem.load.pilot_cascades)
+
+
 def _pilot_sample(problem: Problem, watch: Watch, workers: Workers) -> Sample:
-    keys = cascade_keys(problem.seed, Purpose.PILOT, problem.load.pilot_cascades)
-    return problem.draw(keys, watch, workers)
+    # Nothing runs beside the pilot, so a second thread needs a block of it.
+    return problem.draw(_pilot_keys(problem), watch, workers, fewest_blocks=2)
 
 
 def _greedy(problem: Problem, sample: Sample, watch: Watch, per_cost: bool) -> list[Plan]:
@@ -185,13 +190,16 @@ def _validate(
     """The plans to keep, and the best ones if they need not be nested.
 
     Cascades on the candidates' land alone are small, so there can be many. The default method
-    also recombines the candidates on them.
+    also recombines the candidates on them. For that it adds the pilot's cascades, lest it drop
+    a parcel of greedy's that the species reaches too rarely to show in every sample.
     """
     load, count = problem.load, len(candidates)
     keys = cascade_keys(problem.seed, Purpose.VALIDATION, load.validation_cascades)
+    work = None
+    if problem.search.method is Method.SAA:
+        work, keys = load.replicate_work.shared(count), np.append(keys, _pilot_keys(problem))
     land = np.vstack(candidates).any(axis=0)
     whole = Sample.draw(problem.model, keys, land, watch.timed(0.6), workers)
-    work = load.replicate_work.shared(count) if problem.search.method is Method.SAA else None
 
     plans: list[Plan] = []
     for budget, own in zip(problem.budgets, candidates):

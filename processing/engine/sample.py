@@ -75,12 +75,18 @@ class Sample:
 
     @classmethod
     def draw(
-        cls, model: Model, keys: Words, allowed: Plan, watch: Watch, workers: Workers = ALONE
+        cls,
+        model: Model,
+        keys: Words,
+        allowed: Plan,
+        watch: Watch,
+        workers: Workers = ALONE,
+        fewest_blocks: int = 1,
     ) -> Sample:
         """Sample and reduce a cascade for each key, or for the first few if time runs out."""
         hurried = watch.seconds_left() < _SECONDS_A_BLOCK
         size = max(1, model.block_size // 8) if hurried else model.block_size
-        parts = np.array_split(keys, -(-len(keys) // size))
+        parts = np.array_split(keys, max(-(-len(keys) // size), min(fewest_blocks, len(keys))))
 
         def draw_block(index: int) -> Layout | None:
             if index and watch.expired():
