@@ -14,8 +14,9 @@ import numpy as np
 from .arrays import Ints, offsets
 from .layout import Layout
 
-#: A gate with several times this share of the reward is divided further, by cascade.
-_SHARE = 1 / 30
+#: A gate that held all the reward would be divided, by cascade, into so many pieces. Their cuts
+#: are dense, so with very many actions there are fewer.
+_FEWEST_PIECES, _MOST_PIECES, _DENSE_SLOPES = 3, 30, 15_000
 #: Past this many groups times actions, gates share groups.
 _MOST_SLOPES = 2_000_000
 
@@ -29,7 +30,8 @@ class Groups:
         reward = np.sum(
             [np.bincount(gate, b.target_reward, gates) for gate, b in zip(gate_of, blocks)], axis=0
         )
-        pieces = np.clip(reward / (_SHARE * reward.sum() or 1), 1, first[-1]).astype(np.int64)
+        most = np.clip(_DENSE_SLOPES // gates, _FEWEST_PIECES, _MOST_PIECES)
+        pieces = np.clip(most * (reward / (reward.sum() or 1)), 1, first[-1]).astype(np.int64)
         light, heavy = np.flatnonzero((reward > 0) & (pieces == 1)), np.flatnonzero(pieces > 1)
 
         shared = min(len(light), max(1, _MOST_SLOPES // gates))

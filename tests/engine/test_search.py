@@ -4,8 +4,9 @@ import sys
 
 import numpy as np
 import pytest
+from scipy import sparse
 
-from spreadwise.processing.engine import decomposition
+from spreadwise.processing.engine import branch_and_cut, decomposition, groups, pool
 from spreadwise.processing.engine.branch_and_cut import BranchAndCut
 from spreadwise.processing.engine.budget import Budget
 from spreadwise.processing.engine.greedy import greedy
@@ -23,7 +24,16 @@ def master(request, monkeypatch):
         monkeypatch.setitem(sys.modules, "highspy", None)
 
 
-@pytest.mark.usefixtures("master")
+@pytest.fixture(params=["small", "as if large"])
+def size(request, monkeypatch):
+    """Large problems try splits out, let gates share groups, and forget cuts."""
+    if request.param == "as if large":
+        monkeypatch.setattr(branch_and_cut, "_NODES_A_TRIAL", 1)
+        monkeypatch.setattr(groups, "_MOST_SLOPES", 1)
+        monkeypatch.setattr(pool, "_MOST_SLOPES", 20)
+
+
+@pytest.mark.usefixtures("master", "size")
 @pytest.mark.parametrize("cyclic", [False, True])
 @pytest.mark.parametrize("seed", range(15))
 def test_the_search_ends_at_the_optimum_and_its_bound_never_falls_below_it(seed, cyclic):
@@ -36,6 +46,7 @@ def test_the_search_ends_at_the_optimum_and_its_bound_never_falls_below_it(seed,
     assert (sample.value(search.plan), search.bound) == pytest.approx((best, best))
 
 
+@pytest.mark.usefixtures("size")
 @pytest.mark.parametrize("seed", range(15))
 def test_budgets_that_share_cuts_each_get_their_optimum_and_nothing_idle(seed):
     sample, largest = sampled(seed, cyclic=seed % 2)
@@ -56,6 +67,18 @@ def test_costs_fifteen_orders_of_magnitude_apart(seed):
     (solution,) = decomposition.solve(sample, [budget], [budget.nothing()], WORK, Watch())
     assert budget.allows(solution.plan)
     assert solution.value == pytest.approx(best_value(sample, budget))
+
+
+def test_a_full_pool_forgets_the_cuts_that_were_idle_longest(monkeypatch):
+    monkeypatch.setattr(pool, "_MOST_SLOPES", 3)
+    cuts = pool.Cuts(np.arange(4), np.arange(4.0), sparse.identity(4, format="csr"))
+    known = pool.Pool(4)
+    first = known.add(cuts)
+    known.mark_used(first[[0, 2]])
+    later = known.add(cuts[[3]])
+    numbers, kept = known.fetch(np.append(first, later))
+    assert numbers.tolist() == [first[0], first[2], later[0]]
+    assert kept.constant.tolist() == [0, 2, 3]
 
 
 def plain_greedy(sample, budget, per_cost):

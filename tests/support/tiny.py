@@ -83,7 +83,7 @@ def sampled(seed, cyclic):
     """A sample of a random network of ten actions, and its budget."""
     network, budget = random_network(seed, cyclic, actions=10, nodes=24)
     keys = cascade_keys(seed, Purpose.PILOT, 8)
-    return Sample.draw(network, keys, ~budget.nothing(), Watch()), budget
+    return Sample.draw(network, keys, ~budget.nothing(), Watch(), fewest_blocks=2), budget
 
 
 def best_value(sample, budget):
