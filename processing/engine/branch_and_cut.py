@@ -133,8 +133,8 @@ class BranchAndCut:
     def _relax(self, branch: Branch) -> Relaxation:
         master = self._master
         relaxation = master.solve(branch.lower, branch.upper)
-        worth_another = relaxation.bound > self._enough and (master.warm or not branch.split)
-        if worth_another and master.recall_broken(relaxation):
+        # Where solves are slow, the recalled cuts wait for the next one.
+        if relaxation.bound > self._enough and master.recall_broken(relaxation) and master.warm:
             return master.solve(branch.lower, branch.upper)
         return relaxation
 

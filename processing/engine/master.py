@@ -11,8 +11,9 @@ from .arrays import Bools, Floats, Ints
 from .lp import new_program
 from .pool import Cuts, Pool
 
-#: A cut leaves the program after being slack in this many solves running.
-_PATIENCE = 9
+#: A cut leaves the program after being slack in this many solves running. A cold solve pays
+#: for every row.
+_WARM_PATIENCE, _COLD_PATIENCE = 9, 3
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ class Master:
     def _retire_idle(self, binding: Ints) -> None:
         self._pool.mark_used(binding)
         self._idle = np.where(np.isin(self._numbers, binding), 0, self._idle + 1)
-        kept = self._idle < _PATIENCE
+        kept = self._idle < (_WARM_PATIENCE if self.warm else _COLD_PATIENCE)
         if not kept.all():
             self._program.keep(np.append(True, kept))
             self._numbers, self._idle = self._numbers[kept], self._idle[kept]
