@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from .arrays import Bools, Floats, Ints, Plan
+from .arrays import Floats, Plan
+from .branching import Branch, Splitter
 from .budget import Budget
 from .master import Master, Relaxation
 from .pool import Pool
@@ -24,22 +25,6 @@ _STEP = 0.5
 #: The most rounds of cuts before any branching, and the share of the gap that they must still
 #: stand to close. A branch gets one round: splitting it again gains more than a second would.
 _ROOT_ROUNDS, _ROOT_STALL = 40, 0.1
-#: Trying an action out takes two solves of the master, as long as a sweep over so many nodes.
-_NODES_A_TRIAL, _MOST_TRIALS = 400_000, 6
-
-
-@dataclass(frozen=True)
-class Branch:
-    """The plans that hold all of `lower` and nothing outside `upper`."""
-
-    lower: Bools
-    upper: Bools
-    bound: float
-    #: Where the last cut was made, and the cuts that prove the bound.
-    centre: Floats
-    cuts: Ints
-    #: The action that was fixed last, how far that moved it, and the bound before.
-    split: tuple[int, float, float] | None = None
 
 
 class BranchAndCut:
@@ -66,8 +51,7 @@ class BranchAndCut:
         ceilings = sample.group_values(self._in_play)
         costs = np.where(self._in_play, budget.costs, 0)
         self._master = Master(costs, float(budget.limit), ceilings, pool or Pool(len(costs)))
-        self._trials = min(sample.nodes // _NODES_A_TRIAL, _MOST_TRIALS) if self._master.warm else 0
-        self._pseudo = _PseudoCosts(costs)
+        self._splitter = Splitter(self._master, budget, costs, sample.nodes)
 
         #: The latest fractional plan.
         self.point: Floats = plan.astype(float)
@@ -97,12 +81,14 @@ class BranchAndCut:
         branch = heapq.heappop(self._open)[2]
         tightened, relaxation = self._tighten(branch, sweeps, watch)
         if branch.split:
-            action, move, before = branch.split
-            self._pseudo.record(action, move, max(0, before - max(tightened.bound, self.value)))
+            self._splitter.learn(branch.split, max(tightened.bound, self.value))
         if tightened.bound <= self._enough:
             self._closed = max(self._closed, tightened.bound)
+        elif (narrowed := self._fix_by_margin(tightened, relaxation)).undecided.any():
+            for half in self._splitter.halves(narrowed, self.point, self.value):
+                self._push(half)
         else:
-            self._split(self._fix_by_margin(tightened, relaxation))
+            self.offer(narrowed.lower)
 
     def _tighten(self, branch: Branch, sweeps: int, watch: Watch) -> tuple[Branch, Relaxation]:
         lower, upper, bound = branch.lower, branch.upper, branch.bound
@@ -117,7 +103,7 @@ class BranchAndCut:
             if whole:
                 self.offer(self.point > 0.5)
             if branch.split:
-                done = rounds > whole
+                done = rounds >= (2 if whole else 1)
             else:
                 stalled = not whole and bound - estimate < _ROOT_STALL * (bound - self.value)
                 done = stalled or rounds >= _ROOT_ROUNDS
@@ -149,42 +135,9 @@ class BranchAndCut:
     def _fix_by_margin(self, branch: Branch, relaxation: Relaxation) -> Branch:
         """Settle each action whose other choice cannot beat the best plan."""
         margin = relaxation.margin
-        settled = branch.upper & ~branch.lower & (relaxation.bound - np.abs(margin) < self.value)
+        settled = branch.undecided & (relaxation.bound - np.abs(margin) < self.value)
         lower = branch.lower | (settled & (margin > 0))
         return replace(branch, lower=lower, upper=branch.upper & ~(settled & (margin < 0)))
-
-    def _split(self, branch: Branch) -> None:
-        free = np.flatnonzero(branch.upper & ~branch.lower)
-        if not len(free):
-            self.offer(branch.lower)
-            return
-        scores = self._pseudo.scores(self.point)
-        ranked = free[np.argsort(-scores[free], kind="stable")]
-        tried = [action for action in ranked[: self._trials].tolist() if scores[action] > 0]
-        halves = self._halves(branch, int(ranked[0]))
-        if len(tried) > 1:
-            pairs = [[self._tried(half) for half in self._halves(branch, a)] for a in tried]
-            falls = branch.bound - np.array([[half.bound for half in pair] for pair in pairs])
-            falls = falls.clip(1e-6 * branch.bound, max(branch.bound - self.value, 0))
-            halves = pairs[int(np.argmax(falls.prod(axis=1) * scores[tried]))]
-        for half in halves:
-            self._push(half)
-
-    def _halves(self, branch: Branch, action: int) -> list[Branch]:
-        """The plans of a branch without the `action`, and those with it."""
-        lower, upper, share = branch.lower.copy(), branch.upper.copy(), self.point[action]
-        lower[action], upper[action] = True, False
-        return [
-            replace(branch, upper=upper, split=(action, -share, branch.bound)),
-            replace(branch, lower=lower, split=(action, 1 - share, branch.bound)),
-        ]
-
-    def _tried(self, branch: Branch) -> Branch:
-        """The branch with the bound that the present cuts give it."""
-        if not self._budget.allows(branch.lower):
-            return replace(branch, bound=-np.inf)
-        bound = self._master.probe(branch.lower, branch.upper).bound
-        return replace(branch, bound=min(bound, branch.bound))
 
     def _push(self, branch: Branch) -> None:
         if self._budget.allows(branch.lower):
@@ -196,24 +149,3 @@ class BranchAndCut:
     def _enough(self) -> float:
         """A branch whose bound is no higher needs no more work."""
         return self.value * (1 + self._tolerance)
-
-
-class _PseudoCosts:
-    """How far the bound has fallen for each unit that an action was pushed down, or up."""
-
-    def __init__(self, costs: Floats) -> None:
-        self._prior = costs + (costs.mean() or 1.0) * 1e-3 if len(costs) else costs
-        self._fall = np.zeros((2, len(costs)))
-        self._moved = np.zeros((2, len(costs)))
-
-    def record(self, action: int, move: float, fall: float) -> None:
-        self._fall[int(move > 0), action] += fall
-        self._moved[int(move > 0), action] += abs(move)
-
-    def scores(self, point: Floats) -> Floats:
-        """Actions that were never split on are judged by their cost."""
-        seen = (self._moved * self._prior).sum(axis=1, keepdims=True)
-        rate = (self._fall.sum(axis=1, keepdims=True) + 1e-12) / (seen + 1e-12)
-        expected = (self._fall + 0.3 * rate * self._prior) / (self._moved + 0.3)
-        down, up = expected * [point, 1 - point]
-        return down * up

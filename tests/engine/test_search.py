@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from spreadwise.processing.engine import branch_and_cut, decomposition, groups, pool
+from spreadwise.processing.engine import branching, decomposition, groups, pool
 from spreadwise.processing.engine.branch_and_cut import BranchAndCut
 from spreadwise.processing.engine.budget import Budget
 from spreadwise.processing.engine.greedy import greedy
@@ -28,7 +28,7 @@ def master(request, monkeypatch):
 def size(request, monkeypatch):
     """Large problems try splits out, let gates share groups, and forget cuts."""
     if request.param == "as if large":
-        monkeypatch.setattr(branch_and_cut, "_NODES_A_TRIAL", 1)
+        monkeypatch.setattr(branching, "_NODES_A_TRIAL", 1)
         monkeypatch.setattr(groups, "_MOST_SLOPES", 1)
         monkeypatch.setattr(pool, "_MOST_SLOPES", 20)
 
