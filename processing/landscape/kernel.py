@@ -18,10 +18,9 @@ from ..engine.watch import Watch
 from .table import counted
 
 MOST_LINKS = 40_000_000
-#: The far links that are left out add up to less than this for each territory.
-LOST_PROBABILITY = 1e-4
-#: The part of that which is never even measured.
-UNSEEN_PROBABILITY = 0.7e-4
+#: The most probability that a territory loses in far links that are never measured, and in those
+#: that are dropped. Rare long jumps add up: dropping ten times as much can cost 0.3% of a result.
+_UNSEEN, _DROPPED = 7e-6, 3e-6
 _PAIRS_AT_ONCE = 1_000_000
 _RINGS = 128
 
@@ -39,9 +38,9 @@ class Kernel:
         """The radius, with room for rounding: a neighbour exactly on it is within it."""
         return self.foraging_radius * (1 + 1e-9) if self.foraging_radius else -1.0
 
-    def reach(self, territories: int) -> float:
-        """The distance beyond which all territories together hardly count."""
-        excess = self.alpha * territories / UNSEEN_PROBABILITY
+    def reach(self, territories: int, unseen: float = _UNSEEN) -> float:
+        """The distance beyond which all territories together get less than `unseen`."""
+        excess = self.alpha * territories / unseen
         if excess <= 1:
             return max(self.inner, 0.0)
         return max(self.inner, math.log(excess) / self.gamma if self.gamma else math.inf)
@@ -142,7 +141,7 @@ def _links_from(
     width = min(max(k.reach(1) for k in kernels) * 2, 1e7) / _RINGS or 1.0
     ring = origin * _RINGS + np.minimum(distance / width, _RINGS - 1).astype(np.int64)
     mass = np.bincount(ring, probability, len(origins) * _RINGS).reshape(-1, _RINGS)
-    needed = mass[:, ::-1].cumsum(axis=1)[:, ::-1] >= LOST_PROBABILITY - UNSEEN_PROBABILITY
+    needed = mass[:, ::-1].cumsum(axis=1)[:, ::-1] >= _DROPPED
     kept = np.flatnonzero((needed.take(ring) | (distance <= inner)) & (probability > 0))
     kept = kept[np.argsort((origin[kept].astype(np.int64) << 32) + head[kept])]
     tail = origins[origin[kept]].astype(np.int32)

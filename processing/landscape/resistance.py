@@ -9,7 +9,7 @@ from ..engine.arrays import Floats, Ints
 from ..engine.errors import InputError
 from ..engine.watch import Watch
 from .cost_paths import TILE, grid_length, paths_within
-from .kernel import UNSEEN_PROBABILITY, Kernel, ListedDistances, check_links
+from .kernel import Kernel, ListedDistances, check_links
 from .raster import Grid, Raster
 from .table import counted
 
@@ -17,6 +17,8 @@ MOST_CELLS = 100_000_000
 MOST_CELLS_IN_REACH = 2_000_000
 #: With 16 directions, a path over open ground is at most this much longer than a line.
 _ZIGZAG = 1.028
+#: Paths are dear to follow, so a territory may lose this much probability in longer ones.
+_UNSEEN = 7e-5
 _ROWS_AT_ONCE = 256
 
 
@@ -73,7 +75,7 @@ def least_cost_distances(grid: Grid, xy: Floats, kernel: Kernel, watch: Watch) -
 
 def _reach(kernel: Kernel, xy: Floats, cheapest: float, watch: Watch) -> float:
     """A distance that loses little of the kernel, given that no path beats a straight line."""
-    far = kernel.reach(len(xy))
+    far = kernel.reach(len(xy), _UNSEEN)
     if not 0 < far < np.inf:
         return min(far, 1e12)
     # Counted by rings, with each neighbour at the near edge of its ring.
@@ -85,7 +87,7 @@ def _reach(kernel: Kernel, xy: Floats, cheapest: float, watch: Watch) -> float:
     counts = np.diff(within, axis=0, prepend=0, append=len(xy))
     for reach in edges[(edges > kernel.inner) & (edges < far)]:
         chance = kernel.alpha * np.exp(-kernel.gamma * np.maximum(np.append(0, edges), reach))
-        if (chance @ counts).max() <= UNSEEN_PROBABILITY:
+        if (chance @ counts).max() <= _UNSEEN:
             return float(reach)
     return far
 

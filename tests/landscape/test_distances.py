@@ -17,7 +17,7 @@ def test_links_follow_the_kernel_and_lose_almost_nothing(kernel):
     kept[links.tail, links.head] = links.probability
     full = kernel_matrix(xy, kernel.foraging_radius, kernel.alpha, kernel.gamma)
     assert kept[kept > 0] == pytest.approx(full[kept > 0])
-    assert (full - kept).sum(axis=1).max() < 1e-4
+    assert (full - kept).sum(axis=1).max() < 1e-5
 
 
 @pytest.mark.parametrize("seed", range(5))
