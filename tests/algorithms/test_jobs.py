@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from spreadwise.processing.landscape.synthetic import ORIGIN
 from support.estate import BEST, MODEL, answer, bought, read
+from support.exact import kernel_matrix
 from support.files import reference_plans
 from support.frames import geoframe
 from support.qgis_app import run
@@ -203,9 +204,9 @@ def test_open_ground_gives_straight_lines(estate):
     links = read(estate.run("colonization_links", **options))
     straight = cdist(xy, xy)[links["from_id"] - 1, links["to_id"] - 1]
     assert links["distance"].to_numpy() == pytest.approx(straight, rel=1e-3)
-    assert len(links) == len(
-        read(estate.run("colonization_links", TERRITORIES=options["TERRITORIES"]))
-    )
+    missing = kernel_matrix(xy, MODEL["FORAGING_RADIUS"], MODEL["ALPHA"], MODEL["GAMMA"])
+    missing[links["from_id"] - 1, links["to_id"] - 1] = 0
+    assert missing.sum(axis=1).max() < 1e-4
 
 
 def test_a_river_with_one_bridge_moves_the_plan_to_the_bridge(estate):
