@@ -102,7 +102,7 @@ def search() -> Iterator[Parameter]:
         "EFFORT",
         tr("Effort"),
         tr(
-            "With 2,500 territories on two cores, about 20 seconds, 2 minutes or 10 minutes. More "
+            "With 2,500 territories on two cores, about 15 seconds, 80 seconds or 5 minutes. More "
             "effort gives a slightly better plan, and a much tighter proof."
         ),
         [tr("Quick"), tr("Standard"), tr("Thorough")],

@@ -68,6 +68,7 @@ def tenfold():
     report("seconds", seconds, at_most=300)
     report("GB", gigabytes(), at_most=4)
     report("gap, %", result.gap)
+    report("its 95% limit, %", result.gap_limit)
     rival = select(land, budget, effort=Effort.QUICK, method=Method.GREEDY_PER_COST)[0]
     report("territories, against greedy's", result.expected, at_least=round(rival.expected, 2))
 
