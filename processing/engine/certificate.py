@@ -52,14 +52,21 @@ class Certificate:
     unproven: float
 
 
-def certify(excess: Floats, slack: Floats, plan: Floats, pilot: Floats) -> Certificate:
+def certify(
+    excess: Floats, slack: Floats, cascades: int, plan: Floats, pilot: Floats
+) -> Certificate:
     """From each replicate's bound less the pilot's value there (`excess`) and less its own
-    plan's (`slack`), and from the rewards of the `plan` and the `pilot` in each test cascade."""
+    plan's (`slack`), the `cascades` of all replicates together, and the rewards of the `plan` and
+    the `pilot` in each test cascade."""
     expected = float(np.mean(plan))
     above_pilot, behind_pilot = Estimate.of(excess), Estimate.of(pilot - plan)
     shortfall = max(0.0, above_pilot.mean + behind_pilot.mean)
     # Banerjee's combination of two t margins is safe whatever the ratio of their variances.
-    limit = shortfall + math.hypot(above_pilot.margin, behind_pilot.margin)
+    margin = math.hypot(above_pilot.margin, behind_pilot.margin)
+    # Replicates that all missed a rare jump agree, and prove nothing by it. Such futures may have
+    # this share (the rule of three), and the plan's spread stands in for what they could add.
+    unseen = -math.log(1 - CONFIDENCE) / cascades
+    limit = shortfall + max(margin, unseen * float(np.std(plan)))
     if not expected + shortfall:
         return Certificate(0.0, 0.0, 100.0 if limit else 0.0, 0.0)
     percent = 100 / (expected + shortfall)

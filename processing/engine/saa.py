@@ -11,6 +11,7 @@ import numpy as np
 from . import decomposition
 from .arrays import Bools, Floats, Plan, Words
 from .budget import Budget
+from .certificate import Certificate, certify
 from .effort import Method, Search, Workload
 from .greedy import greedy
 from .mip import solve as mip
@@ -33,6 +34,7 @@ class Replicate:
     value: float
     bound: float
     pilot_value: float
+    cascades: int
 
 
 @dataclass(frozen=True)
@@ -48,13 +50,13 @@ class Selection:
     #: Empty after a greedy search.
     replicates: Sequence[Replicate] = ()
 
-    @property
-    def excess(self) -> Floats:
-        return np.array([replicate.bound - replicate.pilot_value for replicate in self.replicates])
-
-    @property
-    def slack(self) -> Floats:
-        return np.array([replicate.bound - replicate.value for replicate in self.replicates])
+    def certificate(self, plan: Floats, pilot: Floats) -> Certificate | None:
+        """Given the rewards of the `plan` and of the `pilot` in each test cascade."""
+        if not self.replicates:
+            return None
+        excess = np.array([one.bound - one.pilot_value for one in self.replicates])
+        slack = np.array([one.bound - one.value for one in self.replicates])
+        return certify(excess, slack, sum(one.cascades for one in self.replicates), plan, pilot)
 
 
 @dataclass(frozen=True)
@@ -181,7 +183,10 @@ def _replicate(job: _Job, watch: Watch) -> list[Replicate]:
         work = load.replicate_work.shared(len(problem.budgets))
         solutions = decomposition.solve(sample, job.budgets, job.pilots, work, watch.part(0.9))
     pilot_values = sample.values(np.array(job.pilots)).tolist()
-    return [Replicate(s.plan, s.value, s.bound, value) for s, value in zip(solutions, pilot_values)]
+    return [
+        Replicate(s.plan, s.value, s.bound, value, sample.count)
+        for s, value in zip(solutions, pilot_values)
+    ]
 
 
 def _validate(

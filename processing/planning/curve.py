@@ -12,7 +12,7 @@ import numpy as np
 from ..engine import saa
 from ..engine.arrays import Bools
 from ..engine.budget import exact_sum
-from ..engine.certificate import Certificate, Estimate, certify
+from ..engine.certificate import Certificate, Estimate
 from ..engine.effort import Search, Workload
 from ..engine.resources import search_workers
 from ..engine.watch import Watch
@@ -142,11 +142,6 @@ def budget_curve(
     steps = []
     for index, (limit, selection) in enumerate(zip(limits, selections)):
         plan, unnested, greedy, pilot = final[4 * index : 4 * index + 4]
-        proof = (
-            certify(selection.excess, selection.slack, plan, pilot)
-            if selection.replicates
-            else None
-        )
         bought = plans[4 * index]
         step = Step(
             limit,
@@ -155,7 +150,7 @@ def budget_curve(
             Estimate.of(plan),
             float(extinct[4 * index].mean()),
             float(greedy.mean()),
-            proof,
+            selection.certificate(plan, pilot),
             float((unnested - plan).mean()) if nested else None,
         )
         steps.append(step)

@@ -9,7 +9,7 @@ import numpy as np
 from ..engine import saa
 from ..engine.arrays import Bools, Floats
 from ..engine.budget import Budget, exact_sum
-from ..engine.certificate import Certificate, Estimate, certify
+from ..engine.certificate import Certificate, Estimate
 from ..engine.effort import Search
 from ..engine.resources import search_workers, sized_workload
 from ..engine.sample import Sample
@@ -77,9 +77,7 @@ def optimize_network(
         stage = watch.part(0.1, "Testing the plan on fresh cascades")
         rewards, baseline, pilot = _test(problem, plans, stage, local).T
 
-    certificate = None
-    if selection.replicates:
-        certificate = certify(selection.excess, selection.slack, rewards, pilot)
+    certificate = selection.certificate(rewards, pilot)
     if not selection.plan.any():
         cause = "adds any reward" if affordable.any() else f"costs {amount(limit)} or less"
         watch.warn(f"Nothing is bought: no action {cause}.")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..engine import saa
 from ..engine.arrays import Bools
-from ..engine.certificate import Certificate, Estimate, certify
+from ..engine.certificate import Certificate, Estimate
 from ..engine.effort import Search, Workload
 from ..engine.resources import search_workers
 from ..engine.watch import Watch
@@ -66,9 +66,8 @@ def select_parcels(
             stage = watch.part(scoring, "Scoring every parcel")
             scores = score_parcels(purchase, selection, budget, stage, local)
 
-    final, certificate = futures.totals[:, :, -1], None
-    if selection.replicates:
-        certificate = certify(selection.excess, selection.slack, final[0], final[3])
+    final = futures.totals[:, :, -1]
+    certificate = selection.certificate(final[0], final[3])
     outcome = Outcome(study, bought, futures, watch.warnings)
     watch.info(f"Buy {counted(int(bought.sum()), 'parcel')} for {amount(outcome.cost)}.")
     watch.info(outcome.summary())

@@ -58,8 +58,8 @@ def paper_budgets(kind):
 @case()
 def paper_bounds():
     land, sizes = landscape("corridor"), (2, 5, 10, 20)
-    fewer = {"validation_cascades": 200, "test_cascades": 1000}
-    results = [select(land, BUDGET, training_cascades=size, **fewer)[0] for size in sizes]
+    counts = {"replicates": 16, "validation_cascades": 200, "test_cascades": 1000}
+    results = [select(land, BUDGET, training_cascades=size, **counts)[0] for size in sizes]
     lines = {"Plan": [r.expected for r in results], "Upper bound": [r.upper_bound for r in results]}
     draw("bounds", "corridor", ("Training cascades", "Territories"), sizes, lines)
 
