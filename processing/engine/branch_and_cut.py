@@ -23,7 +23,7 @@ _SLIVER = 0.006
 #: Cuts at the master's own answer zigzag; this share of the way there they converge far sooner.
 _STEP = 0.5
 #: The most rounds of cuts before any branching, and the share of the gap that they must still
-#: stand to close. A branch gets one round: splitting it again gains more than a second would.
+#: stand to close. A branch gets one round: splitting it again gains more than another would.
 _ROOT_ROUNDS, _ROOT_STALL = 40, 0.1
 
 

@@ -17,8 +17,9 @@ from .layout import Layout
 #: A gate that held all the reward would be divided, by cascade, into so many pieces. Their cuts
 #: are dense, so with very many actions there are fewer.
 _FEWEST_PIECES, _MOST_PIECES, _DENSE_SLOPES = 3, 30, 15_000
-#: Past this many groups times actions, gates share groups.
-_MOST_SLOPES = 2_000_000
+#: A sweep tallies groups times actions slopes for each block. Gates share groups to keep that
+#: within these counts, for one block and for all.
+_MOST_SLOPES, _MOST_SLOPES_IN_ALL = 2_000_000, 20_000_000
 
 
 class Groups:
@@ -34,7 +35,8 @@ class Groups:
         pieces = np.clip(most * (reward / (reward.sum() or 1)), 1, first[-1]).astype(np.int64)
         light, heavy = np.flatnonzero((reward > 0) & (pieces == 1)), np.flatnonzero(pieces > 1)
 
-        shared = min(len(light), max(1, _MOST_SLOPES // gates))
+        slopes = min(_MOST_SLOPES, _MOST_SLOPES_IN_ALL // len(blocks))
+        shared = min(len(light), max(1, slopes // gates))
         bounds, start = shared + offsets(pieces[heavy]), np.zeros(gates, np.int64)
         start[light] = np.linspace(0, shared, len(light), endpoint=False)
         start[heavy] = bounds[:-1]

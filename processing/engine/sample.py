@@ -166,9 +166,8 @@ class Sample:
             block, group = self.blocks[index], groups.of_targets[index]
             return bits.tally_sparse(rows_of(block), block.target_reward, group, groups.count)
 
-        return (
-            sum(self._workers.map(tally_block, range(len(self.blocks)), self._watch)) / self.count
-        )
+        totals = self._workers.map(tally_block, range(len(self.blocks)), self._watch)
+        return sum(totals) / self.count
 
     def _score(self, plans: Bools, group: Ints) -> Floats:
         chunks = np.split(plans, range(PLANS_PER_PASS, len(plans), PLANS_PER_PASS))
