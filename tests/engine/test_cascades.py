@@ -70,4 +70,5 @@ def test_a_cut_at_a_whole_plan_is_exact_there(kind, seed):
     _, sample, plans, truth = drawn(kind, seed)
     for plan, rewards in zip(plans[::9], truth[::9]):
         constants, slopes = sample.cuts(plan.astype(float), plans[-1])
+        assert constants + slopes @ plan == pytest.approx(sample.group_values(plan))
         assert (constants + slopes @ plan).sum() == pytest.approx(rewards.mean())
