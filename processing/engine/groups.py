@@ -25,8 +25,8 @@ _MOST_SLOPES, _MOST_SLOPES_IN_ALL = 2_000_000, 20_000_000
 class Groups:
     """The group of each target of some blocks of cascades."""
 
-    def __init__(self, blocks: Sequence[Layout], gates: int) -> None:
-        first = offsets(np.array([block.cascades.count for block in blocks]))
+    def __init__(self, blocks: Sequence[Layout], first: Ints, gates: int) -> None:
+        """`first` is the number of each block's first cascade, and then the count of all."""
         gate_of = [block.cascades.gate.take(block.targets) for block in blocks]
         reward = np.sum(
             [np.bincount(gate, b.target_reward, gates) for gate, b in zip(gate_of, blocks)], axis=0

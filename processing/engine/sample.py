@@ -122,7 +122,7 @@ class Sample:
 
     @cached_property
     def groups(self) -> Groups:
-        return Groups(self.blocks, self.gates.count)
+        return Groups(self.blocks, self._first, self.gates.count)
 
     def group_values(self, plan: Plan) -> Floats:
         """What each of the `groups` adds to the mean reward of `plan`."""
