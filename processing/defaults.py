@@ -17,3 +17,6 @@ TEST_CASCADES = 1_000
 #: Percent.
 TOLERANCE = 1.0
 DISCOUNT_RATE = 3.0
+
+#: The CRS of the invented landscapes.
+EXAMPLE_EPSG = 32618

@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingOutputDefinition,
+    QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -19,12 +20,14 @@ from ..engine.errors import SpreadwiseError
 from ..engine.packages import require_core
 from ..engine.watch import CancelledError, Watch
 from ..installation import ICON, RESOURCES
-from ..layers import paths
 from ..layers.feedback import FeedbackListener
 from ..layers.text import language, tr
+from ..layers.values import is_text_file, unwrapped
 
 if TYPE_CHECKING:
-    from ..layers.run import Run
+    from ..layers.run import Preparation, Run
+
+_NOT_PREPARED = "The algorithm must be prepared before it is run."
 
 
 class Algorithm(QgsProcessingAlgorithm):
@@ -32,6 +35,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     ID: str
     GROUP: str
+    #: What the main thread has made ready, or why the run is refused.
+    _prepared: Preparation | str = _NOT_PREPARED
 
     def definitions(self) -> Iterable[Any]:
         raise NotImplementedError
@@ -82,10 +87,26 @@ class Algorithm(QgsProcessingAlgorithm):
             name, value = definition.name(), parameters.get(definition.name())
             if definition.type() == "number" and _is_number(value):
                 checked[name] = max(definition.minimum(), 0)
-            elif definition.type() == "source" and paths.text_table(value, context):
-                checked[name] = paths.placeholder_table()
+            elif definition.type() == "source" and is_text_file(unwrapped(value, context)):
+                checked[name] = QgsVectorLayer("None", "table", "memory")
         valid, message = super().checkParameterValues(checked, context)
         return valid, message
+
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> bool:
+        """Runs on the main thread. QGIS would hide a refusal from a script, so that waits."""
+        try:
+            require_core()
+            from ..layers.run import Preparation
+
+            self._prepared = Preparation(self, parameters, context)
+        except (SpreadwiseError, OSError) as error:
+            self._prepared = str(error)
+        return True
 
     def processAlgorithm(
         self,
@@ -93,16 +114,19 @@ class Algorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
+        prepared, self._prepared = self._prepared, _NOT_PREPARED
+        if isinstance(prepared, str):
+            raise QgsProcessingException(prepared)
+        from ..layers.run import Run
+
         watch = Watch(FeedbackListener(feedback or QgsProcessingFeedback()))
         try:
-            require_core()
-            from ..layers.run import Run
-
             with ExitStack() as cleanup:
-                run = Run(self, parameters, context, cleanup, watch)
+                run = Run(self, parameters, context, prepared, cleanup, watch)
                 try:
                     self.perform(run)
                     watch.reach(1)
+                    run.outputs.publish()
                 except BaseException:
                     run.outputs.discard()
                     raise

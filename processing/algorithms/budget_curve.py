@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterBoolean
-
 from ..layers.text import tr
 from . import landscape_parameters as land
 from . import model_parameters as model
 from . import output_parameters as out
 from .base import Algorithm
-from .define import POLYGONS, TABLE, explained, sink, text
+from .define import POLYGONS, TABLE, flag, sink, text
 
 if TYPE_CHECKING:
     from ..layers.run import Run
@@ -30,12 +28,13 @@ class BudgetCurve(Algorithm):
         yield from land.territories()
         yield text(
             "BUDGETS",
-            tr("Budgets, separated by commas"),
-            tr("Plain numbers without thousands separators: 500000, 1000000, 2500000."),
+            tr("Budgets, separated by semicolons"),
+            tr("In the currency of the costs. For example: 500000; 1000000; 2.5M."),
             optional=False,
         )
-        yield explained(
-            QgsProcessingParameterBoolean("NESTED", tr("Each plan contains the one before"), False),
+        yield flag(
+            "NESTED",
+            tr("Each plan contains the one before"),
             tr(
                 "For money that arrives in stages. The results say how many territories this costs."
             ),
@@ -57,8 +56,9 @@ class BudgetCurve(Algorithm):
         yield out.report()
 
     def perform(self, run: Run) -> None:
+        from ..landscape.budgets import parse_budgets
         from ..layers import styles
-        from ..planning.curve import budget_curve, parse_budgets
+        from ..planning.curve import budget_curve
         from ..report import curve_page
 
         given = run.arguments

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessingOutputRasterLayer,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFolderDestination,
 )
 
+from .. import defaults
 from ..layers.text import tr
 from .base import Algorithm
 from .define import explained, results
@@ -39,12 +41,17 @@ class CreateExample(Algorithm):
         yield QgsProcessingOutputRasterLayer("RESISTANCE", tr("Resistance"))
         yield from results(BUDGET=tr("A budget to try"))
 
+    def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
+        self._crs = QgsCoordinateReferenceSystem.fromEpsgId(defaults.EXAMPLE_EPSG)
+        return super().prepareAlgorithm(parameters, context, feedback)
+
     def perform(self, run: Run) -> None:
+        from ..layers.crs import QgisCrs
         from ..layers.example_files import write_example
         from ..planning.example import BUDGET, make_example
 
-        folder = run.outputs.folder("FOLDER")
-        files = write_example(make_example(run.watch), folder, run.outputs)
+        folder, crs = run.arguments.folder("FOLDER"), QgisCrs(self._crs, run.crs_maker)
+        files = write_example(make_example(run.watch), crs, folder, run.outputs)
         run.outputs.results.update(files, FOLDER=str(folder), BUDGET=BUDGET)
         run.watch.info(
             tr(

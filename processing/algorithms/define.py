@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputNumber,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -79,6 +80,10 @@ def choice(name: str, label: str, help_text: str, options: list[str], default: i
     return explained(
         QgsProcessingParameterEnum(name, label, options, defaultValue=default), help_text
     )
+
+
+def flag(name: str, label: str, help_text: str) -> Parameter:
+    return explained(QgsProcessingParameterBoolean(name, label, False), help_text)
 
 
 def text(name: str, label: str, help_text: str, optional: bool = True) -> Parameter:

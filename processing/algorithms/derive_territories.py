@@ -49,7 +49,7 @@ class DeriveTerritories(Algorithm):
             given.habitat(),
             given.optional_layer("PARCELS"),
             given.text("ID_FIELD"),
-            given.optional_layer("OCCUPIED"),
+            given.records("OCCUPIED"),
             run.outputs.wants("FOOTPRINTS"),
             run.problems,
             run.watch,

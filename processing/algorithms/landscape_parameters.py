@@ -48,7 +48,10 @@ def parcel_layer(optional: bool = False) -> Parameter:
 
 
 def parcel_id() -> Parameter:
-    help_text = tr("A field that tells the parcels apart. Without it, they are numbered from 1.")
+    help_text = tr(
+        "A field that tells the parcels apart. Without it, the fid of a GeoPackage is used, and "
+        "the parcels of other layers are numbered from 1."
+    )
     return field("ID_FIELD", tr("Parcel ID field"), help_text, "PARCELS")
 
 
@@ -89,16 +92,22 @@ def parcels() -> Iterator[Parameter]:
         ),
         field(
             "STATUS_FIELD",
-            tr("Marxan status field"),
-            tr("0 and 1 are available, 2 is conserved and 3 is excluded."),
+            tr("Marxan or CLUZ status field"),
+            tr(
+                "0 and 1 are available, 2 is conserved and 3 is excluded. The words Available, "
+                "Conserved and Excluded will do too, and Earmarked means required."
+            ),
             "PARCELS",
         ),
     )
 
 
 def occupied_sites(optional: bool) -> Parameter:
-    help_text = tr("Points where the species lives now: one for each occupied territory.")
-    return source("OCCUPIED", tr("Occupied sites"), help_text, POINTS, optional=optional)
+    help_text = tr(
+        "Points where the species lives now, or a table with a latitude and a longitude, as from "
+        "GBIF. Absences are skipped, and records within one territory count once."
+    )
+    return source("OCCUPIED", tr("Occupied sites"), help_text, POINTS, TABLE, optional=optional)
 
 
 def territory_layer() -> Parameter:

@@ -11,7 +11,7 @@ from . import landscape_parameters as land
 from . import model_parameters as model
 from . import output_parameters as out
 from .base import Algorithm
-from .define import POLYGONS, TABLE, advanced, number, results, sink
+from .define import POLYGONS, TABLE, advanced, flag, number, results, sink
 
 if TYPE_CHECKING:
     from ..layers.run import Run
@@ -31,7 +31,7 @@ class SchedulePurchases(Algorithm):
         yield number(
             "TOLERANCE",
             tr("Loss that waiting may cause (percent)"),
-            tr("The share of the expected territories that may be given up by not buying now."),
+            tr("The share of the expected territories that may be given up in any year."),
             defaults.TOLERANCE,
             highest=100,
             decimals=2,
@@ -54,6 +54,16 @@ class SchedulePurchases(Algorithm):
             highest=100,
             decimals=2,
         )
+        yield from advanced(
+            flag(
+                "LAST_YEAR_ONLY",
+                tr("Count the loss in the last year only"),
+                tr(
+                    "This saves more money, but the population may be far smaller until then, and "
+                    "occupied parcels may be left unprotected."
+                ),
+            )
+        )
         yield from model.model()
         yield from advanced(model.test_cascades(defaults.TEST_CASCADES))
         yield sink(
@@ -71,29 +81,36 @@ class SchedulePurchases(Algorithm):
         )
         yield from out.outcome()
         yield from results(
-            LOSS=tr("Loss from waiting (percent)"),
+            LOSS=tr("Loss from waiting in the worst year that counts (percent)"),
+            FINAL_LOSS=tr("Loss from waiting in the last year (percent)"),
             PRESENT_VALUE=tr("Present value of the spending"),
             SAVING=tr("Saving in present value"),
         )
 
     def perform(self, run: Run) -> None:
         from ..layers import styles
-        from ..planning.schedule import Terms, schedule_purchases
+        from ..planning.schedule import schedule_purchases
+        from ..planning.schedule_search import Terms
         from ..report import plan_pages
 
         given = run.arguments
-        yearly = given.number("YEARLY_BUDGET") or None
+        terms = Terms(
+            given.number("TOLERANCE"),
+            given.number("YEARLY_BUDGET") or None,
+            given.number("DISCOUNT_RATE"),
+            given.flag("LAST_YEAR_ONLY"),
+        )
         schedule = schedule_purchases(
             given.inputs(),
             given.optional_layer("PLAN"),
             given.text("PLAN_FIELD"),
-            Terms(given.number("TOLERANCE"), yearly, given.number("DISCOUNT_RATE")),
+            terms,
             given.number("TEST_CASCADES"),
             run.problems,
             run.watch,
         )
         run.outputs.layer("OUTPUT", schedule.parcel_sheet, styles.buy_year)
         run.outputs.layer("SPENDING", schedule.spending_sheet)
-        run.write_outcome(schedule.outcome)
+        run.write_outcome(schedule.outcome, schedule.trajectory_sheet)
         run.outputs.report(lambda: plan_pages.schedule(schedule, run.provenance()))
         run.outputs.results.update(schedule.numbers())

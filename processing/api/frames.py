@@ -19,8 +19,9 @@ from ..engine.errors import InputError
 from ..engine.packages import require
 from ..engine.watch import Watch
 from ..landscape.delimited import read_delimited
-from ..landscape.layer import Layer
+from ..landscape.layer import LONLAT, Layer
 from ..landscape.raster import Raster, check_band
+from ..landscape.records import points_of
 from ..landscape.table import Table
 from ..planning.sheet import Sheet
 from .log import Logged
@@ -48,10 +49,12 @@ class ProjCrs:
         return np.column_stack(self._transformers[target].transform(*xy.T.tolist()))
 
 
-def table_of(frame: pandas.DataFrame | str | os.PathLike[str], name: str) -> Table:
+def table_of(
+    frame: pandas.DataFrame | str | os.PathLike[str], name: str, watch: Watch | None = None
+) -> Table:
     """A data frame's attributes, or the table in a text file."""
     if not isinstance(frame, pandas.DataFrame):
-        return read_delimited(Path(frame), Path(frame).name, Watch(Logged()))
+        return read_delimited(Path(frame), Path(frame).name, watch or Watch(Logged()))
     columns: dict[str, Sequence[Any]] = {
         str(column): values.astype(object).where(values.notna(), None).tolist()
         for column, values in frame.items()
@@ -65,6 +68,15 @@ def layer_of(frame: geopandas.GeoDataFrame, name: str) -> Layer:
         raise InputError(f"'{name}' must be a GeoDataFrame, not a {type(frame).__name__}.")
     geometry = shapely.from_wkb(frame.geometry.to_wkb().to_numpy())
     return Layer(table_of(frame, name), geometry, ProjCrs(frame.crs) if frame.crs else None)
+
+
+def records_of(
+    records: pandas.DataFrame | str | os.PathLike[str], name: str, watch: Watch
+) -> Layer:
+    """A layer of points, or a table with a latitude and a longitude."""
+    if isinstance(records, geopandas.GeoDataFrame):
+        return layer_of(records, name)
+    return points_of(table_of(records, name, watch), ProjCrs(LONLAT), watch)
 
 
 @contextmanager

@@ -21,7 +21,7 @@ from ..planning import evaluate, network, select, territory_jobs
 from ..planning.inputs import Inputs
 from ..planning.outcome import Outcome
 from ..planning.settings import Species
-from .frames import frame_of, layer_of, open_raster, table_of
+from .frames import frame_of, layer_of, open_raster, records_of, table_of
 from .log import Logged
 
 TableLike = Union[DataFrame, str, "os.PathLike[str]"]
@@ -54,7 +54,7 @@ class Result:
 def derive_territories(
     suitability: str | os.PathLike[str],
     parcels: GeoDataFrame | None = None,
-    occupied: GeoDataFrame | None = None,
+    occupied: TableLike | None = None,
     *,
     band: int = 1,
     threshold: float = defaults.THRESHOLD,
@@ -62,15 +62,16 @@ def derive_territories(
     id_field: str | None = None,
 ) -> GeoDataFrame:
     """Potential territories, as points with territory_id, parcel_id, occupied and suitability."""
+    watch = Watch(Logged())
     with open_raster(suitability, band) as raster:
         sheets = territory_jobs.derive_territories(
             Habitat(raster, threshold, territory_area),
             None if parcels is None else layer_of(parcels, "parcels"),
             id_field,
-            None if occupied is None else layer_of(occupied, "occupied"),
+            None if occupied is None else records_of(occupied, "occupied", watch),
             False,
             Problems(),
-            Watch(Logged()),
+            watch,
         )
     return frame_of(sheets.points)
 
@@ -80,7 +81,7 @@ def select_parcels(
     territories: GeoDataFrame,
     budget: float,
     *,
-    occupied: GeoDataFrame | None = None,
+    occupied: TableLike | None = None,
     links: TableLike | None = None,
     scenarios: TableLike | None = None,
     species: Species | None = None,
@@ -89,8 +90,8 @@ def select_parcels(
     **fields: str,
 ) -> Result:
     """The best parcels within `budget`. `fields` are cost_field, occupied_field and the like."""
-    inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields)
     watch = Watch(Logged())
+    inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields, watch)
     found = select.select_parcels(inputs, budget, search or Search(), scores, Problems(), watch)
     table = frame_of(found.scores.sheet()) if found.scores else None
     return _result(found.outcome, found.numbers(), table)
@@ -101,7 +102,7 @@ def evaluate_plan(
     territories: GeoDataFrame,
     plan: GeoDataFrame | str | None,
     *,
-    occupied: GeoDataFrame | None = None,
+    occupied: TableLike | None = None,
     links: TableLike | None = None,
     scenarios: TableLike | None = None,
     species: Species | None = None,
@@ -109,10 +110,10 @@ def evaluate_plan(
     **fields: str,
 ) -> Result:
     """The outcome of a `plan`: the chosen parcels, the name of a field that marks them, or None."""
-    inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields)
+    watch = Watch(Logged())
+    inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields, watch)
     layer = None if plan is None or isinstance(plan, str) else layer_of(plan, "plan")
     field = plan if isinstance(plan, str) else None
-    watch = Watch(Logged())
     outcome = evaluate.evaluate_plan(inputs, layer, field, test_cascades, Problems(), watch)
     return _result(outcome, outcome.numbers(), None)
 
@@ -129,9 +130,9 @@ def optimize_network(
     """The actions within `budget` that spread a cascade furthest in any directed graph."""
     watch = Watch(Logged())
     found = network.optimize_network(
-        table_of(edges, "edges"),
-        table_of(actions, "actions"),
-        None if nodes is None else table_of(nodes, "nodes"),
+        table_of(edges, "edges", watch),
+        table_of(actions, "actions", watch),
+        None if nodes is None else table_of(nodes, "nodes", watch),
         budget,
         search or Search(),
         seed,
@@ -144,11 +145,12 @@ def optimize_network(
 def _inputs(
     parcels: GeoDataFrame,
     territories: GeoDataFrame,
-    occupied: GeoDataFrame | None,
+    occupied: TableLike | None,
     links: TableLike | None,
     scenarios: TableLike | None,
     species: Species | None,
     fields: dict[str, str],
+    watch: Watch,
 ) -> Inputs:
     fields = {"cost_field": "cost", **fields}
     if occupied is None:
@@ -162,10 +164,10 @@ def _inputs(
         of_parcels,
         layer_of(territories, "territories"),
         of_territories,
-        None if occupied is None else layer_of(occupied, "occupied"),
+        None if occupied is None else records_of(occupied, "occupied", watch),
         species or Species(),
-        None if links is None else table_of(links, "links"),
-        None if scenarios is None else table_of(scenarios, "scenarios"),
+        None if links is None else table_of(links, "links", watch),
+        None if scenarios is None else table_of(scenarios, "scenarios", watch),
     )
 
 

@@ -49,30 +49,39 @@ class Certificate:
     gap: float
     gap_limit: float
     #: The part of `gap` that is due to searches which stopped short of a proof.
-    unproven: float
+    unproven: float = 0.0
+    #: What `gap_limit` adds to `gap`: for sampling noise, and for futures that no sample holds.
+    noise: float = 0.0
+    unseen: float = 0.0
+    #: Whether the plan holds all that the budget could buy, so that there is nothing to prove.
+    no_choice: bool = False
+
+    @property
+    def has_limit(self) -> bool:
+        return self.gap_limit < 99.95
 
 
 def certify(
-    excess: Floats, slack: Floats, cascades: int, plan: Floats, pilot: Floats
+    excess: Floats, slack: Floats, cascades: int, plan: Floats, pilot: Floats, stake: float
 ) -> Certificate:
     """From each replicate's bound less the pilot's value there (`excess`) and less its own
-    plan's (`slack`), the `cascades` of all replicates together, and the rewards of the `plan` and
-    the `pilot` in each test cascade."""
+    plan's (`slack`), the `cascades` of all replicates together, the rewards of the `plan` and
+    the `pilot` in each test cascade, and what a rare future could be worth (`stake`)."""
     expected = float(np.mean(plan))
     above_pilot, behind_pilot = Estimate.of(excess), Estimate.of(pilot - plan)
     shortfall = max(0.0, above_pilot.mean + behind_pilot.mean)
     # Banerjee's combination of two t margins is safe whatever the ratio of their variances.
-    margin = math.hypot(above_pilot.margin, behind_pilot.margin)
+    noise = math.hypot(above_pilot.margin, behind_pilot.margin)
     # Replicates that all missed a rare jump agree, and prove nothing by it. Such futures may have
-    # this share (the rule of three), and the plan's spread stands in for what they could add.
-    unseen = -math.log(1 - CONFIDENCE) / cascades
-    limit = shortfall + max(margin, unseen * float(np.std(plan)))
-    if not expected + shortfall:
-        return Certificate(0.0, 0.0, 100.0 if limit else 0.0, 0.0)
-    percent = 100 / (expected + shortfall)
+    # this share, by the rule of three.
+    unseen = -math.log(1 - CONFIDENCE) / cascades * stake
+    bound, limit = expected + shortfall, shortfall + noise + unseen
+    if not bound:
+        return Certificate(0.0, 0.0, 100.0 if limit else 0.0, unseen=100.0 * bool(unseen))
+    percent = 100 / bound
+    # The limit is a share of the best plan's value, which is then the plan's plus the limit.
+    gap_limit = 100 * limit / (expected + limit) if math.isfinite(limit) else 100.0
+    unproven = min(shortfall, float(np.mean(slack)))
     return Certificate(
-        expected + shortfall,
-        shortfall * percent,
-        min(100.0, limit * percent),
-        min(shortfall, float(np.mean(slack))) * percent,
+        bound, shortfall * percent, gap_limit, unproven * percent, noise * percent, unseen * percent
     )

@@ -8,7 +8,9 @@ import numpy as np
 
 from . import streams
 from .arrays import Bools, Floats, Ints, Words
+from .cascades import adjacency
 from .links import Links, LinkSampler, survives_thinning
+from .prospect import within_reach
 from .watch import Watch
 
 
@@ -42,6 +44,13 @@ class Dynamics:
         labels = None if mixture is None else np.arange(len(links), dtype=np.int32)
         self._colonization = LinkSampler(links, watch, labels)
         self._survival = streams.Coins(1 - extinction.ravel())
+        graph = adjacency(links.tail, links.head, links.size)
+        #: The territories that the species could get to by the horizon, with any luck.
+        self.reachable = within_reach(graph, np.flatnonzero(occupied), horizon)
+        #: Whether all futures are alike.
+        self.certain = not horizon or (
+            mixture is None and (links.probability == 1).all() and np.isin(extinction, (0, 1)).all()
+        )
         #: The mean number of draws in a year in which every territory is occupied.
         self.load = float(self.size + self._colonization.load.sum())
 

@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import Bools, Floats, Ints, Plan, Words, offsets
+from .budget import Budget
 from .cascades import Cascades
 from .dynamics import Batch, Dynamics
 from .gates import CLOSED, FREE, Gates
+from .prospect import Prospect, richest
 from .watch import Watch
 
 #: The draws that a block of cascades may take if every territory is always occupied.
@@ -24,6 +26,8 @@ class Metapopulation:
     weight: Floats
     gate: Ints
     gates: Gates
+    #: Whether the years before the horizon are rewarded too.
+    every_year: bool = False
 
     submodular = False
 
@@ -34,6 +38,14 @@ class Metapopulation:
     def protected_by(self, plan: Plan) -> Bools:
         """The territories where the species can live under `plan`."""
         return (self.gate != CLOSED) & self.gates.opened_by(plan)[self.gate]
+
+    def prospect(self, budget: Budget, watch: Watch) -> Prospect:
+        """One long jump can found a population that fills all the land there is."""
+        dynamics = self.dynamics
+        if not (dynamics.occupied & self.protected_by(budget.within_reach())).any():
+            return Prospect(0.0, 0.0)
+        most = richest(self.weight * dynamics.reachable, self.gate, self.gates, budget)
+        return Prospect(most, 0.0 if dynamics.certain else most)
 
     def sample(self, keys: Words, allowed: Plan, watch: Watch) -> Cascades:
         """One cascade for each key, with a level for each year, on the `allowed` land alone."""
@@ -48,6 +60,7 @@ class Metapopulation:
         cascade, gate = [roots, run_of[cells]], [np.full(count, FREE, np.int32), gate_of[cells]]
         first, last = count, count + len(cells)
         tail, head = [roots[:0], run_of[cells]], [roots[:0], np.arange(first, last, dtype=np.int32)]
+        rewarded = [cells]
         for year in range(self.dynamics.horizon):
             watch.check()
             origin, landed = batch.spread(cells, year)
@@ -62,9 +75,10 @@ class Metapopulation:
             head.append(node_of.take(landed))
             cascade.append(run_of.take(cells))
             gate.append(gate_of.take(cells))
+            rewarded = [*rewarded, cells] if self.every_year else [cells]
 
-        reward = np.zeros(last)
-        reward[first:] = self.weight[batch.territory[cells]]
+        reward, cells = np.zeros(last), np.concatenate(rewarded)
+        reward[last - len(cells) :] = self.weight[batch.territory[cells]]
         return Cascades(
             count,
             np.concatenate(cascade),

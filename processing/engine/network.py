@@ -7,18 +7,23 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from . import streams
 from .arrays import Bools, Floats, Ints, Plan, Words
-from .cascades import Cascades, Graph, arrange
+from .budget import Budget
+from .cascades import Cascades, Graph, adjacency, arrange
 from .gates import FREE, Gates
 from .links import Links, LinkSampler
+from .prospect import Prospect, richest, within_reach
+from .streams import Purpose, cascade_keys
 from .watch import Watch
 
 #: In place of an action: this edge need not be bought.
 NO_ACTION = -1
 
 _DRAWS_PER_BLOCK = 1_000_000
+_LUMP_DRAWS = 20
 
 
 @dataclass(frozen=True)
@@ -76,6 +81,23 @@ class Network:
         self._sources = np.append(np.flatnonzero(source), extra[len(for_sale) :])
         draws = len(buyers) + self._links.load.sum()
         self.block_size = int(np.clip(_DRAWS_PER_BLOCK / max(draws, 1), 1, 1000))
+        self._reachable = within_reach(adjacency(links.tail, links.head, links.size), self._sources)
+        self._certain = bool((links.probability[self._reachable[links.tail]] == 1).all())
+
+    def prospect(self, budget: Budget, watch: Watch) -> Prospect:
+        most = richest(self._reward * self._reachable, self._gate, self.gates, budget)
+        return Prospect(most, 0.0 if self._certain else self._largest_lump(watch))
+
+    def _largest_lump(self, watch: Watch) -> float:
+        """The most reward that live edges join together, in a few draws from every node."""
+        nodes, size, largest = np.flatnonzero(self._reachable), len(self._gate), 0.0
+        for key in cascade_keys(0, Purpose.SCORING, _LUMP_DRAWS):
+            watch.check()
+            origin, reached, _ = self._links.fire(nodes, streams.draw(key + streams.step(nodes)))
+            lump = connected_components(adjacency(nodes[origin], reached, size), directed=False)[1]
+            rewards = np.bincount(lump, self._reward * self._reachable)
+            largest = max(largest, float(rewards.max()))
+        return largest
 
     def sample(self, keys: Words, allowed: Plan, watch: Watch) -> Cascades:
         """One cascade for each key. Cell ``run * size + node`` is a node in one of them."""

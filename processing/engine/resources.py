@@ -55,8 +55,9 @@ def search_workers(search: Search, watch: Watch) -> Iterator[tuple[Workers, Work
     """The workers for sweeps, and those for replicates."""
     with ExitStack() as stack:
         local = remote = stack.enter_context(threads(search.threads, watch))
-        if search.executor is not None:
+        replicated = search.method in (Method.SAA, Method.MIP)
+        if replicated and search.executor is not None:
             remote = Workers(search.executor, local.count, Listener())
-        elif search.scheduler:
+        elif replicated and search.scheduler:
             remote = stack.enter_context(cluster(search.scheduler))
         yield local, remote

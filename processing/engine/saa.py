@@ -17,7 +17,8 @@ from .greedy import greedy
 from .mip import solve as mip
 from .nesting import nest
 from .polish import without_idle
-from .sample import Model, Sample
+from .prospect import Prospect
+from .sample import BoundedModel, Sample
 from .streams import Purpose, cascade_keys
 from .watch import Watch
 from .workers import ALONE, Workers
@@ -47,23 +48,32 @@ class Selection:
     greedy: Plan
     #: A good plan that owes nothing to the replicates.
     pilot: Plan
-    #: Empty after a greedy search.
+    #: A greedy search has neither.
     replicates: Sequence[Replicate] = ()
+    prospect: Prospect | None = None
+    #: Whether the plan holds every action that the budget could buy.
+    no_choice: bool = False
 
     def certificate(self, plan: Floats, pilot: Floats) -> Certificate | None:
         """Given the rewards of the `plan` and of the `pilot` in each test cascade."""
-        if not self.replicates:
+        if self.prospect is None:
             return None
+        if self.no_choice:
+            return Certificate(float(np.mean(plan)), 0.0, 0.0, no_choice=True)
         excess = np.array([one.bound - one.pilot_value for one in self.replicates])
         slack = np.array([one.bound - one.value for one in self.replicates])
-        return certify(excess, slack, sum(one.cascades for one in self.replicates), plan, pilot)
+        cascades = sum(one.cascades for one in self.replicates)
+        if (self.plan != self.pilot).any():
+            # The test cascades can miss a rare future too, in which the pilot is the better one.
+            cascades = min(cascades, len(plan))
+        return certify(excess, slack, cascades, plan, pilot, self.prospect.stake(plan))
 
 
 @dataclass(frozen=True)
 class Problem:
     """Everything that decides the answer of a search."""
 
-    model: Model
+    model: BoundedModel
     #: In rising order.
     budgets: Sequence[Budget]
     seed: int
@@ -113,7 +123,13 @@ def select(problem: Problem, watch: Watch, local: Workers, remote: Workers) -> l
         for pilot, plan, own in zip(pilots, greedy_plans, replicates)
     ]
     kept, plans = _validate(problem, candidates, stage, local)
-    return [Selection(*parts) for parts in zip(kept, plans, greedy_plans, pilots, replicates)]
+    selections = []
+    for index, budget in enumerate(problem.budgets):
+        found = kept[index], plans[index], greedy_plans[index], pilots[index]
+        no_choice = not (budget.within_reach() & ~kept[index]).any()
+        prospect = problem.model.prospect(budget, watch)
+        selections.append(Selection(*found, replicates[index], prospect, no_choice))
+    return selections
 
 
 def _pilot_keys(problem: Problem) -> Words:

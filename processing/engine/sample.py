@@ -11,11 +11,13 @@ import numpy as np
 
 from . import bits
 from .arrays import Bools, Floats, Ints, Plan, Words, offsets
+from .budget import Budget
 from .cascades import Cascades
 from .cuts import CutPoint, target_sets
 from .gates import Gates
 from .groups import Groups
 from .layout import Layout
+from .prospect import Prospect
 from .reduction import reduce, restrict
 from .watch import Watch
 from .workers import ALONE, Workers
@@ -42,6 +44,11 @@ class Model(Protocol):
 
     def sample(self, keys: Words, allowed: Plan, watch: Watch) -> Cascades:
         """One cascade for each key, good for all plans within `allowed`."""
+
+
+class BoundedModel(Model, Protocol):
+    def prospect(self, budget: Budget, watch: Watch) -> Prospect:
+        """What a plan within the `budget` could earn in a rare future."""
 
 
 @dataclass(frozen=True)

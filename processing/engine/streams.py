@@ -25,6 +25,7 @@ class Purpose(IntEnum):
     VALIDATION = 2
     TEST = 3
     SCORING = 4
+    SUBSTITUTES = 5
 
 
 def cascade_keys(seed: int, purpose: Purpose, count: int, replicate: int = 0) -> Words:

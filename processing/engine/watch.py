@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+
+from .errors import SpreadwiseError
 
 
 class CancelledError(Exception):
@@ -45,6 +47,7 @@ class _Run:
         self.abandoned = False
         self.cut_short = False
         self.warnings: list[str] = []
+        self.unused: set[str] = set()
 
 
 class Watch:
@@ -56,6 +59,8 @@ class Watch:
         self._share = 1.0
         self._done = 0.0
         self._deadline = math.inf
+        #: When to give the run up, and the message to give then.
+        self._ultimatum = math.inf, ""
 
     def part(self, share: float, stage: str | None = None, seconds: float = math.inf) -> Watch:
         """A watch for `share` of this one's work, which expires after `seconds` at the latest."""
@@ -63,6 +68,7 @@ class Watch:
         part = Watch()
         part._run, part._parent, part._share = self._run, self, share
         part._deadline = min(self._deadline, time.monotonic() + seconds)
+        part._ultimatum = self._ultimatum
         if stage and self._at_home():
             self._run.listener.stage(stage)
         return part
@@ -76,6 +82,17 @@ class Watch:
         part = self.part(0)
         part._deadline = max(part._deadline, time.monotonic()) + seconds
         return part
+
+    def indivisible(self, share: float, grace: float, refusal: str) -> Watch:
+        """A part that cannot be cut short. Once `grace` seconds late, it ends the run instead."""
+        part = self.part(share)
+        part._ultimatum = self._deadline + grace, refusal
+        return part
+
+    def foresee(self, seconds: float) -> None:
+        """End the run now if this is an indivisible part, and so much work would make it late."""
+        if time.monotonic() + seconds > self._ultimatum[0]:
+            raise SpreadwiseError(self._ultimatum[1])
 
     def reach(self, fraction: float) -> None:
         """Record that `fraction` of this piece is done."""
@@ -97,6 +114,7 @@ class Watch:
         run = self._run
         if run.abandoned or run.listener.cancelled():
             raise CancelledError
+        self.foresee(0)
         if self._at_home():
             whole = self
             while whole._parent is not None:
@@ -139,6 +157,14 @@ class Watch:
     def warnings(self) -> Sequence[str]:
         """All warnings of the run, including those still to come."""
         return self._run.warnings
+
+    def mark_unused(self, *settings: str) -> None:
+        """Record settings that play no part in this run, by their names in lower case."""
+        self._run.unused.update(settings)
+
+    @property
+    def unused(self) -> Collection[str]:
+        return self._run.unused
 
     def _at_home(self) -> bool:
         return threading.get_ident() == self._run.thread

@@ -102,7 +102,7 @@ def grid_length(offset: Ints, steps: Floats) -> Floats:
 
 
 def _graph(cost: Floats, steps: Floats, watch: Watch) -> sparse.csr_matrix:
-    """Each move costs its length times the mean of the cells that it crosses."""
+    """Each move costs its length times the mean of the cells that it crosses, or more."""
     height, width = cost.shape
     padded = np.pad(cost, 2, constant_values=np.inf)
 
@@ -110,16 +110,24 @@ def _graph(cost: Floats, steps: Floats, watch: Watch) -> sparse.csr_matrix:
         return padded[2 + row : 2 + row + height, 2 + column : 2 + column + width]
 
     weights = np.empty((len(_MOVES), height, width), np.float32)
+    across = float(np.hypot(*steps.T).min())
     for index, (row, column) in enumerate(_MOVES):
         watch.check()
-        mean = (cost + at(row, column)) / 2
+        length = float(np.hypot(*(row * steps[0] + column * steps[1])))
+        mean, easiest = (cost + at(row, column)) / 2, np.minimum(cost, at(row, column))
         if abs(row) + abs(column) == 3:
             near = int(row / 2), int(column / 2)
-            mean = mean / 2 + (at(*near) + at(row - near[0], column - near[1])) / 4
+            between = at(*near), at(row - near[0], column - near[1])
+            mean = mean / 2 + (between[0] + between[1]) / 4
+            hardest, easiest = np.maximum(*between), np.minimum(easiest, np.minimum(*between))
         elif row and column:
-            # A barrier drawn as a diagonal line of cells has no gaps.
-            mean[np.isinf(at(row, 0)) & np.isinf(at(0, column))] = np.inf
-        weights[index] = mean * np.hypot(*(row * steps[0] + column * steps[1]))
+            hardest = np.minimum(at(row, 0), at(0, column))
+            easiest = np.minimum(easiest, hardest)
+        else:
+            weights[index] = mean * length
+            continue
+        # A slanting line of cells has no gaps: crossing it costs a cell's width, as anywhere.
+        weights[index] = np.maximum(mean * length, hardest * across + easiest * (length - across))
     by_cell = weights.reshape(len(_MOVES), -1).T
     usable = np.isfinite(by_cell)
     jumps = np.array([row * width + column for row, column in _MOVES], np.int32)

@@ -15,7 +15,7 @@ from typing import Any
 from ..engine.errors import InputError
 from ..engine.watch import Watch
 from .numbers import number_in
-from .table import Table, distinct
+from .table import Table, distinct, listing
 
 _SPACE = " "
 _SAMPLE_LINES = 200
@@ -49,6 +49,12 @@ def read_delimited(path: Path, name: str, watch: Watch) -> Table:
         raise InputError(
             f"In '{name}', line {long[0]} has more values than the header has names. If a value "
             f"holds the separator {separator!r}, put it in double quotes."
+        )
+    uses = Counter(cell.lower() for cell in header if cell)
+    if repeated := [cell for cell, count in uses.items() if count > 1]:
+        watch.warn(
+            f"'{name}' has more than one column named {listing(repeated)}. That name refers to the "
+            "first of them."
         )
     columns: dict[str, Sequence[Any]] = {
         field: [cells[index] or None if index < len(cells) else None for _, cells in rows]
@@ -100,8 +106,18 @@ def _separator(text: str) -> str:
 
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """The line number and the cells of each row that is not blank."""
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    quoting: Any = csv.QUOTE_NONE if _has_bare_quotes(text, separator) else csv.QUOTE_MINIMAL
+    lines = io.StringIO(text, newline="")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, quoting=quoting)
     for cells in reader:
         cells = [_unguarded(cell.strip()) for cell in cells if cell or separator != _SPACE]
         if any(cells):
             yield reader.line_num, cells
+
+
+def _has_bare_quotes(text: str, separator: str) -> bool:
+    """GBIF and eBird separate by tabs and quote nothing, so a remark may open a quote for good."""
+    if separator != "\t" or not re.search(r'\t"[^"\t\n]*(\t|$|"[^"\t\r\n])', text, re.MULTILINE):
+        return False
+    lines = [line for line in text.split("\n") if line.strip()]
+    return len({line.count("\t") for line in lines[:-1]}) == 1

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,12 +10,16 @@ import shapely
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.errors import InputError
 from ..engine.watch import Watch
+from .forecast import forecast
 from .frame import Frame
 from .habitat import HECTARE, Found, Habitat, Survey
 from .identifiers import NOWHERE
+from .kernel import check_links
 from .layer import Shapes
 from .parcels import Parcels
+from .pieces import Pieces, pieces_of
 from .raster import Grid
+from .raster_account import Cover, check_values, describe_territories, warn_of_unknown_land
 from .shapes import centres_of, polygons_in
 from .sites import site_footprints
 from .table import Problems, amount, counted
@@ -24,6 +27,18 @@ from .table import Problems, amount, counted
 MOST_CELLS = 10_000_000_000
 MOST_CELLS_A_TERRITORY = 1_000_000
 MOST_DERIVED = 3_000_000
+#: Land for so few territories is packed within seconds, so nothing is estimated first.
+_QUICKLY_DERIVED = 20_000
+
+#: Polygons in the raster's columns and rows, each with its owner.
+Plots = list[tuple[int, shapely.Polygon]]
+
+
+@dataclass(frozen=True)
+class Limits:
+    territories: int = MOST_DERIVED
+    #: If the territories are to be linked: a distance within which every pair will be.
+    reach: float | None = None
 
 
 @dataclass(frozen=True)
@@ -71,40 +86,56 @@ class Deriver:
                 "check that the territory area is in hectares."
             )
 
-    def derive(self, sites: Floats, footprints: bool, watch: Watch) -> Derived:
+    def derive(self, sites: Floats, footprints: bool, limits: Limits, watch: Watch) -> Derived:
         """Each site is a territory. The suitable land that is left is packed with more."""
-        habitat, parcels = self._habitat, self._parcels
+        habitat, parcels, name = self._habitat, self._parcels, self._habitat.raster.name
+        self._check_count(len(sites), limits)
         if parcels is None:
-            home = np.full(len(sites), NOWHERE)
+            self._look_ahead([self._grid.box], limits, watch)
             taken = site_footprints(sites, np.full(len(sites), None), habitat.area, watch)
             plots = [(NOWHERE, plot) for plot in self._open_land(taken)]
         else:
-            land, home = parcels.land(parcels.overlaps(watch), watch), parcels.locate(sites)
-            homes = np.append(land, None)[home]
-            taken = site_footprints(sites, homes, habitat.area, watch)
-            taken[home == NOWHERE] = self._outside(taken[home == NOWHERE], land)
-            for parcel in np.unique(home[home != NOWHERE]):
-                land[parcel] = land[parcel] - shapely.union_all(taken[home == parcel])
-            plots = self._plots(land)
+            pieces = pieces_of(parcels, habitat.area, watch)
+            self._look_ahead(
+                shapely.get_parts(np.concatenate(self._grid.images(pieces.shapes))), limits, watch
+            )
+            land, taken = self._settle(sites, pieces, watch)
+            plots = [(pieces.parcel[piece], plot) for piece, plot in self._plots(land)]
 
         survey = Survey(habitat, self._grid, self._cell, footprints)
-        found, owner, suitable = self._pack(plots, survey, watch)
-        self._account(survey, len(found), np.append(home, owner), suitable, watch)
+        found, suitable, known = self._pack(plots, survey, len(sites), limits, watch)
+        where = "inside the parcels" if parcels else "anywhere"
+        check_values(habitat, survey, where, watch)
+        if parcels:
+            cover = self._cover(land, pieces.parcel, plots, known[:-1])
+            warn_of_unknown_land(name, parcels, cover, watch)
+        at_sites = self._grid.values_at(sites)
+        if unknown := np.count_nonzero(np.isnan(at_sites)):
+            watch.warn(
+                f"'{name}' has no data at {unknown:,} of {counted(len(sites), 'occupied site')}. "
+                "Each of them is still a territory."
+            )
 
         cells = np.array([territory.centre for territory in found]).reshape(-1, 2)
         xy = np.vstack([sites, self._grid.ground(cells)])
+        home = parcels.locate(xy) if parcels else np.full(len(xy), NOWHERE)
+        describe_territories(habitat, len(sites), home, suitable, where, watch)
         order = np.argsort(self._frame.rank(xy), kind="stable")
         shapes = None
         if footprints:
             outlines = np.array([territory.footprint for territory in found], object)
             shapes = np.append(taken, shapely.transform(outlines, self._grid.ground))[order]
-        return Derived(
-            xy[order],
-            np.append(home, owner)[order],
-            order < len(sites),
-            np.append(self._grid.values_at(sites), [t.suitability for t in found])[order],
-            shapes,
-        )
+        suitability = np.append(at_sites, [territory.suitability for territory in found])
+        return Derived(xy[order], home[order], order < len(sites), suitability[order], shapes)
+
+    def _settle(self, sites: Floats, pieces: Pieces, watch: Watch) -> tuple[Shapes, Shapes]:
+        """The land that the occupied sites leave in each piece, and the land of each site."""
+        land, home = pieces.shapes.copy(), pieces.locate(sites)
+        taken = site_footprints(sites, np.append(land, None)[home], self._habitat.area, watch)
+        taken[home == NOWHERE] = self._outside(taken[home == NOWHERE], land)
+        for piece in np.unique(home[home != NOWHERE]):
+            land[piece] = land[piece] - shapely.union_all(taken[home == piece])
+        return land, taken
 
     def _open_land(self, taken: Shapes) -> Shapes:
         images = np.concatenate(self._grid.images(taken))
@@ -118,8 +149,8 @@ class Deriver:
             footprints[site] = footprints[site] - land[parcel]
         return footprints
 
-    def _plots(self, land: Shapes) -> list[tuple[int, shapely.Polygon]]:
-        """Each parcel's polygons on the raster, from north to south as rasters are stored."""
+    def _plots(self, land: Shapes) -> Plots:
+        """Each piece's polygons on the raster, from north to south as rasters are stored."""
         plots = []
         for image in self._grid.images(land):
             parts, parcel = shapely.get_parts(image, return_index=True)
@@ -134,73 +165,65 @@ class Deriver:
                 plots += [(owner, p) for p in ([part] if whole else polygons_in(part.buffer(0)))]
         return plots
 
-    def _pack(
-        self, plots: list[tuple[int, shapely.Polygon]], survey: Survey, watch: Watch
-    ) -> tuple[list[Found], Ints, Floats]:
-        """The territories, the parcel of each, and the suitable area of each parcel."""
-        raster = self._grid.raster
-        bounds = shapely.bounds([plot for _, plot in plots]).reshape(-1, 2, 2)
-        cells = np.ptp(np.clip(bounds, 0, (raster.width, raster.height)), axis=1).prod(axis=1)
+    def _cells_around(self, plots: Shapes) -> Floats:
+        """The cells of the raster in the box of each plot."""
+        size = self._grid.raster.width, self._grid.raster.height
+        bounds = np.nan_to_num(shapely.bounds(plots).reshape(-1, 2, 2), posinf=0, neginf=0)
+        return np.ptp(np.clip(bounds, 0, size), axis=1).prod(axis=1)
+
+    def _look_ahead(self, plots: Shapes, limits: Limits, watch: Watch) -> None:
+        """Refuse at once what would pass a limit only after minutes of work."""
+        cells, name = self._cells_around(plots), self._habitat.raster.name
         if cells.sum() > MOST_CELLS:
             raise InputError(
-                f"The study area covers {cells.sum():,.0f} cells of '{raster.name}', more than the "
+                f"The study area covers {cells.sum():,.0f} cells of '{name}', more than the "
                 f"limit of {MOST_CELLS:,}. Clip the raster, or resample it to larger cells."
             )
+        if cells.sum() * self._cell.prod() / self._habitat.area < _QUICKLY_DERIVED:
+            return
+        plots = np.array(plots, object)[cells > 0]
+        plots = plots if self._grid.even else shapely.make_valid(plots)
+        ahead = forecast(self._habitat, self._grid, self._cell, plots, watch)
+        if ahead.fewest_territories > limits.territories:
+            self._check_count(ahead.territories, limits)
+        if limits.reach is not None:
+            check_links(round(ahead.territories), ahead.fewest_links(limits.reach))
+        # Small windows take somewhat longer for each territory than large ones.
+        watch.foresee(ahead.seconds / 2)
+
+    def _check_count(self, territories: float, limits: Limits) -> None:
+        if territories > limits.territories:
+            raise InputError(
+                f"'{self._habitat.raster.name}' holds more territories of "
+                f"{amount(self._habitat.hectares)} ha than the limit of {limits.territories:,}. "
+                "Check that the territory area is in hectares, or choose a smaller study area."
+            )
+
+    def _pack(
+        self, plots: Plots, survey: Survey, sites: int, limits: Limits, watch: Watch
+    ) -> tuple[list[Found], Floats, Floats]:
+        """The territories; the suitable area and the known cells of each parcel, then of none."""
+        cells = self._cells_around([plot for _, plot in plots])
         shares = (cells + 2000) / (cells + 2000).sum()
         found: list[Found] = []
-        owner: list[int] = []
-        suitable = np.zeros(len(self._parcels or ()) + 1)
+        suitable, known = np.zeros((2, len(self._parcels or ()) + 1))
         for (parcel, plot), share in zip(plots, shares):
-            before, part = survey.suitable, watch.part(share)
+            survey.suitable = survey.known = 0.0
+            part = watch.part(share)
             for territory in survey.territories(plot, part):
                 found.append(territory)
-                if len(found) > MOST_DERIVED:
-                    raise InputError(
-                        f"'{raster.name}' holds more than {MOST_DERIVED:,} territories. Check that "
-                        "the territory area is in hectares, or choose a smaller study area."
-                    )
-            owner += [parcel] * (len(found) - len(owner))
-            suitable[parcel] += survey.suitable - before
+                self._check_count(sites + len(found), limits)
+            suitable[parcel] += survey.suitable
+            known[parcel] += survey.known
             part.reach(1)
-        return found, np.array(owner, int), suitable[:-1]
+        return found, suitable, known
 
-    def _account(
-        self, survey: Survey, found: int, owner: Ints, suitable: Floats, watch: Watch
-    ) -> None:
-        """Say what became of the suitable land, or why there is none."""
-        habitat, name = self._habitat, self._habitat.raster.name
-        where = "inside the parcels" if self._parcels else "anywhere"
-        if survey.highest == -math.inf:
-            raise InputError(f"'{name}' has no data {where}. Check the band and its nodata value.")
-        values = f"Its values there run from {survey.lowest:.6g} to {survey.highest:.6g}"
-        if survey.highest < survey.floor:
-            raise InputError(
-                f"No cell of '{name}' {where} reaches the threshold {habitat.threshold:g}. "
-                f"{values}: choose a threshold in that range."
-            )
-        if survey.highest > 10 and 0 < habitat.threshold < 1:
-            watch.warn(
-                f"The threshold {habitat.threshold:g} makes nearly all of '{name}' suitable. "
-                f"{values}: check that the threshold is on that scale."
-            )
-        sites = len(owner) - found
-        watch.info(
-            f"Derived {counted(len(owner), 'territory')}: {sites:,} at occupied sites, and "
-            f"{found:,} in the other {survey.suitable / HECTARE:,.0f} ha of suitable land."
-        )
-        small = (suitable > 0) & ~np.isin(np.arange(len(suitable)), owner)
-        if self._parcels:
-            watch.info(
-                f"{suitable[small].sum() / HECTARE:,.1f} ha of suitable land lie in "
-                f"{counted(int(small.sum()), 'parcel')} too small to hold a territory, or with "
-                "too little of it in one piece."
-            )
-        if not found:
-            text = (
-                f"No compact piece of suitable land {where} is as large as a territory of "
-                f"{amount(habitat.hectares)} ha. Lower the threshold or the territory area, or "
-                "merge small parcels."
-            )
-            if not sites:
-                raise InputError(text)
-            watch.warn(f"The occupied sites are the only territories. {text}")
+    def _cover(self, land: Shapes, owner: Ints, plots: Plots, known: Floats) -> Cover:
+        cells = shapely.area(self._grid.images(land)[0])
+        # Land far from the raster may have no place in its CRS.
+        cells = np.where(np.isfinite(cells), cells, shapely.area(land) / self._cell.prod())
+        shapes = np.array([plot for _, plot in plots], object)
+        across_edge = ~shapely.contains(self._grid.box, shapely.envelope(shapes))
+        shapes[across_edge] = shapely.intersection(shapes[across_edge], self._grid.box)
+        on_raster = np.bincount([parcel for parcel, _ in plots], shapely.area(shapes), len(known))
+        return Cover(np.bincount(owner, np.nan_to_num(cells), len(known)), on_raster, known)

@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Bools
+from ..engine.watch import Watch
 from .numbers import number_in
-from .table import Problems, Table, is_blank
+from .table import Problems, Table, is_blank, listing
 
+#: With the words that a spreadsheet writes in the most common other languages.
+_YES = "yes y true t x present presence detected occupied ja oui si sí sim wahr vrai verdadero"
+_NO = "no n false f absent absence undetected unoccupied nein nee non não falsch faux falso"
 _WORDS = {
-    **dict.fromkeys(("yes", "y", "true", "t", "present"), True),
-    **dict.fromkeys(("no", "n", "false", "f", "absent"), False),
+    **dict.fromkeys(_YES.split(), True),
+    **dict.fromkeys((*_NO.split(), "not detected", "not found", "not present"), False),
 }
 
 
@@ -26,14 +30,40 @@ def read_flags(
     values = table.column(column, problems) if column else None
     if column is None or values is None:
         return np.zeros(len(table), bool)
-    meaning = {value: _meaning(value, whole_counts) for value in set(values)}
+    meaning = {value: meaning_of(value, whole_counts) for value in set(values)}
     if unknown := [row for row, value in enumerate(values) if meaning[value] is None]:
         mend = "Use yes or no, true or false, 1 or 0, or a whole count."
         problems.add(table.complaint(column, unknown, "has values that are not yes or no", mend))
     return np.array([bool(meaning[value]) for value in values], bool)
 
 
-def _meaning(value: Any, whole_counts: bool) -> bool | None:
+def read_marks(
+    table: Table, column: str | None, role: str, problems: Problems, watch: Watch
+) -> Bools:
+    """A field that marks some parcels. A number above 1 there is a sign of a wrong field."""
+    marks = read_flags(table, column, problems)
+    if not column or not (name := table.find(column)):
+        return marks
+    numbers = {number_in(value) for value in set(table.columns[name])} - {None}
+    others = sorted(number for number in numbers if number and number > 1)
+    if "status" in name.lower() and 3 in others and max(others) == 3:
+        problems.add(
+            f"In '{table.name}', field '{column}' looks like a Marxan status, in which 3 means "
+            f"excluded. As the {role} field it would mark those parcels too. Give it as the "
+            "status field instead."
+        )
+    elif others:
+        watch.warn(
+            f"In '{table.name}', field '{column}' holds numbers other than 0 and 1 "
+            f"({listing(f'{number:,.15g}' for number in others)}). Each counts as yes, which marks "
+            f"{marks.sum():,} of {len(marks):,} parcels. Check that it is the right {role} field, "
+            "and not a status, a count or a price."
+        )
+    return marks
+
+
+def meaning_of(value: Any, whole_counts: bool = True) -> bool | None:
+    """Yes or no; None if the value is neither."""
     if is_blank(value):
         return False
     if (word := str(value).strip().lower()) in _WORDS:

@@ -10,10 +10,9 @@ import shapely
 
 from ..engine.arrays import Floats
 from ..engine.watch import Watch
-from .layer import Crs, Shapes
+from .layer import LONLAT, Crs, Shapes
 from .table import Problems
 
-_LONLAT = "+proj=longlat +datum=WGS84 +no_defs"
 #: An input's own system is kept if its lengths are this close to true, and so its areas twice that.
 _LENGTH_TOLERANCE = 0.002
 _HALF_PERCENT_RADIUS = 1_250_000
@@ -34,7 +33,7 @@ class Placed(Protocol):
 class Frame:
     def __init__(self, crs: Crs) -> None:
         self.crs = crs
-        self._lonlat = crs.define(_LONLAT)
+        self._lonlat = crs.define(LONLAT)
 
     @classmethod
     def around(
@@ -110,7 +109,7 @@ def _lonlat_of(placed: Placed, problems: Problems) -> Floats | None:
     if placed.crs is None:
         _refuse_without_crs(placed, None, problems)
         return None
-    lonlat = placed.crs.convert(xy, placed.crs.define(_LONLAT))
+    lonlat = placed.crs.convert(xy, placed.crs.define(LONLAT))
     valid = (np.abs(lonlat) <= [361, 90.001]).all(axis=1)
     # A world map may have corners that are off the globe.
     if valid.mean() < 0.5:

@@ -26,6 +26,7 @@ _WINDOW = 2048
 #: A value stored in 32 bits may lie this far below the decimal that it stands for.
 _SINGLE_PRECISION = 1.2e-7
 _COVERED = 1e-6
+_NODATA_CODES = {-99999, -32768, -32767, -9999, -999, -128, -99, 255, 999, 9999, 32767, 65535}
 
 
 @dataclass(frozen=True)
@@ -64,8 +65,10 @@ class Survey:
         self._split = np.ceil(cell * _CELLS_ACROSS / side - 1e-3).clip(1).astype(int)
         self._window = np.maximum(_WINDOW // self._split, 4 * side / cell).clip(1)
         self.floor = habitat.threshold - abs(habitat.threshold) * _SINGLE_PRECISION
-        #: Square metres of suitable land, and the range of the values.
-        self.suitable = 0.0
+        #: Square metres of suitable land, and the cells that have data.
+        self.suitable = self.known = 0.0
+        #: The values that often stand for no data, and the range of all the others.
+        self.codes: set[float] = set()
         self.lowest, self.highest = math.inf, -math.inf
 
     def territories(self, polygon: shapely.Polygon, watch: Watch) -> Iterator[Found]:
@@ -93,12 +96,15 @@ class Survey:
         if left >= right or top >= bottom:
             return
         values = self._grid.raster.read(slice(top, bottom), slice(left, right))
-        self.lowest = float(np.fmin.reduce(values, None, initial=self.lowest))
-        self.highest = float(np.fmax.reduce(values, None, initial=self.highest))
+        split, origin = self._split, np.array([left, top], float)
+        self._note_range(values)
+        if (known := ~np.isnan(values)).all():
+            self.known += polygon.area
+        elif known.any():
+            self.known += coverage(polygon, origin, np.ones(2), values.shape)[known].sum()
         if not (values >= self.floor).any():
             return
 
-        split, origin = self._split, np.array([left, top], float)
         if split.max() > 1:
             values = values.repeat(split[1], axis=0).repeat(split[0], axis=1)
         covered = coverage(polygon, origin, split, values.shape)
@@ -120,6 +126,16 @@ class Survey:
             else:
                 x, y = left + centre[1] / split[0], top + centre[0] / split[1]
             yield Found((x, y), float(mean), footprint)
+
+    def _note_range(self, values: Floats) -> None:
+        while not np.isnan(low := np.fmin.reduce(values, None)):
+            high = np.fmax.reduce(values, None)
+            codes = {end for end in (low, high) if end in _NODATA_CODES or abs(end) > 1e30}
+            if not codes:
+                self.lowest, self.highest = min(self.lowest, low), max(self.highest, high)
+                return
+            self.codes |= codes
+            values = np.where(np.isin(values, list(codes)), np.nan, values)
 
     def _cell_size(
         self, window: tuple[int, int, int, int], shape: tuple[int, ...]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -45,20 +46,40 @@ class Kernel:
             return max(self.inner, 0.0)
         return max(self.inner, math.log(excess) / self.gamma if self.gamma else math.inf)
 
-    def probability(self, tail: Ints, distance: Floats) -> Floats:
-        """For links that include all those of each `tail` within the foraging radius."""
-        near = distance <= self.inner
-        probability = self.alpha * np.exp(-self.gamma * distance)
-        probability[near] = 1 / np.bincount(tail[near]).take(tail[near])
-        return probability
+    def probability(self, distance: Floats, crowd: Ints, straight: Floats | None = None) -> Floats:
+        """For each link, given the `crowd` of territories within the radius of its origin."""
+        return colonization_chance(self.inner, self.alpha, self.gamma, distance, crowd, straight)
+
+
+def colonization_chance(
+    radius: Floats | float,
+    alpha: Floats | float,
+    gamma: Floats | float,
+    distance: Floats,
+    crowd: Ints,
+    straight: Floats | None,
+) -> Floats:
+    """The kernel, link by link. If a `distance` is not the `straight` line, both are needed.
+
+    The kernel can step up at the radius. But a longer way between two territories must never
+    make their link more likely, nor a shorter way less.
+    """
+    share = 1 / np.maximum(crowd, 1)
+    chance = np.where(distance <= radius, share, alpha * np.exp(-gamma * distance))
+    if straight is not None:
+        chance = np.where(straight <= radius, np.minimum(chance, share), chance)
+        drawn_in = (straight > radius) & (distance <= radius)
+        chance = np.where(drawn_in, np.maximum(share, alpha * np.exp(-gamma * radius)), chance)
+    return chance
 
 
 @dataclass(frozen=True)
 class Connections:
-    """Links between territories, with their lengths if those are known."""
+    """Links between territories, with their lengths and where those come from, if known."""
 
     links: Links
-    distance: Floats | None
+    distance: Floats | None = None
+    source: Distances | None = None
 
 
 class Distances(Protocol):
@@ -66,6 +87,12 @@ class Distances(Protocol):
 
     def within(self, origins: Ints, reach: float) -> tuple[Ints, Ints, Floats]:
         """The pairs no further apart than `reach`: position in `origins`, territory, distance."""
+
+    def crowd(self, radius: float) -> Ints:
+        """For each territory, the paper's C: how many others lie within the `radius`."""
+
+    def straight(self, tail: Ints, head: Ints) -> Floats | None:
+        """The straight lines between pairs; None if those are the distances themselves."""
 
 
 class StraightLines:
@@ -80,15 +107,30 @@ class StraightLines:
         pairs = near.sparse_distance_matrix(self._tree, reach, output_type="ndarray")
         return pairs["i"], pairs["j"], pairs["v"]
 
+    def crowd(self, radius: float) -> Ints:
+        if radius < 0:
+            return np.zeros(len(self), int)
+        return self._tree.query_ball_point(self._tree.data, radius, return_length=True) - 1
+
+    def straight(self, tail: Ints, head: Ints) -> None:
+        return None
+
 
 class ListedDistances:
-    """Distances that were worked out beforehand, for some ordered pairs."""
+    """Distances that were worked out beforehand, for some ordered pairs.
 
-    def __init__(self, size: int, tail: Ints, head: Ints, distance: Floats) -> None:
+    A neighbour behind a barrier still counts in the crowd. Otherwise a barrier would make the
+    links on its near side more likely.
+    """
+
+    def __init__(
+        self, xy: Floats, tail: Ints, head: Ints, distance: Floats, from_edges: bool = False
+    ) -> None:
+        """Distances that may run `from_edges` of patches can put more of them within a radius."""
         order = np.argsort(tail, kind="stable")
-        self._head, self._distance = head[order], distance[order]
-        self._count = np.bincount(tail, minlength=size)
-        self._start = offsets(self._count)
+        self._xy, self._head, self._distance = xy, head[order], distance[order]
+        self._count = np.bincount(tail, minlength=len(xy))
+        self._start, self._from_edges = offsets(self._count), from_edges
 
     def __len__(self) -> int:
         return len(self._count)
@@ -97,6 +139,16 @@ class ListedDistances:
         origin, rows = spans(self._start[origins], self._count[origins])
         near = self._distance[rows] <= reach
         return origin[near], self._head[rows[near]], self._distance[rows[near]]
+
+    def crowd(self, radius: float) -> Ints:
+        crowd = StraightLines(self._xy).crowd(radius)
+        if self._from_edges:
+            listed = np.diff(offsets(self._distance <= radius)[self._start])
+            crowd = np.maximum(crowd, listed)
+        return crowd
+
+    def straight(self, tail: Ints, head: Ints) -> Floats:
+        return np.hypot(*(self._xy[tail] - self._xy[head]).T)
 
 
 def check_links(territories: int, links: float) -> None:
@@ -114,28 +166,40 @@ def connect(distances: Distances, kernels: Sequence[Kernel], watch: Watch) -> Co
     reach = max(kernel.reach(size) for kernel in kernels)
     probes = np.unique(np.linspace(0, size - 1, 16).astype(int))
     pairs = distances.within(probes, reach)
-    expected = len(_links_from(probes, pairs, kernels)[0]) * size / len(probes)
+    radii = {kernel.inner for kernel in kernels}
+    # Counting the crowds takes as long as linking them, so first see that they are not too large.
+    check_links(size, np.count_nonzero(pairs[2] <= max(radii)) * size / len(probes) - size)
+    crowds = {radius: distances.crowd(radius) for radius in radii}
+    links_from = partial(_links_from, distances=distances, kernels=kernels, crowds=crowds)
+    expected = len(links_from(probes, pairs)[0]) * size / len(probes)
     step = max(1, _PAIRS_AT_ONCE * len(probes) // max(len(pairs[0]), 1))
 
     parts, count = [], 0
     for start in range(0, size, step):
         check_links(size, max(count, expected))
         origins = np.arange(start, min(start + step, size))
-        parts.append(_links_from(origins, distances.within(origins, reach), kernels))
+        parts.append(links_from(origins, distances.within(origins, reach)))
         count += len(parts[-1][0])
         watch.reach((origins[-1] + 1) / size)
     tail, head, distance, probability = map(np.concatenate, zip(*parts))
-    return Connections(Links(size, tail, head, probability), distance)
+    return Connections(Links(size, tail, head, probability), distance, distances)
 
 
 def _links_from(
-    origins: Ints, pairs: tuple[Ints, Ints, Floats], kernels: Sequence[Kernel]
+    origins: Ints,
+    pairs: tuple[Ints, Ints, Floats],
+    distances: Distances,
+    kernels: Sequence[Kernel],
+    crowds: dict[float, Ints],
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Leave out each origin's outermost rings of neighbours, as long as that loses little."""
     origin, head, distance = (column[origins[pairs[0]] != pairs[1]] for column in pairs)
-    probability = kernels[0].probability(origin, distance)
-    for kernel in kernels[1:]:
-        np.maximum(probability, kernel.probability(origin, distance), out=probability)
+    tail = origins[origin]
+    straight = distances.straight(tail, head)
+    probability = np.zeros(len(distance))
+    for kernel in kernels:
+        own = kernel.probability(distance, crowds[kernel.inner].take(tail), straight)
+        np.maximum(probability, own, out=probability)
 
     inner = max(kernel.inner for kernel in kernels)
     width = min(max(k.reach(1) for k in kernels) * 2, 1e7) / _RINGS or 1.0
@@ -144,5 +208,9 @@ def _links_from(
     needed = mass[:, ::-1].cumsum(axis=1)[:, ::-1] >= _DROPPED
     kept = np.flatnonzero((needed.take(ring) | (distance <= inner)) & (probability > 0))
     kept = kept[np.argsort((origin[kept].astype(np.int64) << 32) + head[kept])]
-    tail = origins[origin[kept]].astype(np.int32)
-    return tail, head[kept].astype(np.int32), distance[kept], probability[kept]
+    return (
+        tail[kept].astype(np.int32),
+        head[kept].astype(np.int32),
+        distance[kept],
+        probability[kept],
+    )

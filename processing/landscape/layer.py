@@ -15,6 +15,9 @@ from .table import Table
 if TYPE_CHECKING:
     from typing_extensions import TypeAlias
 
+#: Longitude and latitude in WGS 84.
+LONLAT = "+proj=longlat +datum=WGS84 +no_defs"
+
 #: Shapely geometries, with None where a feature has none.
 Shapes: TypeAlias = NDArray[Any]
 

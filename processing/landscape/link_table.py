@@ -10,6 +10,7 @@ from ..engine.links import Links
 from ..engine.watch import Watch
 from .identifiers import NOWHERE, key_of, look_up
 from .kernel import Connections, ListedDistances
+from .link_checks import check_distances, warn_of_missing_links
 from .numbers import read_quantities
 from .table import Problems, Table, counted, listing
 from .territories import Territories
@@ -17,7 +18,16 @@ from .territories import Territories
 _DIRECTED = ("from_id", "to_id")
 #: Graphab's names. It lists each pair once, as Conefor does.
 _UNDIRECTED = ("ID1", "ID2")
-_DISTANCES = ("distance", "Dist")
+#: The names of a distance, and the metres in its unit. Graphab's Dist may be in cost units, so its
+#: DistM comes first.
+_DISTANCES = {
+    "distance": 1,
+    "distance_m": 1,
+    "DistM": 1,
+    "distance_km": 1000,
+    "dist_km": 1000,
+    "Dist": 1,
+}
 
 
 def read_links(
@@ -39,7 +49,8 @@ def read_links(
     source = f"'{territories.table.name}'"
     tail, head = (look_up(table, name, rows, source, problems) for name in _DIRECTED)
     ceiling = 1 if has_probability else np.inf
-    value = read_quantities(table, column, problems, ceiling=ceiling, fractions=symmetric)
+    # If 1.250 stood for more than a thousand metres, the check of the distances will notice.
+    value = read_quantities(table, column, problems, ceiling=ceiling, fractions=True)
     if problems:
         return None
     pair = tail * len(rows) + head
@@ -63,12 +74,14 @@ def read_links(
             f"In '{table.name}', {counted(ignored, 'link')} had to be left out: repeated, from a "
             "territory to itself, or to one without a geometry."
         )
-    if not len(usable):
-        watch.warn(f"'{table.name}' has no links, so the species cannot spread.")
     tail, head, value = tail[usable], head[usable], value[usable]
+    watch.info(f"The links are read from field '{table.find(column)}' of '{table.name}'.")
+    warn_of_missing_links(table.name, territories, tail, head, watch)
     if has_probability:
-        return Connections(Links.between(size, tail, head, value), None)
-    return ListedDistances(size, tail, head, value)
+        return Connections(Links.between(size, tail, head, value))
+    metres = value * _DISTANCES[column]
+    check_distances(table.name, territories, (tail, head, metres), problems, watch)
+    return ListedDistances(territories.xy, tail, head, metres, from_edges=True)
 
 
 def _with_standard_names(table: Table, problems: Problems, watch: Watch) -> tuple[Table, bool]:

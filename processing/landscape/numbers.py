@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from ..engine.arrays import Bools, Floats
+from .money import split_sum
 from .table import Problems, Table, is_blank
-
-_SIGNS = "".join(chr(c) for c in range(0x2100) if unicodedata.category(chr(c)) == "Sc")
-_CODES = "USD|EUR|GBP|CAD|AUD|NZD|CHF|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|INR|JPY|CNY|kr|zł|Kč|Fr"
-_CURRENCY = re.compile(rf"[A-Z]{{0,3}}[{re.escape(_SIGNS)}]|(?:{_CODES})\.?")
 
 
 def _notation(decimal: str, group: str) -> re.Pattern[str]:
@@ -35,11 +32,13 @@ def read_numbers(
     *,
     wanted: Bools | None = None,
     fractions: bool = False,
+    money: bool = False,
 ) -> Floats:
-    """The column as numbers, with NaN for blanks and for whatever is not `wanted` or unreadable.
+    """The column as numbers, with NaN for blanks, and for text that is not `wanted` or unreadable.
 
     One decimal mark holds for the whole column. If the values leave it open, as in 1.250, the
-    column is refused, unless it is known to hold `fractions` rather than thousands.
+    column is refused, unless it is known to hold `fractions` rather than thousands. Only
+    `money` may be given in thousands or millions, as in 1.2M.
     """
     numbers = np.full(len(table), np.nan)
     values = table.column(column, problems)
@@ -57,18 +56,22 @@ def read_numbers(
         for row, value in enumerate(values):
             if isinstance(value, (int, float)) and not isinstance(value, bool):
                 numbers[row] = value
-            elif not is_blank(value):
+            elif wanted[row] and not is_blank(value):
                 rows_of.setdefault(str(value), []).append(row)
 
-    readings = {text: _readings(text) for text in rows_of}
+    readings = {text: _readings(text, money, fractions) for text in rows_of}
     unreadable = [r for text, rows in rows_of.items() if not readings[text] for r in rows]
     unreadable += np.flatnonzero(np.isinf(numbers)).tolist()
     if unreadable := sorted(row for row in unreadable if wanted[row]):
         complain(unreadable, "has values that are not numbers", "Correct them or leave them empty.")
-    readings = {text: reading for text, reading in readings.items() if reading}
+    # A zero is often filled in by a program, and says nothing of how the rest was typed.
+    zeros = [text for text, reading in readings.items() if set(reading.values()) == {0}]
+    numbers[[row for text in zeros for row in rows_of[text]]] = 0
+    readings = {text: reading for text, reading in readings.items() if any(reading.values())}
     marks = [mark for mark in _NOTATIONS if all(mark in r for r in readings.values())]
     open_to_doubt = [text for text, r in readings.items() if len(set(r.values())) > 1]
-    currencies = {m[0]: rows_of[text][0] for text in readings if (m := _CURRENCY.search(text))}
+    currencies = {split_sum(text, money).currency: rows_of[text][0] for text in readings}
+    currencies.pop(None, None)
 
     if not marks:
         rows = [next(rows_of[t][0] for t, r in readings.items() if m not in r) for m in _NOTATIONS]
@@ -119,14 +122,20 @@ def number_in(value: Any) -> float | None:
     return min(_readings(str(value)).values(), key=abs, default=None)
 
 
-def _readings(text: str) -> dict[str, float]:
+def _readings(text: str, money: bool = False, percent: bool = False) -> dict[str, float]:
     """What the text means under each decimal mark that it allows."""
-    text = " ".join(_CURRENCY.sub("", text.replace("−", "-"), count=1).split())
+    text, _, power = split_sum(text.replace("−", "-"), money)
+    if percent and text.endswith("%"):
+        text, power = text[:-1].strip(), -2
     text = re.sub(r"^\((.*)\)$", r"-\1", text).replace("- ", "-")
     readings = {}
     for mark, notation in _NOTATIONS.items():
         if notation.fullmatch(text):
-            number = float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
+            digits = re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", ".")
+            number = float(digits)
+            if power and number and math.isfinite(number):
+                # In binary, 0.11 times a million would not be exactly 110,000.
+                number = float(Decimal(digits).scaleb(power))
             if math.isfinite(number):
                 readings[mark] = number
     return readings

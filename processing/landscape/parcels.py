@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,10 +12,11 @@ import shapely
 
 from ..engine.arrays import Floats, Ints
 from ..engine.watch import Watch
+from .field_checks import check_roles
 from .frame import Frame
-from .identifiers import NOWHERE, key_of, read_ids
+from .identifiers import is_key, key_of, read_ids, warn_of_near_misses
 from .layer import Layer, Shapes
-from .shapes import POLYGON, SAME_PLACE, centres_of, polygons_in, shapes_of
+from .shapes import POLYGON, SAME_PLACE, centres_of, first_holder, shapes_of
 from .table import Problems, counted
 from .tenure import ParcelFields, Status, read_tenure
 
@@ -39,6 +40,10 @@ class Parcels:
     geometry: Shapes
     status: Ints
     cost: Floats
+    #: The parcels from the smallest to the largest, whatever their status and cost.
+    by_size: Ints
+    #: The field that the `ids` come from; None if the rows are numbered.
+    id_field: str | None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -48,24 +53,12 @@ class Parcels:
 
     def locate(self, xy: Floats) -> Ints:
         """The parcel that each point lies in or on the edge of, or `NOWHERE`."""
-        point, parcel = self._tree.query(shapely.points(xy), "dwithin", distance=SAME_PLACE)
-        found = np.full(len(xy), len(self))
-        np.minimum.at(found, point, parcel)
-        return np.where(found < len(self), found, NOWHERE)
+        return first_holder(self._tree, xy)
 
     def contested(self, xy: Floats) -> int:
         """How many of the points lie in more than one parcel, or on a shared edge."""
         point, _ = self._tree.query(shapely.points(xy), "dwithin", distance=SAME_PLACE)
         return int(np.count_nonzero(np.bincount(point) > 1))
-
-    def land(self, overlaps: Ints, watch: Watch) -> Shapes:
-        """Each parcel less what an earlier one covers."""
-        land = self.geometry.copy()
-        for earlier, later in overlaps:
-            watch.check()
-            land[later] = shapely.multipolygons(polygons_in(land[later] - self.geometry[earlier]))
-            land[later] = land[later] or shapely.MultiPolygon()
-        return land
 
     def overlaps(self, watch: Watch) -> Ints:
         """The pairs of parcels that share land, the earlier first. Warns of all but slivers."""
@@ -96,9 +89,14 @@ def read_parcels(
     layer: Layer, fields: ParcelFields, frame: Frame | None, problems: Problems, watch: Watch
 ) -> Parcels | None:
     """The parcels, or None without a `frame`; their fields are checked either way."""
-    ids = read_ids(layer.table, fields.id, problems)
-    if fields.id and layer.table.find(fields.id):
-        layer = replace(layer, table=replace(layer.table, labels=ids, noun="parcel"))
+    table = layer.table
+    check_roles(table, asdict(fields), watch)
+    # The attribute table of a GeoPackage shows its fid, whatever the filter or the selection.
+    id_field = fields.id or ("fid" if is_key(table.columns.get("fid", [None])) else None)
+    ids = read_ids(table, id_field, problems)
+    if fields.id and table.find(fields.id):
+        layer = replace(layer, table=replace(table, labels=ids, noun="parcel"))
+        warn_of_near_misses(map(key_of, ids), f"'{table.name}'", watch)
     status, cost = read_tenure(layer.table, fields, problems, watch)
     if frame is None:
         return None
@@ -109,4 +107,6 @@ def read_parcels(
     place = frame.rank(np.nan_to_num(centres_of(geometry)))
     keys = np.array([key_of(value) or "" for value in ids])
     rows = np.lexsort((keys, place, cost, size, np.minimum(status, Status.AVAILABLE)))
-    return Parcels(layer, rows, [ids[r] for r in rows], geometry[rows], status[rows], cost[rows])
+    by_size = np.lexsort((place[rows], size[rows]))
+    ids = [ids[row] for row in rows]
+    return Parcels(layer, rows, ids, geometry[rows], status[rows], cost[rows], by_size, id_field)

@@ -50,6 +50,12 @@ def least_cost_distances(grid: Grid, xy: Floats, kernel: Kernel, watch: Watch) -
             "1."
         )
 
+    if lowest < 1 and cost[np.isfinite(cost)].max() <= 1:
+        watch.warn(
+            f"No value of '{name}' is above 1, so all its land is taken as open ground or easier. "
+            "If high values mean easy movement, as in a conductance, use 1 divided by the values."
+        )
+
     cells = np.minimum(places[:, ::-1] - corner, np.array(cost.shape) - 1).astype(int)
     own_cost = cost[tuple(cells.T)].astype(float)
     free = np.flatnonzero(np.isfinite(own_cost))
@@ -57,6 +63,7 @@ def least_cost_distances(grid: Grid, xy: Floats, kernel: Kernel, watch: Watch) -
         watch.warn(f"'{name}' puts {counted(walled, 'territory')} on a barrier, without links.")
     centres = grid.ground((cells + corner + 0.5)[:, ::-1])
 
+    half = cell_size.min() / 2 / _ZIGZAG
     found, count = [(free[:0], free[:0], np.empty(0))], 0
     for source, others, path in paths_within(cost, cells[free], steps[free], limit, margin, watch):
         one, other = free[source], free[others]
@@ -64,13 +71,23 @@ def least_cost_distances(grid: Grid, xy: Floats, kernel: Kernel, watch: Watch) -
         zigzag = grid_length(cells[other] - cells[one], steps[one])
         between, direct = (np.hypot(*(ends[other] - ends[one]).T) for ends in (centres, xy))
         path = path * np.divide(between, zigzag, out=np.ones(len(path)), where=zigzag > 0)
-        path += (direct - between) * np.minimum(own_cost[one], own_cost[other])
+        path = _moved_ends(path, between, direct, np.minimum(own_cost[one], own_cost[other]), half)
         found.append((np.full(len(other), one), other, np.maximum(path, direct * cheapest)))
-        check_links(len(xy), count := count + 2 * len(other))
+        count += 2 * len(other)
+        # Early sources have few earlier ones to meet, so this is on the low side.
+        check_links(len(xy), count * min(len(free) / len(found), 10) / 2)
     tail, head, distance = map(np.concatenate, zip(*found))
-    return ListedDistances(
-        len(xy), np.append(tail, head), np.append(head, tail), np.tile(distance, 2)
-    )
+    return ListedDistances(xy, np.append(tail, head), np.append(head, tail), np.tile(distance, 2))
+
+
+def _moved_ends(path: Floats, between: Floats, direct: Floats, cost: Floats, half: float) -> Floats:
+    """From a path `between` the centres of two cells to one over the `direct` distance.
+
+    Only `half` a cell is taken off at the ends' own `cost`, and the rest in proportion. More
+    would let harder ground at the ends shorten the path.
+    """
+    shift = np.maximum(direct - between, -half)
+    return (path + shift * cost) * direct / (between + shift)
 
 
 def _reach(kernel: Kernel, xy: Floats, cheapest: float, watch: Watch) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..engine.arrays import Floats, Ints
 from ..engine.watch import Watch
-from .kernel import Connections, Kernel
+from .kernel import Connections, Kernel, colonization_chance
 from .numbers import read_quantities
 from .table import Problems, Table, counted, listing
 
@@ -23,8 +23,13 @@ class Scenarios:
     weights: Floats
     kernels: Sequence[Kernel]
     extinction: Floats
-    #: Whether the table says anything about the kernel.
-    set_kernel: bool
+    #: The parameters that the table has a field for, and those that it gives in every row.
+    given: Sequence[str]
+    complete: Sequence[str]
+
+    @property
+    def set_kernel(self) -> bool:
+        return list(self.given) != ["extinction"]
 
 
 def read_scenarios(
@@ -42,7 +47,10 @@ def read_scenarios(
         return None
     known = {table.find(name) for name in ("weight", "fid", "scenario", *given)}
     if others := [name for name in table.columns if name not in known]:
-        watch.warn(f"In '{table.name}', these fields are no parameters: {listing(others)}.")
+        watch.warn(
+            f"In '{table.name}', these fields were not used: {listing(others)}. The parameters "
+            f"are {', '.join(_PARAMETERS)}."
+        )
 
     def column(name: str, default: float, ceiling: float) -> Floats:
         if name not in given:
@@ -62,7 +70,8 @@ def read_scenarios(
         return None
     used = np.flatnonzero(weights)
     kernels = [Kernel(radius[row], alpha[row], gamma[row]) for row in used]
-    return Scenarios(weights[used] / weights.sum(), kernels, rates[used], given != ["extinction"])
+    complete = [name for name in given if not table.blanks(name)[used].any()]
+    return Scenarios(weights[used] / weights.sum(), kernels, rates[used], given, complete)
 
 
 class KernelMixture:
@@ -76,14 +85,18 @@ class KernelMixture:
         self._gamma = np.array([kernel.gamma for kernel in scenarios.kernels])
         self._inner = np.array([kernel.inner for kernel in scenarios.kernels])
         radii, self._radius = np.unique(self._inner, return_inverse=True)
-        if self._distance is not None:
-            near = [np.bincount(links.tail[self._distance <= r], None, links.size) for r in radii]
-            self._share = 1 / np.maximum(near, 1)
+        if connections.source is not None and self._distance is not None:
+            self._crowd = np.array([connections.source.crowd(radius) for radius in radii])
+            self._straight = connections.source.straight(links.tail, links.head)
 
     def probability(self, scenario: Ints, link: Ints) -> Floats:
         if self._distance is None:
             return self._links.probability.take(link)
-        distance = self._distance.take(link)
-        far = self._alpha.take(scenario) * np.exp(-self._gamma.take(scenario) * distance)
-        near = self._share[self._radius.take(scenario), self._links.tail.take(link)]
-        return np.where(distance <= self._inner.take(scenario), near, far)
+        return colonization_chance(
+            self._inner.take(scenario),
+            self._alpha.take(scenario),
+            self._gamma.take(scenario),
+            self._distance.take(link),
+            self._crowd[self._radius.take(scenario), self._links.tail.take(link)],
+            None if self._straight is None else self._straight.take(link),
+        )

@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 from ..engine.arrays import Floats, Ints
 from ..engine.watch import Watch
 from .frame import Frame
+from .identifiers import NOWHERE
 from .layer import Layer, Shapes
 from .table import Problems, counted
 
@@ -16,6 +17,7 @@ POINT, POLYGON = 0, 2
 #: Places closer than this, in metres, are the same place.
 SAME_PLACE = 0.01
 _CHUNK = 2_000
+_COLLECTION = 7
 
 
 def shapes_of(
@@ -36,6 +38,11 @@ def shapes_of(
         wanted = " or ".join({POINT: "points", POLYGON: "polygons"}[kind] for kind in kinds)
         problems.add(f"'{layer.name}' must hold {wanted}, unlike {layer.table.mention(wrong)}.")
         shapes[wrong], present[wrong] = None, False
+
+    for row in np.flatnonzero(shapely.get_type_id(shapes) == _COLLECTION):
+        # Clipping can leave stray lines and points beside a polygon.
+        if len(polygons := polygons_in(shapes[row])):
+            shapes[row] = shapely.multipolygons(polygons)
 
     invalid = []
     for start in range(0, len(shapes), _CHUNK):
@@ -70,6 +77,15 @@ def centres_of(shapes: Shapes) -> Floats:
     """The centroid of each shape; NaN where there is none."""
     centroids = shapely.centroid(shapes)
     return np.column_stack([shapely.get_x(centroids), shapely.get_y(centroids)])
+
+
+def first_holder(tree: shapely.STRtree, xy: Floats) -> Ints:
+    """The first of the tree's shapes that each point lies in or on the edge of, or `NOWHERE`."""
+    point, holder = tree.query(shapely.points(xy), "dwithin", distance=SAME_PLACE)
+    count = len(tree.geometries)
+    found = np.full(len(xy), count)
+    np.minimum.at(found, point, holder)
+    return np.where(found < count, found, NOWHERE)
 
 
 def first_at_same_place(xy: Floats) -> Ints:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
-from ..engine.arrays import Floats
+from ..engine.arrays import Floats, offsets
 from ..engine.watch import Watch
 from .frame import Frame
 from .layer import Layer, Shapes
@@ -14,19 +15,74 @@ from .table import Problems, counted
 
 #: A site that is hemmed in reaches this many radii of a round territory for its land.
 _REACH = 2.0
+#: Outliers join a group up to this many radii. Then land that is full of records gets one occupied
+#: territory for about each territory's area.
+_OUTLIERS = 1.5
+_SQUARES = 8
 
 
-def read_sites(layer: Layer, frame: Frame, problems: Problems, watch: Watch) -> Floats:
-    """The distinct places of a point layer. Each point of a multipoint is one."""
+def read_sites(
+    layer: Layer, frame: Frame, area: float | None, problems: Problems, watch: Watch
+) -> Floats:
+    """The distinct places of a point layer. Each point of a multipoint is one.
+
+    Given the `area` of a territory, the records within one territory are one place.
+    """
     xy = shapely.get_coordinates(shapes_of(layer, frame, (POINT,), problems, watch))
     xy = xy[np.argsort(frame.rank(xy), kind="stable")]
-    distinct = np.unique(first_at_same_place(xy))
-    if repeats := len(xy) - len(distinct):
+    sites = xy[np.unique(first_at_same_place(xy))]
+    if repeats := len(xy) - len(sites):
         watch.warn(
             f"'{layer.name}' has {counted(repeats, 'point')} at the same place as another. "
-            "Coincident points count as one site."
+            "Points at the same place count as one site."
         )
-    return xy[distinct]
+    if area is None or not area > 0 or not len(sites):
+        return sites
+    radius = np.sqrt(area / np.pi)
+    merged = one_for_each_territory(sites, radius, watch)
+    if len(merged) < len(sites):
+        watch.warn(
+            f"The {len(sites):,} places in '{layer.name}' count as "
+            f"{counted(len(merged), 'occupied territory')}, because records within about "
+            f"{radius:,.0f} m, the radius of a territory, belong to the same one. If they are "
+            "separate territories, lower the territory area."
+        )
+    return merged
+
+
+def one_for_each_territory(records: Floats, radius: float, watch: Watch) -> Floats:
+    """The middle record of each group. Groups form where the records are densest first.
+
+    A group holds the records within `radius` of its centre, and the outliers next to them.
+    """
+    # One record stands for all in a small square, so that a million GPS fixes take no longer.
+    _, first, square = np.unique(
+        np.floor((records - records[0]) * _SQUARES / radius), True, True, axis=0
+    )
+    xy, square = records[first], square.ravel()
+    tree = cKDTree(xy)
+    crowd = tree.query_ball_point(xy, radius, return_length=True)
+    group = np.where(crowd == 1, np.arange(len(xy)), -1)
+    for leader in np.lexsort((first, -crowd)).tolist():
+        if group[leader] >= 0:
+            continue
+        watch.check()
+        near = np.array(tree.query_ball_point(xy[leader], (1 + _OUTLIERS) * radius))
+        near = near[group[near] < 0]
+        centre = xy[near[_distances(xy[near], xy[leader]) <= radius]].mean(axis=0)
+        from_centre = _distances(xy[near], centre)
+        core = xy[near[from_centre <= radius]]
+        beside_core = cKDTree(core).query(xy[near])[0] <= radius
+        group[near[beside_core & (from_centre <= _OUTLIERS * radius)]] = leader
+
+    _, member, size = np.unique(group[square], return_inverse=True, return_counts=True)
+    centres = np.column_stack([np.bincount(member, axis) / size for axis in records.T])
+    order = np.lexsort((_distances(records, centres[member]).round(2), member))
+    return records[np.sort(order[offsets(size)[:-1]])]
+
+
+def _distances(xy: Floats, other: Floats) -> Floats:
+    return np.hypot(*(xy - other).T)
 
 
 def site_footprints(sites: Floats, home: Shapes, area: float, watch: Watch) -> Shapes:

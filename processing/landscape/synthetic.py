@@ -13,10 +13,11 @@ import shapely
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import cKDTree
 
+from .. import defaults
 from ..engine.arrays import Bools, Floats, Ints
 from .layer import Shapes
 
-EPSG = 32618
+EPSG = defaults.EXAMPLE_EPSG
 ORIGIN = np.array([330_000.0, 3_930_000.0])
 CELL = 100.0
 #: 125 acres, and the width of a hexagon of that area.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -51,6 +52,8 @@ class Table:
     noun: str = "feature"
     #: What the caller made this table from, so that outputs can keep its rows as they were.
     origin: Any = field(default=None, repr=False)
+    #: Whether its format cuts the names of fields to ten letters, as a Shapefile does.
+    cuts_names: bool = False
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -59,9 +62,19 @@ class Table:
         """The table's own name for `column`, whatever its case and spaces, or a Shapefile's cut."""
         if column in self.columns:
             return column
-        alike = (name for name in self.columns if _plain(name) == _plain(column))
-        cut = (name for name in self.columns if name.lower() == column[:10].lower())
-        return next(alike, None) or next(cut, None)
+        alike = (name for name in self.columns if plain_name(name) == plain_name(column))
+        return next(alike, None) or self._cut_from(column.lower())
+
+    def _cut_from(self, column: str) -> str | None:
+        names = {name.lower(): name for name in self.columns}
+        # GDAL numbers the names that it cuts to the same letters.
+        if len(column) <= 10 or f"{column[:8]}_1" in names:
+            return None
+        # A table from a Shapefile keeps its names in any format. But a whole word, such as
+        # "extinction", is more likely another field than the start of "extinction_low".
+        if self.cuts_names or column[10].isalpha():
+            return names.get(column[:10])
+        return None
 
     def column(self, name: str, problems: Problems) -> Sequence[Any] | None:
         found = self.find(name)
@@ -102,10 +115,10 @@ class Table:
         """
         table = self
         if not any(map(self.find, names)):
-            wanted = {_plain(name) for name in names}
+            wanted = {plain_name(name) for name in names}
             for row in range(min(len(self), _TITLE_LINES)):
                 cells = [str(values[row] or "") for values in self.columns.values()]
-                if wanted & {_plain(cell) for cell in cells}:
+                if wanted & {plain_name(cell) for cell in cells}:
                     below = self.take(range(row + 1, len(self)))
                     named = dict(zip(distinct(cells), below.columns.values()))
                     table = replace(below, columns=named)
@@ -152,7 +165,9 @@ def amount(value: float) -> str:
     return f"{value:,.2f}".removesuffix(".00")
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
+    """A field's name without case, spaces or punctuation."""
+    name = unicodedata.normalize("NFKC", name)
     return re.sub(r"[\W_]+", "", name.lower())
 
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.watch import Watch
-from .flags import read_flags
-from .numbers import read_numbers
-from .table import Problems, Table, counted
+from .field_checks import warn_if_numbering
+from .flags import read_marks
+from .numbers import number_in, read_numbers
+from .table import Problems, Table, counted, is_blank, plain_name
 
 
 class Status(IntEnum):
@@ -23,6 +26,16 @@ class Status(IntEnum):
     UNPRICED = 4
 
 
+#: CLUZ's "earmarked" land is chosen but not yet protected, so it must still be paid for.
+_STATUSES = {
+    Status.AVAILABLE: ("0", "1", "available"),
+    Status.CONSERVED: ("2", "conserved", "protected", "lockedin"),
+    Status.REQUIRED: ("earmarked", "required"),
+    Status.EXCLUDED: ("3", "excluded", "unavailable", "lockedout"),
+}
+_PER_AREA = re.compile(r"(per|[_/ ])_? ?(ha|hectare|acre|ac|m2|sqm|km2)\W*$", re.IGNORECASE)
+
+
 @dataclass(frozen=True)
 class ParcelFields:
     """Which fields of the parcel layer say what."""
@@ -32,7 +45,7 @@ class ParcelFields:
     conserved: str | None = None
     required: str | None = None
     excluded: str | None = None
-    #: Marxan's: 0 and 1 are available, 2 is conserved and 3 is excluded.
+    #: Marxan's numbers, or CLUZ's words.
     status: str | None = None
 
 
@@ -41,15 +54,14 @@ def read_tenure(
 ) -> tuple[Ints, Floats]:
     """The `Status` and the cost of each row. A conserved parcel costs nothing."""
     conserved, required, excluded = (
-        _read_lock(table, column, problems, watch)
-        for column in (fields.conserved, fields.required, fields.excluded)
+        _read_lock(table, getattr(fields, role), role, problems, watch)
+        for role in ("conserved", "required", "excluded")
     )
     if fields.status:
-        code = read_numbers(table, fields.status, problems, fractions=True)
-        if len(odd := np.flatnonzero(~np.isin(np.nan_to_num(code), (0, 1, 2, 3)))):
-            mend = "Use 0 or 1 for available, 2 for conserved and 3 for excluded."
-            problems.add(table.complaint(fields.status, odd, "is not a Marxan status", mend))
-        conserved, excluded = conserved | (code == 2), excluded | (code == 3)
+        given = _read_status(table, fields.status, problems, watch)
+        conserved |= given == Status.CONSERVED
+        required |= given == Status.REQUIRED
+        excluded |= given == Status.EXCLUDED
     for word, locked, column in (
         ("conserved", conserved, fields.conserved),
         ("required", required, fields.required),
@@ -71,18 +83,49 @@ def read_tenure(
     return _price(table, fields.cost, status, problems, watch)
 
 
-def _read_lock(table: Table, column: str | None, problems: Problems, watch: Watch) -> Bools:
-    flags = read_flags(table, column, problems)
-    if column and not flags.any() and not problems:
+def _read_lock(
+    table: Table, column: str | None, role: str, problems: Problems, watch: Watch
+) -> Bools:
+    marks = read_marks(table, column, role, problems, watch)
+    if column and not problems and not marks.any():
         watch.warn(f"In '{table.name}', field '{column}' is not true for any parcel.")
-    return flags
+    elif column and not problems and marks.all():
+        watch.warn(f"In '{table.name}', field '{column}' makes every parcel {role}.")
+    return marks
+
+
+def _read_status(table: Table, column: str, problems: Problems, watch: Watch) -> Ints:
+    values = table.column(column, problems) or [None] * len(table)
+    meaning = {value: _status_of(value) for value in set(values)}
+    if odd := [row for row, value in enumerate(values) if meaning[value] is None]:
+        mend = (
+            "Use 0 or 1 for available, 2 for conserved and 3 for excluded, or the words Available, "
+            "Earmarked, Conserved and Excluded."
+        )
+        problems.add(table.complaint(column, odd, "is not a Marxan or CLUZ status", mend))
+    elif set(meaning.values()) == {Status.AVAILABLE} and not problems:
+        watch.warn(
+            f"In '{table.name}', field '{column}' gives every parcel the status available. In a "
+            "status field, 1 is available too, and only 2 is conserved."
+        )
+    known = {value: Status.AVAILABLE if one is None else one for value, one in meaning.items()}
+    return np.array([known[value] for value in values], int)
+
+
+def _status_of(value: Any) -> Status | None:
+    if is_blank(value):
+        return Status.AVAILABLE
+    number = number_in(value)
+    word = plain_name(str(value)) if number is None else f"{number:g}"
+    return next((status for status, words in _STATUSES.items() if word in words), None)
 
 
 def _price(
     table: Table, column: str, status: Ints, problems: Problems, watch: Watch
 ) -> tuple[Ints, Floats]:
     for_sale = np.isin(status, (Status.REQUIRED, Status.AVAILABLE))
-    cost = read_numbers(table, column, problems, wanted=for_sale)
+    cost = read_numbers(table, column, problems, wanted=for_sale, money=True)
+    _warn_of_odd_costs(table, column, cost, for_sale, watch)
     cost[status == Status.CONSERVED] = 0
     if len(negative := np.flatnonzero(for_sale & (cost < 0))):
         mend = "Use 0 for a gift, or leave the cost empty if it is unknown."
@@ -95,3 +138,19 @@ def _price(
         what = f"is empty for {counted(len(rows), 'available parcel')}"
         watch.warn(table.complaint(column, rows, what, "A parcel without a cost is never bought."))
     return np.where(unpriced, Status.UNPRICED, status), cost
+
+
+def _warn_of_odd_costs(
+    table: Table, column: str, cost: Floats, for_sale: Bools, watch: Watch
+) -> None:
+    warn_if_numbering(table, column, cost, "cost", watch)
+    if _PER_AREA.search(column) and "area" not in column.lower():
+        watch.warn(
+            f"In '{table.name}', the name of field '{column}' suggests an amount for a unit of "
+            "area. It is used as the price of the whole parcel. If that is wrong, multiply it by "
+            "the parcel's area."
+        )
+    if len(free := np.flatnonzero(for_sale & (cost == 0))):
+        what = f"is 0 for {counted(len(free), 'parcel')} for sale"
+        mend = "Such a parcel is taken as a gift. If its price is unknown, leave the cost empty."
+        watch.warn(table.complaint(column, free, what, mend))

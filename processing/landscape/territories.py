@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,14 +14,15 @@ from scipy.spatial import cKDTree
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.watch import Watch
 from .derive import Derived
+from .field_checks import check_roles, warn_if_numbering
 from .flags import read_flags
 from .frame import Frame
-from .identifiers import NOWHERE, key_of, read_ids
+from .identifiers import NOWHERE, id_like_fields, key_of, read_ids, warn_of_near_misses
 from .layer import Layer, Shapes
 from .numbers import read_quantities
 from .parcels import Parcels
 from .shapes import POINT, POLYGON, centres_of, first_at_same_place, shapes_of
-from .table import Problems, Table, counted
+from .table import Problems, Table, counted, listing
 
 ID_FIELD = "territory_id"
 
@@ -60,6 +61,10 @@ class Territories:
     def ids(self) -> list[Any]:
         return [self.row_ids[row] for row in self.rows]
 
+    def mention(self, territories: Ints) -> str:
+        ids = [self.row_ids[row] for row in np.sort(self.rows[territories])]
+        return f"ID{'s' * (len(ids) != 1)} {listing(ids)}"
+
     @property
     def positions(self) -> dict[str | None, int]:
         """The territory that each ID's key stands for."""
@@ -75,15 +80,30 @@ class Territories:
 
 
 def read_territories(
-    layer: Layer, fields: TerritoryFields, frame: Frame | None, problems: Problems, watch: Watch
+    layer: Layer,
+    fields: TerritoryFields,
+    frame: Frame | None,
+    problems: Problems,
+    watch: Watch,
+    *,
+    referred_to: bool = True,
 ) -> Territories | None:
-    """The territories, or None without a `frame`; their fields are checked either way."""
+    """The territories, or None without a `frame`; their fields are checked either way.
+
+    `referred_to` says that another table names them by their IDs.
+    """
     table = layer.table
-    ids = read_ids(table, fields.id or _usable_id_field(table), problems)
+    check_roles(table, asdict(fields), watch)
+    ids = _read_ids(table, fields.id, referred_to, problems, watch)
     occupied = read_flags(table, fields.occupied, problems)
+    if fields.occupied and len(table) > 1 and occupied.all():
+        watch.warn(f"In '{table.name}', field '{fields.occupied}' makes every territory occupied.")
     weight, extinction = np.ones(len(table)), np.full(len(table), np.nan)
     if fields.weight:
         weight = read_quantities(table, fields.weight, problems)
+        warn_if_numbering(table, fields.weight, weight, "weight", watch)
+        if not weight.any() and not problems:
+            watch.warn(f"In '{table.name}', field '{fields.weight}' is 0 for every territory.")
     if fields.extinction:
         extinction = read_quantities(table, fields.extinction, problems, ceiling=1, default=np.nan)
     if frame is None:
@@ -144,8 +164,29 @@ def occupy(territories: Territories, sites: Floats, parcels: Parcels, watch: Wat
     return replace(territories, occupied=occupied)
 
 
-def _usable_id_field(table: Table) -> str | None:
-    """The field that 'Derive territories' writes, if it is there and still tells rows apart."""
-    problems = Problems()
-    read_ids(table, ID_FIELD, problems)
-    return None if problems else ID_FIELD
+def _read_ids(
+    table: Table, column: str | None, referred_to: bool, problems: Problems, watch: Watch
+) -> Sequence[Any]:
+    """Without a `column`, the field that 'Derive territories' writes is used if it is there."""
+    rows = range(1, len(table) + 1)
+    if column is None and not table.find(ID_FIELD):
+        if referred_to and (others := _other_ids(table)):
+            watch.warn(
+                f"No territory ID field was chosen, so the rows of '{table.name}' are numbered "
+                f"from 1, and those numbers are the IDs. If the IDs are in field '{others[0]}', "
+                "choose that as the territory ID field."
+            )
+        return rows
+    faults = problems if column or referred_to else Problems()
+    ids = read_ids(table, column or ID_FIELD, faults)
+    if faults and faults is not problems:
+        watch.warn(f"{faults.error()} For this run, the territories are numbered from 1 instead.")
+        return rows
+    warn_of_near_misses(map(key_of, ids), f"'{table.name}'", watch)
+    return ids
+
+
+def _other_ids(table: Table) -> list[str]:
+    """The fields that look like IDs, and would give other IDs than the numbers of the rows."""
+    numbers = [str(row + 1) for row in range(len(table))]
+    return [n for n in id_like_fields(table) if list(map(key_of, table.columns[n])) != numbers]

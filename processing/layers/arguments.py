@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from contextlib import ExitStack
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeatureSource
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..engine.effort import Effort, Method, Search
 from ..engine.errors import InputError
 from ..engine.watch import Watch
 from ..landscape.delimited import read_delimited
+from ..landscape.flags import meaning_of
 from ..landscape.habitat import Habitat
 from ..landscape.layer import Layer
 from ..landscape.raster import Raster
-from ..landscape.table import Table
+from ..landscape.records import points_of
+from ..landscape.table import Table, listing
 from ..landscape.tenure import ParcelFields
 from ..landscape.territories import TerritoryFields
 from ..planning.inputs import Inputs
 from ..planning.settings import Species
-from . import paths, vectors
-from .rasters import open_raster
+from .sources import Source
+from .values import is_empty, unwrapped
+
+if TYPE_CHECKING:
+    from .run import Preparation
 
 
 class Arguments:
@@ -31,56 +38,101 @@ class Arguments:
         algorithm: QgsProcessingAlgorithm,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
+        prepared: Preparation,
         cleanup: ExitStack,
         watch: Watch,
     ) -> None:
         self._algorithm, self._parameters, self._context = algorithm, parameters, context
-        self._cleanup, self._watch = cleanup, watch
+        self._prepared, self._cleanup, self._watch = prepared, cleanup, watch
+        known = {definition.name() for definition in algorithm.parameterDefinitions()}
+        if unknown := [name for name in parameters if name not in known]:
+            watch.warn(
+                f"This algorithm has no setting named {listing(unknown)}, so that was not used. "
+                "Check the spelling."
+            )
 
     def given(self, name: str) -> bool:
         definition = self._algorithm.parameterDefinition(name)
         if definition is None:
             return False
-        return not paths.is_empty(self._parameters.get(name)) or not paths.is_empty(
-            definition.defaultValue()
-        )
+        return self.was_set(name) or not is_empty(definition.defaultValue())
+
+    def was_set(self, name: str) -> bool:
+        """Whether the caller gave a value, rather than leaving the default."""
+        return not is_empty(self._raw(name))
 
     def text(self, name: str) -> str | None:
         return self._read("String", name) or None if self.given(name) else None
 
     def number(self, name: str) -> Any:
         """A float, or None. A whole number comes as an int."""
-        value = self._read("Double", name) if self.given(name) else None
-        return int(value) if value is not None and value.is_integer() else value
+        if not self.given(name):
+            return None
+        # QGIS would take the default in place of a text that is not a number.
+        raw = self._raw(name) if self.was_set(name) else self._read("Double", name)
+        try:
+            value = float(raw)
+        except (TypeError, ValueError):
+            raise self._refusal(name, "a plain number, such as 1500 or 0.25") from None
+        return int(value) if value.is_integer() else value
+
+    def choice(self, name: str) -> int:
+        """The position of the chosen option."""
+        count = len(self._algorithm.parameterDefinition(name).options())
+        if (index := self.number(name)) not in range(count):
+            raise self._refusal(name, f"a whole number from 0 to {count - 1}")
+        return int(index)
 
     def flag(self, name: str) -> bool:
-        return bool(self._read("Boolean", name))
+        if not self.was_set(name):
+            return bool(self._read("Boolean", name))
+        # QGIS would take the text "no" for yes.
+        if (meaning := meaning_of(self._raw(name))) is None:
+            raise self._refusal(name, "true or false")
+        return meaning
+
+    def folder(self, name: str) -> Path:
+        folder = Path(self._read("FileOutput", name))
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
 
     def layer(self, name: str) -> Layer:
-        context = self._context.transformContext()
-        return vectors.read_layer(self._source(name), self._label(name), context, self._watch)
+        source = self._source(name)
+        if source.vector is None or not source.vector.spatial:
+            raise InputError(
+                f"'{source.name}' is a table without geometry, so it cannot serve as "
+                f"'{self._label(name)}'. Choose a layer that shows on the map."
+            )
+        return source.vector.layer(source.name, self._watch)
 
     def optional_layer(self, name: str) -> Layer | None:
         return self.layer(name) if self.given(name) else None
 
+    def records(self, name: str) -> Layer | None:
+        """A layer of points, or a table with a latitude and a longitude."""
+        if not self.given(name):
+            return None
+        vector = self._source(name).vector
+        if vector is not None and vector.spatial:
+            return self.layer(name)
+        return points_of(self.table(name), self._prepared.crs_maker.lonlat, self._watch)
+
     def table(self, name: str) -> Table:
-        if path := paths.text_table(self._parameters.get(name), self._context):
-            return read_delimited(path, self._label(name), self._watch)
-        return vectors.read_table(self._source(name), self._label(name), self._watch)
+        source = self._source(name)
+        if source.text_file is None and source.vector is not None:
+            return source.vector.table(source.name, self._watch)
+        return read_delimited(source.text_file or Path(), source.name, self._watch)
 
     def optional_table(self, name: str) -> Table | None:
         return self.table(name) if self.given(name) else None
 
     def raster(self, name: str, band: int = 1) -> Raster:
-        layer = self._read("RasterLayer", name)
-        if layer is None:
-            raise InputError(self._algorithm.invalidRasterError(self._parameters, name))
-        return self._cleanup.enter_context(
-            open_raster(layer, band, self._context.transformContext())
-        )
+        if (snapshot := self._source(name).raster) is None:
+            raise self._refusal(name, "a raster")
+        return self._cleanup.enter_context(snapshot.open(band))
 
     def habitat(self) -> Habitat:
-        raster = self.raster("SUITABILITY", self._read("Int", "BAND"))
+        raster = self.raster("SUITABILITY", self.number("BAND"))
         return Habitat(raster, self.number("THRESHOLD"), self.number("TERRITORY_AREA"))
 
     def species(self) -> Species:
@@ -96,7 +148,7 @@ class Arguments:
             ParcelFields(*fields("COST", "ID", "CONSERVED", "REQUIRED", "EXCLUDED", "STATUS")),
             self.habitat() if self.given("SUITABILITY") else self.layer("TERRITORIES"),
             TerritoryFields(*fields("OCCUPIED", "TERRITORY_ID", "WEIGHT", "EXTINCTION")),
-            self.optional_layer("OCCUPIED"),
+            self.records("OCCUPIED"),
             self.species(),
             self.optional_table("LINKS"),
             self.optional_table("SCENARIOS"),
@@ -106,8 +158,8 @@ class Arguments:
         """A spin box cannot always be left empty, so 0 means "not set" too."""
         counts = ("TRAINING_CASCADES", "REPLICATES", "VALIDATION_CASCADES", "TEST_CASCADES")
         return Search(
-            Method(self._read("Enum", "METHOD")),
-            Effort(self._read("Enum", "EFFORT")),
+            Method(self.choice("METHOD")),
+            Effort(self.choice("EFFORT")),
             solver=self.text("SOLVER"),
             scheduler=self.text("SCHEDULER"),
             **{
@@ -116,36 +168,41 @@ class Arguments:
             },
         )
 
-    def settings(self) -> list[tuple[str, str, str]]:
-        """The label, the name and the value of each input, for a report."""
+    def settings(self, leave_out: Collection[str]) -> list[tuple[str, str, str]]:
+        """The label, the name and the value of each input that was used, for a report."""
         rows = []
         for definition in self._algorithm.parameterDefinitions():
-            name = definition.name()
-            if definition.isDestination() or not self.given(name):
+            name, kind = definition.name(), definition.type()
+            if definition.isDestination() or not self.given(name) or name.lower() in leave_out:
                 continue
-            value = self.text(name) or ""
-            if definition.type() in ("source", "raster"):
-                value = paths.describe(self._parameters[name], self._context)
-            elif definition.type() == "enum":
-                index = self._read("Enum", name)
-                value = f"{index}: {definition.options()[index]}"
-            elif definition.type() == "number":
-                value = str(self.number(name))
-            rows.append((definition.description(), name, value))
+            if kind in ("source", "raster"):
+                value = self._source(name).description
+            elif kind == "enum":
+                value = f"{self.choice(name)}: {definition.options()[self.choice(name)]}"
+            elif kind == "boolean":
+                value = "yes" if self.flag(name) else "no"
+            elif kind == "number":
+                optional = definition.flags() & definition.Flag.FlagOptional
+                value = "" if optional and not self.number(name) else str(self.number(name))
+            else:
+                value = self.text(name) or ""
+            if value:
+                rows.append((definition.description(), name, value))
         return rows
+
+    def _raw(self, name: str) -> Any:
+        return unwrapped(self._parameters.get(name), self._context)
 
     def _read(self, kind: str, name: str) -> Any:
         return getattr(self._algorithm, f"parameterAs{kind}")(self._parameters, name, self._context)
 
-    def _source(self, name: str) -> QgsProcessingFeatureSource:
-        source = self._read("Source", name)
-        if source is None:
-            raise InputError(self._algorithm.invalidSourceError(self._parameters, name))
-        return source
+    def _source(self, name: str) -> Source:
+        if name not in self._prepared.sources:
+            raise InputError(f"'{self._label(name)}' is not set. Choose a layer for it.")
+        return self._prepared.sources[name]
 
     def _label(self, name: str) -> str:
-        value = self._parameters.get(name)
-        if (layer := paths.layer_behind(value, self._context)) is not None:
-            return str(layer.name())
-        location = paths.source_location(value, self._context)
-        return location.path.name if location else name.lower()
+        return str(self._algorithm.parameterDefinition(name).description())
+
+    def _refusal(self, name: str, wanted: str) -> InputError:
+        return InputError(f"'{self._label(name)}' is '{self._raw(name)}', but must be {wanted}.")

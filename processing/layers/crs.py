@@ -1,8 +1,15 @@
-"""Reprojection by QGIS itself, since pyproj can crash in its worker threads."""
+"""Reprojection by QGIS and its GDAL, since pyproj can crash in their worker threads.
+
+QGIS caches every system that it makes, and one from a worker thread breaks when that thread ends.
+So a run makes none: those of the layers come from the main thread, and local ones from GDAL.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
+from osgeo import osr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
@@ -12,49 +19,98 @@ from qgis.core import (
 )
 
 from ..engine.arrays import Floats
+from ..landscape.layer import LONLAT
 
 _POINTS_AT_ONCE = 100_000
 _WKB_HEADER = 9
 
 
+class CrsMaker:
+    """To be made on the main thread."""
+
+    def __init__(self, context: QgsCoordinateTransformContext) -> None:
+        self.context = context
+        self.lonlat = QgisCrs(QgsCoordinateReferenceSystem.fromEpsgId(4326), self)
+
+    def of(self, crs: QgsCoordinateReferenceSystem) -> QgisCrs | None:
+        """None for no CRS, and for the placeholders that a GeoPackage has in its place."""
+        placeholder = crs.description().lower().startswith("undefined")
+        return QgisCrs(crs, self) if crs.isValid() and not placeholder else None
+
+    def define(self, definition: str) -> QgisCrs | LocalCrs:
+        return self.lonlat if definition == LONLAT else LocalCrs(definition, self)
+
+
 class QgisCrs:
-    def __init__(
-        self, crs: QgsCoordinateReferenceSystem, context: QgsCoordinateTransformContext
-    ) -> None:
-        self.crs, self._context = crs, context
+    def __init__(self, crs: QgsCoordinateReferenceSystem, maker: CrsMaker) -> None:
+        self.crs, self._maker = crs, maker
         self.name: str = crs.authid() or crs.description() or "a custom CRS"
         self.geographic: bool = crs.isGeographic()
         self._transforms: dict[QgisCrs, QgsCoordinateTransform] = {}
 
-    @classmethod
-    def of(
-        cls, crs: QgsCoordinateReferenceSystem, context: QgsCoordinateTransformContext
-    ) -> QgisCrs | None:
-        """None for no CRS, and for the placeholders that a GeoPackage has in its place."""
-        placeholder = crs.description().lower().startswith("undefined")
-        return cls(crs, context) if crs.isValid() and not placeholder else None
+    def define(self, definition: str) -> QgisCrs | LocalCrs:
+        return self._maker.define(definition)
 
-    def define(self, definition: str) -> QgisCrs:
-        return QgisCrs(QgsCoordinateReferenceSystem.fromProj(definition), self._context)
-
-    def convert(self, xy: Floats, target: QgisCrs) -> Floats:
+    def convert(self, xy: Floats, target: QgisCrs | LocalCrs) -> Floats:
         if target is self or not len(xy):
             return xy
+        if isinstance(target, LocalCrs):
+            return target.from_lonlat(self.convert(xy, self._maker.lonlat))
         if target not in self._transforms:
-            self._transforms[target] = QgsCoordinateTransform(self.crs, target.crs, self._context)
-        parts = np.split(xy, range(_POINTS_AT_ONCE, len(xy), _POINTS_AT_ONCE))
-        return np.vstack([_transform(part, self._transforms[target]) for part in parts])
+            context = self._maker.context
+            self._transforms[target] = QgsCoordinateTransform(self.crs, target.crs, context)
+        return _in_parts(xy, lambda part: _by_qgis(part, self._transforms[target]))
 
 
-def _transform(xy: Floats, transform: QgsCoordinateTransform) -> Floats:
-    """QGIS gives up on a whole line at one bad point, so a failed line is halved."""
+class LocalCrs:
+    """A projection of WGS 84 that is made for one run."""
+
+    name = "a local projection"
+    geographic = False
+
+    def __init__(self, definition: str, maker: CrsMaker) -> None:
+        self._maker = maker
+        lonlat, local = osr.SpatialReference(), osr.SpatialReference()
+        lonlat.ImportFromProj4(LONLAT)
+        local.ImportFromProj4(definition)
+        self._forward = osr.CoordinateTransformation(lonlat, local)
+        self._back = osr.CoordinateTransformation(local, lonlat)
+
+    def define(self, definition: str) -> QgisCrs | LocalCrs:
+        return self._maker.define(definition)
+
+    def from_lonlat(self, xy: Floats) -> Floats:
+        return _in_parts(xy, lambda part: _by_gdal(part, self._forward))
+
+    def convert(self, xy: Floats, target: QgisCrs | LocalCrs) -> Floats:
+        if target is self or not len(xy):
+            return xy
+        lonlat = _in_parts(xy, lambda part: _by_gdal(part, self._back))
+        return self._maker.lonlat.convert(lonlat, target)
+
+
+def _in_parts(xy: Floats, convert: Callable[[Floats], Floats | None]) -> Floats:
+    """Both libraries give up on a whole part at one bad point, so a failed part is halved."""
+    if len(xy) <= _POINTS_AT_ONCE and (converted := convert(xy)) is not None:
+        return converted
+    if len(xy) == 1:
+        return np.full(xy.shape, np.inf)
+    return np.vstack([_in_parts(half, convert) for half in np.array_split(xy, 2)])
+
+
+def _by_qgis(xy: Floats, transform: QgsCoordinateTransform) -> Floats | None:
     if not transform.isValid():
         return np.full(xy.shape, np.inf)
     line = QgsLineString(*xy.T.tolist())
     try:
         line.transform(transform)
     except QgsCsException:
-        if len(xy) == 1:
-            return np.full(xy.shape, np.inf)
-        return np.vstack([_transform(half, transform) for half in np.array_split(xy, 2)])
-    return np.frombuffer(bytes(line.asWkb()), float, offset=_WKB_HEADER).reshape(-1, 2)
+        return None
+    return np.frombuffer(bytes(line.asWkb()), float, offset=_WKB_HEADER).reshape(-1, 2).copy()
+
+
+def _by_gdal(xy: Floats, transform: osr.CoordinateTransformation) -> Floats | None:
+    try:
+        return np.array(transform.TransformPoints(xy.tolist()))[:, :2]
+    except RuntimeError:
+        return None

@@ -9,14 +9,12 @@ from pathlib import Path
 import numpy as np
 from osgeo import gdal
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransformContext,
     QgsVectorFileWriter,
 )
 
 from ..engine.arrays import Floats
 from ..engine.errors import SpreadwiseError
-from ..landscape.synthetic import EPSG
 from ..planning.example import Example
 from ..planning.sheet import Sheet
 from . import styles
@@ -27,7 +25,7 @@ from .sinks import SinkLayout
 _NODATA = -9999
 
 
-def write_example(example: Example, folder: Path, outputs: Outputs) -> dict[str, str]:
+def write_example(example: Example, crs: QgisCrs, folder: Path, outputs: Outputs) -> dict[str, str]:
     """The path of each file. The three that a first plan needs are loaded."""
     suffixes = {name: ".gpkg" if sheet.shape else ".csv" for name, sheet in example.sheets.items()}
     suffixes.update(dict.fromkeys(example.rasters, ".tif"))
@@ -38,17 +36,17 @@ def write_example(example: Example, folder: Path, outputs: Outputs) -> dict[str,
             break
 
     for name, sheet in example.sheets.items():
-        write_sheet(sheet, outputs.claim(files[name]))
+        _write_sheet(replace(sheet, crs=crs), outputs.draft_of(files[name]))
     for name, values in example.rasters.items():
-        write_raster(values, example.affine, outputs.claim(files[name]))
+        _write_raster(values, example.affine, crs, outputs.draft_of(files[name]))
     for name, (label, style) in styles.example_layers().items():
         outputs.load(files[name], name, label, style)
     return {name: str(path) for name, path in files.items()}
 
 
-def write_sheet(sheet: Sheet, path: Path) -> None:
+def _write_sheet(sheet: Sheet, path: Path) -> None:
     context = QgsCoordinateTransformContext()
-    layout = SinkLayout(replace(sheet, crs=QgisCrs(_crs(), context)))
+    layout = SinkLayout(sheet)
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
     writer = QgsVectorFileWriter.create(
@@ -58,18 +56,14 @@ def write_sheet(sheet: Sheet, path: Path) -> None:
         raise SpreadwiseError(f"{path} cannot be written: {writer.errorMessage()}")
 
 
-def write_raster(values: Floats, affine: Floats, path: Path) -> None:
+def _write_raster(values: Floats, affine: Floats, crs: QgisCrs, path: Path) -> None:
     rows, columns = values.shape
     driver = gdal.GetDriverByName("GTiff")
     dataset = driver.Create(str(path), columns, rows, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"])
     if dataset is None:
         raise SpreadwiseError(f"{path} cannot be written: {gdal.GetLastErrorMsg()}")
     dataset.SetGeoTransform(affine[:, [2, 0, 1]].ravel().tolist())
-    dataset.SetProjection(_crs().toWkt())
+    dataset.SetProjection(crs.crs.toWkt())
     band = dataset.GetRasterBand(1)
     band.SetNoDataValue(_NODATA)
     band.WriteRaster(0, 0, columns, rows, np.nan_to_num(values, nan=_NODATA).astype("f4").tobytes())
-
-
-def _crs() -> QgsCoordinateReferenceSystem:
-    return QgsCoordinateReferenceSystem.fromEpsgId(EPSG)

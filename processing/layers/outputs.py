@@ -1,73 +1,53 @@
-"""An algorithm's destinations: checked before the work, and written whole or not at all."""
+"""Writing an algorithm's outputs: all of them, or none, and no old file is lost in between."""
 
 from __future__ import annotations
 
-import contextlib
-import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from osgeo import ogr
-from qgis.core import QgsFeatureSink, QgsProcessingAlgorithm, QgsProcessingContext
+from qgis.core import (
+    QgsFeatureSink,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+)
 
 from ..engine.errors import SpreadwiseError
-from ..engine.packages import require
 from ..engine.watch import Watch
-from ..landscape.table import Problems
 from ..planning.sheet import Segments, Sheet
-from . import paths
+from .containers import replacing_tables
+from .destinations import Destination
+from .files import Drafts, Location
 from .loading import Style, name_after_file, style_on_load
 from .sinks import SinkLayout
+from .values import TEXT_TABLES, unwrapped
 
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_SPREADSHEETS = (*TEXT_TABLES, ".ods")
 
 
 class Outputs:
     def __init__(
         self,
         algorithm: QgsProcessingAlgorithm,
-        parameters: dict[str, Any],
+        destinations: dict[str, Destination],
         context: QgsProcessingContext,
         watch: Watch,
     ) -> None:
-        self._algorithm, self._parameters, self._context = algorithm, parameters, context
-        self._watch = watch
-        self._begun: list[paths.Location] = []
+        self._algorithm, self._destinations = algorithm, destinations
+        self._context, self._watch = context, watch
+        self._drafts = Drafts()
+        #: For the draft of each file that holds several tables: that file, and the new tables.
+        self._tables: dict[Path, tuple[Path, list[str]]] = {}
+        #: What has no draft is written last. Layers are loaded once all is in place.
+        self._last_writes: list[Callable[[], None]] = []
+        self._loads: list[Callable[[], None]] = []
         self.results: dict[str, Any] = {}
 
     def wants(self, name: str) -> bool:
-        return not paths.is_empty(paths.unwrapped(self._parameters.get(name), self._context))
-
-    def check(self, problems: Problems) -> None:
-        """Find what would fail or do harm, while no time has been spent."""
-        taken = [
-            (location, f"the input '{definition.description()}'")
-            for definition in self._algorithm.parameterDefinitions()
-            if definition.type() in ("source", "raster")
-            if (
-                location := paths.source_location(
-                    self._parameters.get(definition.name()), self._context
-                )
-            )
-        ]
-        for definition in self._algorithm.destinationParameterDefinitions():
-            location, label = self._location(definition.name()), definition.description()
-            if location is None or definition.type() == "folderDestination":
-                continue
-            clash = next((owner for other, owner in taken if location.collides_with(other)), None)
-            if clash:
-                problems.add(
-                    f"'{label}' would overwrite {clash}, {location.path}. Choose another file."
-                )
-            elif reason := _obstacle(location.path):
-                problems.add(f"'{label}' cannot be written to {location.path}: {reason}.")
-            taken.append((location, f"the output '{label}'"))
-        if self.wants("REPORT"):
-            try:
-                require("matplotlib", "The report")
-            except SpreadwiseError as error:
-                problems.add(str(error))
+        return name in self._destinations
 
     def layer(
         self, name: str, make: Callable[[], Sheet | None], style: Style | None = None
@@ -75,13 +55,83 @@ class Outputs:
         """Write a layer or a table, if it was asked for."""
         if not self.wants(name) or (sheet := make()) is None:
             return
-        layout, location = SinkLayout(sheet), self._begin(name)
+        destination = self._destinations[name]
+        stage = self._watch.part(0.3, f"Writing {destination.label.lower()}")
+        if destination.location:
+            self._write_draft(name, destination.location, sheet, stage)
+        elif destination.touched:
+            # Half of a table in a database would be worse than a run that cannot be cancelled.
+            self._last_writes.append(partial(self._write, name, destination.value, sheet, Watch()))
+        else:
+            self._write(name, destination.value, sheet, stage)
+        self._loads.append(partial(self._load_output, name, style, len(self._loads) + 1))
+
+    def report(self, make: Callable[[], str]) -> None:
+        if not self.wants("REPORT") or not (location := self._destinations["REPORT"].location):
+            return
+        self._watch.part(0, "Writing the report")
+        self.draft_of(location.path).write_text(make(), encoding="utf-8")
+        self.results["REPORT"] = str(location.path)
+
+    def draft_of(self, path: Path) -> Path:
+        """Where to write a file, so that it takes its place only if the run succeeds."""
+        return self._drafts.draft_of(path)
+
+    def load(self, path: Path, output: str, label: str, style: Style) -> None:
+        """Add a file to the project when the run has ended."""
+
+        def load(height: int) -> None:
+            details = QgsProcessingContext.LayerDetails(label, self._context.project(), output)
+            details.forceName = True
+            self._context.addLayerToLoadOnCompletion(str(path), details)
+            style_on_load(self._context, str(path), style, height)
+
+        self._loads.append(partial(load, len(self._loads) + 1))
+
+    def publish(self) -> None:
+        """Put all outputs in their places. If one fails, the old files are all restored."""
+        self._watch.check()
+        merges = {draft: own for draft, own in self._tables.items() if own[0].exists()}
+        try:
+            with replacing_tables(merges):
+                self._drafts.publish(set(merges))
+            for write in self._last_writes:
+                write()
+        except BaseException:
+            self._drafts.withdraw()
+            raise
+        for load in self._loads:
+            load()
+
+    def discard(self) -> None:
+        """Let no temporary layer be loaded, since a part could be taken for the whole."""
+        pending = self._context.layersToLoadOnCompletion()
+        for destination in self.results.values():
+            pending.pop(destination, None)
+        self._context.setLayersToLoadOnCompletion(pending)
+
+    def close(self) -> None:
+        self._drafts.clear()
+        self._loads.clear()
+        self._last_writes.clear()
+
+    def _write_draft(self, name: str, location: Location, sheet: Sheet, watch: Watch) -> None:
+        draft = self.draft_of(location.path)
+        target = QgsProcessingOutputLayerDefinition(_address(draft, location.layer, sheet))
+        target.createOptions = getattr(self._destinations[name].value, "createOptions", {})
+        self._write(name, target, sheet, watch)
+        written, *options = self.results[name].split("|")
+        self.results[name] = "|".join([str(location.path.with_name(Path(written).name)), *options])
+        if location.layer:
+            self._tables.setdefault(draft, (location.path, []))[1].append(location.layer)
+
+    def _write(self, name: str, target: Any, sheet: Sheet, watch: Watch) -> None:
+        layout, label = SinkLayout(sheet), self._destinations[name].label
+        suffix = Path(str(unwrapped(target, self._context))).suffix.lower()
         # Indexing lines that cross the whole map takes longer than writing them, and gains little.
-        unindexed = (
-            isinstance(sheet.geometry, Segments) and location and location.path.suffix == ".gpkg"
-        )
-        sink, destination = self._algorithm.parameterAsSink(
-            self._parameters,
+        unindexed = isinstance(sheet.geometry, Segments) and suffix == ".gpkg"
+        sink, self.results[name] = self._algorithm.parameterAsSink(
+            {name: target},
             name,
             self._context,
             layout.fields,
@@ -90,93 +140,40 @@ class Outputs:
             layerOptions=["SPATIAL_INDEX=NO"] if unindexed else [],
         )
         if sink is None:
-            raise SpreadwiseError(self._algorithm.invalidSinkError(self._parameters, name))
-        self.results[name] = destination
-        spreadsheet = bool(
-            location and location.path.suffix.lower() in (*paths.TEXT_TABLES, ".ods")
-        )
-        label = self._algorithm.parameterDefinition(name).description()
-        stage = self._watch.part(0.3, f"Writing {label.lower()}")
+            raise SpreadwiseError(self._algorithm.invalidSinkError({name: target}, name))
+        touched = self._destinations[name].touched
+        for_spreadsheet = bool(touched) and touched[0].path.suffix.lower() in _SPREADSHEETS
         try:
-            for features in layout.batches(spreadsheet):
-                stage.advance(len(features) / len(sheet))
+            for features in layout.batches(for_spreadsheet):
+                watch.advance(len(features) / len(sheet))
                 if not all(sink.addFeature(f, QgsFeatureSink.Flag.FastInsert) for f in features):
-                    raise SpreadwiseError(f"Writing to {destination} failed: {sink.lastError()}")
+                    raise SpreadwiseError(f"Writing '{label}' failed: {sink.lastError()}")
             if not sink.flushBuffer():
-                raise SpreadwiseError(f"Writing to {destination} failed: {sink.lastError()}")
+                raise SpreadwiseError(f"Writing '{label}' failed: {sink.lastError()}")
         finally:
             # Only this closes the file.
             del sink
         for old, new in layout.renamed.items():
             self._watch.info(f"In output {name}, the input's field '{old}' is named '{new}'.")
-        if location:
-            name_after_file(self._context, destination, label, location.layer or location.path)
+
+    def _load_output(self, name: str, style: Style | None, height: int) -> None:
+        destination, written = self._destinations[name], self.results[name]
+        location, label = destination.location, destination.label
+        project = getattr(destination.value, "destinationProject", None)
+        if location and project is not None:
+            title, hint = destination.value.destinationName, QgsProcessingUtils.LayerHint.Vector
+            details = QgsProcessingContext.LayerDetails(title or label, project, name, hint)
+            self._context.addLayerToLoadOnCompletion(written, details)
+            name_after_file(self._context, written, label, location.layer or location.path)
         if style:
-            style_on_load(self._context, destination, style, len(self.results))
-
-    def report(self, make: Callable[[], str]) -> None:
-        if not self.wants("REPORT"):
-            return
-        self._watch.part(0, "Writing the report")
-        page = make()
-        self._watch.check()
-        path = Path(
-            self._algorithm.parameterAsFileOutput(self._parameters, "REPORT", self._context)
-        )
-        self.claim(path).write_text(page, encoding="utf-8")
-        self.results["REPORT"] = str(path)
-
-    def folder(self, name: str) -> Path:
-        folder = Path(self._algorithm.parameterAsFileOutput(self._parameters, name, self._context))
-        folder.mkdir(parents=True, exist_ok=True)
-        return folder
-
-    def claim(self, path: Path) -> Path:
-        """Note a file that is about to be written, so that `discard` removes it."""
-        self._begun.append(paths.Location(path))
-        return path
-
-    def load(self, path: Path, output: str, label: str, style: Style) -> None:
-        """Add a file to the project when the run has ended."""
-        details = QgsProcessingContext.LayerDetails(label, self._context.project(), output)
-        details.forceName = True
-        self._context.addLayerToLoadOnCompletion(str(path), details)
-        style_on_load(
-            self._context, str(path), style, len(self._context.layersToLoadOnCompletion())
-        )
-
-    def discard(self) -> None:
-        """Remove all that was written, since a part could be taken for the whole."""
-        pending = self._context.layersToLoadOnCompletion()
-        for destination in self.results.values():
-            pending.pop(destination, None)
-        self._context.setLayersToLoadOnCompletion(pending)
-        for path, layer in self._begun:
-            with contextlib.suppress(OSError, RuntimeError, ValueError):
-                if layer and (database := ogr.Open(str(path), 1)):
-                    database.DeleteLayer(layer)
-                elif not layer:
-                    for suffix in _SHAPEFILE_PARTS if path.suffix == ".shp" else (path.suffix,):
-                        path.with_suffix(suffix).unlink(missing_ok=True)
-
-    def _location(self, name: str) -> paths.Location | None:
-        if not self.wants(name):
-            return None
-        return paths.destination_location(self._parameters[name], self._context)
-
-    def _begin(self, name: str) -> paths.Location | None:
-        if location := self._location(name):
-            self._begun.append(location)
-        return location
+            style_on_load(self._context, written, style, height)
 
 
-def _obstacle(path: Path) -> str | None:
-    if not path.parent.is_dir():
-        return "its folder does not exist"
-    try:
-        tempfile.TemporaryFile(dir=path.parent).close()
-        if path.exists():
-            path.open("r+b").close()
-    except OSError as error:
-        return f"{error.strerror}. Choose another place, or close the program that has it open"
-    return None
+def _address(path: Path, table: str | None, sheet: Sheet) -> str:
+    """How Processing names a file, or a table in it."""
+    if table is None:
+        return str(path)
+    file = path.as_posix().replace("'", r"\'")
+    table = table.replace("\\", "\\\\").replace('"', r"\"")
+    spatial = sheet.shape or sheet.base is not None
+    return f"ogr:dbname='{file}' table=\"{table}\"{' (geom)' if spatial else ''}"

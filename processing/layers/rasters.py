@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import QgsCoordinateTransformContext, QgsRasterLayer, QgsRectangle
+from qgis.core import QgsRasterLayer, QgsRectangle
 
 from ..engine.arrays import Floats
 from ..engine.errors import InputError
@@ -20,30 +20,54 @@ _CELLS_A_FLUSH = 40_000_000
 _SINGLE_PRECISION = 2e-6
 
 
-@contextmanager
-def open_raster(
-    layer: QgsRasterLayer, band: int, context: QgsCoordinateTransformContext
-) -> Iterator[Raster]:
-    """Files are read by GDAL directly, since QGIS would resample a rotated one."""
-    check_band(layer.name(), band, layer.bandCount())
-    provider = layer.dataProvider()
-    reader = _FileBand.open(layer, band) or _ProviderBand(layer, band)
-    ranges = [(one.min(), one.max()) for one in provider.userNoDataValues(band)]
+class RasterSnapshot:
+    """A raster layer with its settings as they are now. To be made on the main thread."""
 
-    def read(rows: slice, columns: slice) -> Floats:
-        values = reader.read(rows, columns)
-        values[np.isinf(values)] = np.nan
-        for low, high in ranges:
-            # An open end is NaN, which no comparison holds for.
-            slack = _SINGLE_PRECISION * np.abs([low, high])
-            values[~((values < low - slack[0]) | (values > high + slack[1]))] = np.nan
-        return values
+    def __init__(self, layer: QgsRasterLayer, crs: QgisCrs | None) -> None:
+        provider, self._name, self._crs = layer.dataProvider(), layer.name(), crs
+        bands = range(1, layer.bandCount() + 1)
+        self._use_nodata = [provider.useSourceNoDataValue(band) for band in bands]
+        self._ranges = [[(r.min(), r.max()) for r in provider.userNoDataValues(b)] for b in bands]
+        # Files are read by GDAL directly, since QGIS would resample a rotated one.
+        self._dataset = _georeferenced_file(layer)
+        self._provider = provider.clone() if self._dataset is None else None
 
+    @contextmanager
+    def open(self, band: int) -> Iterator[Raster]:
+        """Can be called once, since leaving the block closes the file."""
+        check_band(self._name, band, len(self._ranges))
+        reader: _FileBand | _ProviderBand
+        if self._dataset is None:
+            reader = _ProviderBand(self._provider, band, self._name)
+        else:
+            reader = _FileBand(self._dataset, band, self._name, self._use_nodata[band - 1])
+        self._dataset = self._provider = None
+
+        def read(rows: slice, columns: slice) -> Floats:
+            values = reader.read(rows, columns)
+            values[np.isinf(values)] = np.nan
+            for low, high in self._ranges[band - 1]:
+                # An open end is NaN, which no comparison holds for.
+                slack = _SINGLE_PRECISION * np.abs([low, high])
+                values[~((values < low - slack[0]) | (values > high + slack[1]))] = np.nan
+            return values
+
+        try:
+            yield Raster(self._name, self._crs, reader.width, reader.height, reader.affine, read)
+        finally:
+            reader.close()
+
+
+def _georeferenced_file(layer: QgsRasterLayer) -> Any:
+    if layer.providerType() != "gdal":
+        return None
     try:
-        crs = QgisCrs.of(layer.crs(), context)
-        yield Raster(layer.name(), crs, reader.width, reader.height, reader.affine, read)
-    finally:
-        reader.close()
+        dataset = gdal.Open(layer.source())
+    except RuntimeError:
+        return None
+    if dataset is None or dataset.GetGeoTransform(can_return_null=True) is None:
+        return None
+    return dataset
 
 
 class _FileBand:
@@ -55,18 +79,6 @@ class _FileBand:
         self._masked = not self._band.GetMaskFlags() & (gdal.GMF_ALL_VALID | gdal.GMF_NODATA)
         self._signed = self._band.GetMetadataItem("PIXELTYPE", "IMAGE_STRUCTURE") == "SIGNEDBYTE"
         self._unflushed = 0
-
-    @classmethod
-    def open(cls, layer: QgsRasterLayer, band: int) -> _FileBand | None:
-        if layer.providerType() != "gdal":
-            return None
-        try:
-            dataset = gdal.Open(layer.source())
-        except RuntimeError:
-            return None
-        if dataset is None or dataset.GetGeoTransform(can_return_null=True) is None:
-            return None
-        return cls(dataset, band, layer.name(), layer.dataProvider().useSourceNoDataValue(band))
 
     def read(self, rows: slice, columns: slice) -> Floats:
         values = self._window(self._band, rows, columns)
@@ -104,9 +116,9 @@ class _FileBand:
 class _ProviderBand:
     """Any other raster, such as a virtual one from the raster calculator."""
 
-    def __init__(self, layer: QgsRasterLayer, band: int) -> None:
-        self._provider, self._band, self._name = layer.dataProvider().clone(), band, layer.name()
-        self.width, self.height, extent = layer.width(), layer.height(), layer.extent()
+    def __init__(self, provider: Any, band: int, name: str) -> None:
+        self._provider, self._band, self._name = provider, band, name
+        self.width, self.height, extent = provider.xSize(), provider.ySize(), provider.extent()
         if not self.width or not self.height:
             raise InputError(f"'{self._name}' has no cells of its own. Export it as a GeoTIFF.")
         self.affine = np.array(

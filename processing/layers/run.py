@@ -2,19 +2,43 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import ExitStack
 from datetime import date
 from typing import Any
 
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingContext
 
+from ..engine.errors import SpreadwiseError
+from ..engine.packages import require
 from ..engine.watch import Watch
 from ..landscape.table import Problems
 from ..planning.outcome import Outcome
+from ..planning.sheet import Sheet
 from ..report.provenance import Provenance
 from . import styles
 from .arguments import Arguments
+from .crs import CrsMaker
+from .destinations import find_destinations
 from .outputs import Outputs
+from .sources import take_sources
+
+
+class Preparation:
+    """The part of a run that touches live layers and makes systems: for the main thread."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+    ) -> None:
+        self.problems = Problems()
+        self.crs_maker = CrsMaker(context.transformContext())
+        self.sources = take_sources(algorithm, parameters, context, self.crs_maker)
+        self.destinations = find_destinations(
+            algorithm, parameters, context, self.sources, self.problems
+        )
 
 
 class Run:
@@ -23,27 +47,35 @@ class Run:
         algorithm: QgsProcessingAlgorithm,
         parameters: dict[str, Any],
         context: QgsProcessingContext,
+        prepared: Preparation,
         cleanup: ExitStack,
         watch: Watch,
     ) -> None:
         watch.part(0, "Reading the inputs")
         self._algorithm = algorithm
-        self.arguments = Arguments(algorithm, parameters, context, cleanup, watch)
-        self.outputs = Outputs(algorithm, parameters, context, watch.part(0.04))
         #: The job adds to these, and refuses them all at once.
-        self.problems = Problems()
-        self.outputs.check(self.problems)
+        self.problems = prepared.problems
+        self.crs_maker = prepared.crs_maker
+        self.arguments = Arguments(algorithm, parameters, context, prepared, cleanup, watch)
+        self.outputs = Outputs(algorithm, prepared.destinations, context, watch.part(0.04))
+        cleanup.callback(self.outputs.close)
         self.watch = watch.part(0.96)
+        if self.outputs.wants("REPORT"):
+            try:
+                require("matplotlib", "The report")
+            except SpreadwiseError as error:
+                self.problems.add(f"{error} Or run without a report.")
 
     def provenance(self) -> Provenance:
-        return Provenance(
-            self._algorithm.id(), self.arguments.settings(), {"QGIS": Qgis.QGIS_VERSION}
-        )
+        settings = self.arguments.settings(leave_out=self.watch.unused)
+        return Provenance(self._algorithm.id(), settings, {"QGIS": Qgis.QGIS_VERSION})
 
-    def write_outcome(self, outcome: Outcome) -> None:
+    def write_outcome(
+        self, outcome: Outcome, trajectory: Callable[[], Sheet] | None = None
+    ) -> None:
         outputs, this_year = self.outputs, date.today().year
         outputs.layer("OCCUPANCY", outcome.occupancy_sheet, styles.occupancy)
         outputs.layer(
             "YEARLY_OCCUPANCY", lambda: outcome.yearly_sheet(this_year), styles.yearly_occupancy
         )
-        outputs.layer("TRAJECTORY", outcome.trajectory_sheet)
+        outputs.layer("TRAJECTORY", trajectory or outcome.trajectory_sheet)

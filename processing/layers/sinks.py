@@ -19,6 +19,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QMetaType, QVariant
 
 from ..landscape.delimited import guarded
+from ..landscape.identifiers import is_key
 from ..landscape.table import distinct
 from ..planning.sheet import Sheet
 from .crs import QgisCrs
@@ -55,6 +56,8 @@ class SinkLayout:
             # A Shapefile calls itself single whatever it holds.
             if any(feature.geometry().isMultipart() for feature in self._input.rows):
                 self.wkb_type = QgsWkbTypes.multiType(self.wkb_type)
+            if _is_mixed(self.wkb_type):
+                self.wkb_type = _common_type(self._input.rows)
         for name, column in sheet.columns.items():
             self.fields.append(new_field(name, column.kind))
 
@@ -81,7 +84,7 @@ class SinkLayout:
         names = self._sheet.names_for(own)
         for index, (old, new) in enumerate(zip(own, names)):
             # A GeoPackage takes fid for its key, and drops the rows that repeat one.
-            if new.lower() == "fid" and not _is_key([row[index] for row in features.rows]):
+            if new.lower() == "fid" and not is_key([row[index] for row in features.rows]):
                 new = distinct([*names, "source_fid"])[-1]
             field = QgsField(features.fields.at(index))
             field.setName(new)
@@ -94,7 +97,7 @@ class SinkLayout:
         sheet = self._sheet
         if self._input is not None and sheet.rows is not None:
             for feature in (self._input.rows[row] for row in sheet.rows[rows]):
-                geometry = feature.geometry()
+                geometry = _without_strays(feature.geometry())
                 if QgsWkbTypes.isMultiType(self.wkb_type):
                     geometry.convertToMultiType()
                 yield feature.attributes(), geometry
@@ -107,10 +110,26 @@ class SinkLayout:
                 yield [], geometry
 
 
-def _is_key(values: list[Any]) -> bool:
-    return all(type(value) is int and value >= 0 for value in values) and len(set(values)) == len(
-        values
-    )
+def _is_mixed(wkb_type: Any) -> bool:
+    kinds = QgsWkbTypes.Type
+    return QgsWkbTypes.flatType(wkb_type) in (kinds.Unknown, kinds.GeometryCollection)
+
+
+def _without_strays(geometry: QgsGeometry) -> QgsGeometry:
+    """Clipping leaves lines and points beside a polygon, which few formats can hold."""
+    if geometry.isNull() or not _is_mixed(geometry.wkbType()):
+        return geometry
+    for kind in (QgsWkbTypes.GeometryType.PolygonGeometry, QgsWkbTypes.GeometryType.PointGeometry):
+        parts = QgsGeometry(geometry)
+        if parts.convertGeometryCollectionToSubclass(kind) and not parts.isEmpty():
+            return parts
+    return geometry
+
+
+def _common_type(features: list[QgsFeature]) -> Any:
+    shapes = (_without_strays(feature.geometry()) for feature in features)
+    kinds = {QgsWkbTypes.multiType(shape.wkbType()) for shape in shapes if not shape.isEmpty()}
+    return kinds.pop() if len(kinds) == 1 else QgsWkbTypes.Type.Unknown
 
 
 def _for_qt(values: list[Any], kind: type) -> list[Any]:

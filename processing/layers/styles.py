@@ -42,10 +42,10 @@ def scores(layer: QgsVectorLayer) -> None:
         (tr("Already conserved"), "\"plan_state\" = 'conserved'", palette.CONSERVED),
         (
             tr("Not chosen, but a close call"),
-            f'{passed_over} AND "frequency" > 0',
+            f'{passed_over} AND "frequency" >= 0.1',
             palette.CANDIDATE,
         ),
-        (tr("Not chosen"), f'{passed_over} AND coalesce("frequency", 0) = 0', "transparent"),
+        (tr("Not chosen"), f'{passed_over} AND coalesce("frequency", 0) < 0.1', "transparent"),
         (tr("Excluded, or without a cost"), "ELSE", palette.UNAVAILABLE),
     )
     _apply(layer, [(label, rule, _symbol(layer, colour)) for label, rule, colour in classes])

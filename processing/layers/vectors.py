@@ -1,21 +1,23 @@
-"""From a QGIS feature source to a layer or a table."""
+"""From a QGIS vector layer to a layer or a table."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import shapely
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransformContext,
+    QgsExpressionContext,
     QgsFeature,
     QgsFeatureRequest,
     QgsFields,
     QgsGeometry,
-    QgsProcessingFeatureSource,
+    QgsProcessingContext,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, QVariant
@@ -39,42 +41,70 @@ class Features:
     rows: list[QgsFeature]
 
 
-def read_table(source: QgsProcessingFeatureSource, name: str, watch: Watch) -> Table:
-    """The attributes alone."""
-    request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
-    labels, rows = [], []
-    for feature in _features(source, request, watch):
-        labels.append(feature.id())
-        rows.append(tuple(feature.attributes()))
-    return Table(name, _columns(source.fields(), rows), labels, "row")
+class VectorSnapshot:
+    """A vector layer as it is now, with its unsaved edits. To be made on the main thread."""
 
+    def __init__(
+        self,
+        layer: QgsVectorLayer,
+        options: Any,
+        crs: QgisCrs | None,
+        context: QgsProcessingContext,
+    ) -> None:
+        """`options` is the parameter's value, which may ask for only some of the features."""
+        self._source, self._crs = QgsVectorLayerFeatureSource(layer), crs
+        self._blank = Features(layer.fields(), layer.wkbType(), layer.crs(), [])
+        self._cuts_names = layer.storageType() == "ESRI Shapefile"
+        self.spatial: bool = layer.isSpatial()
+        #: In words, what leaves some features out.
+        self.narrowed: list[str] = []
 
-def read_layer(
-    source: QgsProcessingFeatureSource,
-    name: str,
-    context: QgsCoordinateTransformContext,
-    watch: Watch,
-) -> Layer:
-    features, rows, shapes = [], [], []
-    for feature in _features(source, QgsFeatureRequest(), watch):
-        features.append(feature)
-        rows.append(feature.attributes())
-        shapes.append(_shape(feature.geometry()))
-    origin = Features(source.fields(), source.wkbType(), source.sourceCrs(), features)
-    labels = [feature.id() for feature in features]
-    table = Table(name, _columns(source.fields(), rows), labels, origin=origin)
-    return Layer(table, np.array(shapes, object), QgisCrs.of(source.sourceCrs(), context))
+        self._request, self._selected, self._limit = QgsFeatureRequest(), None, None
+        if getattr(options, "selectedFeaturesOnly", False):
+            self._selected = set(layer.selectedFeatureIds())
+            self.narrowed.append("selected features only")
+        if expression := getattr(options, "filterExpression", ""):
+            scopes = QgsExpressionContext(context.expressionContext())
+            scopes.appendScope(layer.createExpressionContextScope())
+            self._request.setFilterExpression(expression).setExpressionContext(scopes)
+            self.narrowed.append(f"filtered by {expression}")
+        if getattr(options, "featureLimit", -1) >= 0:
+            self._limit = options.featureLimit
+            self.narrowed.append(f"the first {self._limit:,} features only")
 
+    def table(self, name: str, watch: Watch) -> Table:
+        """The attributes alone."""
+        request = QgsFeatureRequest(self._request)
+        if request.filterExpression() is None:
+            request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
+        labels, rows = [], []
+        for feature in self._features(request, watch):
+            labels.append(feature.id())
+            rows.append(tuple(feature.attributes()))
+        columns = _columns(self._blank.fields, rows)
+        return Table(name, columns, labels, "row", cuts_names=self._cuts_names)
 
-def _features(
-    source: QgsProcessingFeatureSource, request: QgsFeatureRequest, watch: Watch
-) -> Iterator[QgsFeature]:
-    # Invalid polygons are repaired later. QGIS would stop at one, or drop it without a word.
-    source.setInvalidGeometryCheck(QgsFeatureRequest.InvalidGeometryCheck.GeometryNoCheck)
-    for index, feature in enumerate(source.getFeatures(request)):
-        if not index % _ROWS_A_CHECK:
-            watch.check()
-        yield feature
+    def layer(self, name: str, watch: Watch) -> Layer:
+        features, rows, shapes = [], [], []
+        for feature in self._features(self._request, watch):
+            features.append(feature)
+            rows.append(feature.attributes())
+            shapes.append(_shape(feature.geometry()))
+        columns, labels = _columns(self._blank.fields, rows), [f.id() for f in features]
+        origin = replace(self._blank, rows=features)
+        table = Table(name, columns, labels, origin=origin, cuts_names=self._cuts_names)
+        return Layer(table, np.array(shapes, object), self._crs)
+
+    def _features(self, request: QgsFeatureRequest, watch: Watch) -> Iterator[QgsFeature]:
+        count = 0
+        for index, feature in enumerate(self._source.getFeatures(request)):
+            if not index % _ROWS_A_CHECK:
+                watch.check()
+            if count == self._limit:
+                return
+            if self._selected is None or feature.id() in self._selected:
+                count += 1
+                yield feature
 
 
 def _columns(fields: QgsFields, rows: Sequence[Sequence[Any]]) -> dict[str, Sequence[Any]]:

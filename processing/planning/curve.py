@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,7 +21,8 @@ from .purchase import Purchase, check_budget, timed
 from .settings import check_search
 from .sheet import Column, Sheet
 from .study import Study, build_study
-from .verdict import warn_of_doubts
+from .unused import note_unused_in_search
+from .verdict import limit_in_words, warn_of_doubts
 
 MOST_BUDGETS = 50
 
@@ -41,6 +40,13 @@ class Step:
     certificate: Certificate | None
     #: The territories that are given up so that the plans are nested.
     nesting_loss: float | None
+
+    @property
+    def nesting_gap(self) -> float:
+        """The part of the gap that nesting causes."""
+        if not self.certificate or not self.nesting_loss:
+            return 0.0
+        return 100 * self.nesting_loss / (self.certificate.upper_bound or 1.0)
 
 
 @dataclass(frozen=True)
@@ -92,20 +98,6 @@ class Curve:
         )
 
 
-def parse_budgets(text: str, problems: Problems) -> list[float]:
-    """The numbers in a comma-separated list. A thousands separator is caught, not misread."""
-    items = [item.strip() for item in re.split("[,;]", text) if item.strip()]
-    number = r"\d+(\.\d*)?([eE][-+]?\d+)?"
-    wrong = [i for i in items if not re.fullmatch(number, i) or re.fullmatch(r"0\d+(\.\d*)?", i)]
-    if wrong or re.search(r"(?<![\d.,])\d{1,3}(,\d{3})+\s*(;|,\s)|(;|,\s)\s*\d{1,3},\d{3}\b", text):
-        problems.add(
-            f"The budgets '{text}' cannot be read. Write plain numbers without thousands "
-            "separators, with commas between them: 500000, 1000000, 2500000."
-        )
-        return []
-    return [float(item) for item in items]
-
-
 def budget_curve(
     inputs: Inputs,
     budgets: Sequence[float],
@@ -118,11 +110,13 @@ def budget_curve(
     if not 0 < len(limits) <= MOST_BUDGETS and (limits or not problems):
         problems.add(f"There are {len(limits)} budgets. Give 1 to {MOST_BUDGETS}.")
     check_search(search, problems)
+    note_unused_in_search(search, watch)
     watch = timed(search, watch)
     reading = read_inputs(inputs, problems, watch)
     for limit in limits:
         check_budget(limit, reading.parcels, problems)
     problems.refuse()
+    watch.info(f"The budgets are: {'; '.join(map(amount, limits))}.")
 
     with search_workers(search, watch) as (local, remote):
         study = build_study(reading, watch.part(0.02))
@@ -155,8 +149,9 @@ def budget_curve(
         )
         steps.append(step)
         watch.info(_in_words(step))
-    widest = max((s.certificate for s in steps), key=lambda c: c.gap_limit if c else -math.inf)
-    warn_of_doubts(widest, search, watch)
+    widest = max(steps, key=lambda step: step.certificate.gap_limit if step.certificate else 0)
+    subject = f"the plan for a budget of {amount(widest.budget)}"
+    warn_of_doubts(widest.certificate, search, watch, subject, widest.nesting_gap)
     return Curve(study, search, load, nested, steps, float(final[-1].mean()), watch.warnings)
 
 
@@ -166,7 +161,7 @@ def _in_words(step: Step) -> str:
         f"{step.expected.mean:,.1f} territories"
     )
     if step.certificate:
-        text += f", gap {step.certificate.gap:.1f}%"
+        text += f", gap {step.certificate.gap:.1f}% (95% limit: {limit_in_words(step.certificate)})"
     if step.nesting_loss is not None:
         text += f"; nesting costs {step.nesting_loss:,.1f} territories"
     return f"{text}."

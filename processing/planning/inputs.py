@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..engine.arrays import Floats
+from ..engine.errors import InputError
 from ..engine.watch import Watch
 from ..landscape.derive import Deriver
 from ..landscape.frame import Frame, Placed
@@ -15,12 +16,15 @@ from ..landscape.kernel import Connections, ListedDistances
 from ..landscape.layer import Layer
 from ..landscape.link_table import read_links
 from ..landscape.parcels import Parcels, read_parcels
+from ..landscape.records import presences
 from ..landscape.scenarios import Scenarios, read_scenarios
 from ..landscape.sites import read_sites
 from ..landscape.table import Problems, Table
 from ..landscape.tenure import ParcelFields
 from ..landscape.territories import Territories, TerritoryFields, occupy, read_territories
 from .settings import Species, check_habitat, check_species
+
+MOST_TERRITORIES = 250_000
 
 
 @dataclass(frozen=True)
@@ -64,8 +68,14 @@ def read_inputs(inputs: Inputs, problems: Problems, watch: Watch) -> Reading:
             "Nothing says where the species lives now. Give a layer of occupied sites, or a field "
             "that marks the occupied territories."
         )
-    elif inputs.occupied is not None and not len(inputs.occupied.table):
-        problems.add(f"'{inputs.occupied.name}' has no occupied site, so nothing can spread.")
+    occupied = (
+        None if inputs.occupied is None else occupied_records(inputs.occupied, problems, watch)
+    )
+    if isinstance(source, Layer) and len(source.table) > MOST_TERRITORIES:
+        raise InputError(
+            f"'{source.name}' has {len(source.table):,} territories, more than the limit of "
+            f"{MOST_TERRITORIES:,}. Plan a smaller area."
+        )
     scenarios = None
     if inputs.scenarios is not None:
         scenarios = read_scenarios(
@@ -76,18 +86,19 @@ def read_inputs(inputs: Inputs, problems: Problems, watch: Watch) -> Reading:
         source.raster if isinstance(source, Habitat) else source,
         inputs.parcels,
     ]
-    occupied = inputs.occupied if inputs.occupied and len(inputs.occupied.table) else None
     frame = Frame.around(inputs.parcels, [*placed, *filter(None, [occupied])], problems, watch)
     parcels = read_parcels(inputs.parcels, inputs.parcel_fields, frame, problems, watch)
     territories: Territories | Deriver | None = None
     if isinstance(source, Layer):
-        territories = read_territories(source, inputs.territory_fields, frame, problems, watch)
+        fields, linked = inputs.territory_fields, inputs.links is not None
+        territories = read_territories(source, fields, frame, problems, watch, referred_to=linked)
     elif frame:
         territories = Deriver(source, frame, parcels, problems)
     if frame is None or parcels is None or territories is None:
         raise problems.error()
 
-    sites = read_sites(occupied, frame, problems, watch) if occupied else np.empty((0, 2))
+    area = source.area if isinstance(source, Habitat) else None
+    sites = read_sites(occupied, frame, area, problems, watch) if occupied else np.empty((0, 2))
     links = None
     if isinstance(territories, Territories):
         if len(sites) and len(territories):
@@ -100,6 +111,15 @@ def read_inputs(inputs: Inputs, problems: Problems, watch: Watch) -> Reading:
             )
         links = links_among(territories, inputs.links, scenarios, problems, watch)
     return Reading(inputs, frame, parcels, territories, sites, links, scenarios)
+
+
+def occupied_records(layer: Layer, problems: Problems, watch: Watch) -> Layer | None:
+    """The records of a presence; None if there are none, which is refused."""
+    layer = presences(layer, watch)
+    if not len(layer.table):
+        problems.add(f"'{layer.name}' has no occupied site, so nothing can spread.")
+        return None
+    return layer
 
 
 def links_among(

@@ -18,9 +18,10 @@ from ..engine.watch import Watch
 from ..engine.workers import Workers
 from ..landscape.table import Problems, Table, amount, counted
 from .network_tables import PricedNetwork, read_network
-from .purchase import timed
+from .purchase import nothing_found, timed
 from .settings import check_range, check_search
 from .sheet import Column, Sheet
+from .unused import note_unused_in_search
 from .verdict import certificate_numbers, gap_in_words, warn_of_doubts
 
 
@@ -64,6 +65,7 @@ def optimize_network(
     check_range(problems, "The budget", limit)
     check_range(problems, "The seed", seed, whole=True)
     check_search(search, problems)
+    note_unused_in_search(search, watch)
     watch = timed(search, watch)
     priced = read_network(edges, actions, nodes, problems, watch.part(0.02, "Reading the network"))
 
@@ -79,8 +81,9 @@ def optimize_network(
 
     certificate = selection.certificate(rewards, pilot)
     if not selection.plan.any():
-        cause = "adds any reward" if affordable.any() else f"costs {amount(limit)} or less"
-        watch.warn(f"Nothing is bought: no action {cause}.")
+        too_dear = f"No action costs {amount(limit)} or less."
+        cause = nothing_found(search, "action") if affordable.any() else too_dear
+        watch.warn(f"Nothing is bought. {cause}")
     watch.info(
         f"With {counted(int(selection.plan.sum()), 'action')}, the expected reward is "
         f"{rewards.mean():,.2f}, against {baseline.mean():,.2f} without."

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from ..engine.arrays import Floats, Ints
 from ..engine.network import Edges, Network
 from ..engine.watch import Watch
 from ..landscape.flags import read_flags
-from ..landscape.identifiers import NOWHERE, look_up, read_ids, read_keys
+from ..landscape.identifiers import NOWHERE, look_up, read_ids, read_keys, warn_of_near_misses
 from ..landscape.numbers import read_numbers, read_quantities
 from ..landscape.table import Problems, Table, counted, is_blank, listing
 
@@ -29,7 +30,13 @@ def read_network(
 ) -> PricedNetwork:
     """Nodes and actions are numbered in order of their IDs, so row order plays no part."""
     edges, actions = edges.headed_by("from_id"), actions.headed_by("action_id")
-    nodes = Table("nodes", {"node_id": []}, []) if nodes is None else nodes.headed_by("node_id")
+    _check_table(edges, ("from_id", "to_id", "probability", "action_id"), watch)
+    _check_table(actions, ("action_id", "cost", "node_id", "kind"), watch)
+    if nodes is None:
+        nodes = Table("nodes", {"node_id": []}, [])
+    else:
+        nodes = nodes.headed_by("node_id")
+        _check_table(nodes, ("node_id", "reward", "source"), watch)
     read_ids(nodes, "node_id", problems)
     named = [(edges, "from_id"), (edges, "to_id"), (nodes, "node_id")]
     node_number = _numbering([key for t, name in named for key in read_keys(t, name, problems)])
@@ -62,6 +69,10 @@ def read_network(
 
     ids = dict(zip(action.tolist(), actions.column("action_id", problems) or ()))
     used = {*buyer.tolist(), *(pair[0] for pairs in added.values() for pair in pairs)}
+    warn_of_near_misses(node_number, "the nodes", watch)
+    warn_of_near_misses(action_number, "the actions", watch)
+    in_use = np.concatenate([tail, head, [node for _, node in added["source"]]]).astype(int)
+    _warn_of_loose_nodes(nodes, list(node_number), listed, in_use, watch)
     if idle := [ids[number] for number in ids if number not in used]:
         watch.warn(f"In '{actions.name}', these actions act on no node or edge: {listing(idle)}.")
     order = np.lexsort((buyer, probability, head, tail))
@@ -80,13 +91,45 @@ def read_network(
     return PricedNetwork(network, [ids[number] for number in range(len(costs))], costs)
 
 
+def _check_table(table: Table, names: Sequence[str], watch: Watch) -> None:
+    """Warn if it is empty, or has a field that may be a misspelling of one of the `names`."""
+    if not len(table):
+        watch.warn(f"'{table.name}' has a header but no rows.")
+    known = {table.find(name) for name in (*names, "fid")}
+    others = [name for name in table.columns if name not in known]
+    missing = [name for name in names if not table.find(name)]
+    if others and missing:
+        watch.warn(
+            f"In '{table.name}', these fields were not used: {listing(others)}. If one of them "
+            f"stands for {' or '.join(missing)}, give it that name."
+        )
+
+
+def _warn_of_loose_nodes(
+    nodes: Table, names: list[str | None], listed: Ints, in_use: Ints, watch: Watch
+) -> None:
+    """A mistyped ID makes a node of its own, which is on one side of these two lists only."""
+    if len(loose := np.setdiff1d(listed, in_use)):
+        watch.warn(
+            f"In '{nodes.name}', these IDs match no edge: {listing(names[n] for n in loose)}. "
+            "Check their spelling."
+        )
+    if len(nodes) and len(unlisted := np.setdiff1d(in_use, listed)):
+        tell = watch.warn if nodes.find("reward") else watch.info
+        tell(
+            f"'{nodes.name}' does not list {counted(len(unlisted), 'node')} of the edges "
+            f"({listing(names[n] for n in unlisted)}). Such a node has a reward of 1 and is not a "
+            "source."
+        )
+
+
 def _numbering(keys: list[str | None]) -> dict[str | None, int]:
     return {key: number for number, key in enumerate(sorted({key for key in keys if key}))}
 
 
 def _costs(actions: Table, action: Ints, count: int, problems: Problems) -> Floats:
     """An action's cost may stand on each of its rows, or on just one."""
-    cost, blank = read_numbers(actions, "cost", problems), actions.blanks("cost")
+    cost, blank = read_numbers(actions, "cost", problems, money=True), actions.blanks("cost")
     costs = np.full(count + 1, np.nan)
     given = np.isfinite(cost)
     costs[action[given]] = cost[given]

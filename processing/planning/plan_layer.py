@@ -7,7 +7,8 @@ import shapely
 
 from ..engine.arrays import Bools
 from ..engine.watch import Watch
-from ..landscape.flags import read_flags
+from ..landscape.field_checks import check_roles
+from ..landscape.flags import read_marks
 from ..landscape.frame import Frame
 from ..landscape.identifiers import NOWHERE
 from ..landscape.layer import Layer, Shapes
@@ -30,11 +31,15 @@ def read_plan(
     if layer is not None and field:
         problems.add("The plan is given twice. Choose either a plan layer or a plan field.")
     elif field:
-        chosen = read_flags(parcels.layer.table, field, problems)[parcels.rows]
+        check_roles(parcels.layer.table, {"plan": field}, watch)
+        chosen = read_marks(parcels.layer.table, field, "plan", problems, watch)[parcels.rows]
     elif layer is not None and len(layer.table):
         chosen = _match(layer, reading, problems, watch)
-    if not chosen.any() and not problems:
-        watch.warn("The plan holds no parcel, so nothing is bought beyond what is required.")
+    if not (chosen & (parcels.status != Status.CONSERVED)).any() and not problems:
+        which = " that is not conserved already" if chosen.any() else ""
+        watch.warn(
+            f"The plan holds no parcel{which}, so nothing is bought beyond what is required."
+        )
 
     for status, reason in ((Status.EXCLUDED, "excluded"), (Status.UNPRICED, "without a cost")):
         if len(barred := np.flatnonzero(chosen & (parcels.status == status))):

@@ -11,7 +11,7 @@ import numpy as np
 from ..engine import saa
 from ..engine.arrays import Bools, Ints
 from ..engine.budget import Budget, exact_sum
-from ..engine.effort import Search
+from ..engine.effort import Method, Search
 from ..engine.resources import sized_workload
 from ..engine.watch import Watch
 from ..landscape.parcels import Parcels
@@ -19,6 +19,8 @@ from ..landscape.table import Problems, amount, counted
 from ..landscape.tenure import Status
 from .settings import check_range
 from .study import Study
+
+_SAME_UNIT = "Check that the budget and the costs are in the same unit, such as millions."
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,9 @@ class Purchase:
         if plan.any():
             if budget.allows(np.ones_like(plan)):
                 watch.warn(
-                    "The budget covers all available land. Only parcels that help are bought."
+                    f"The budget covers all available land that holds a territory, which costs "
+                    f"{amount(budget.costs.sum())}. Only parcels that were found to help are "
+                    f"bought. {_SAME_UNIT}"
                 )
             elif affordable.any():
                 watch.info("Some money is left over: nothing that it could buy was found to help.")
@@ -63,13 +67,21 @@ class Purchase:
         elif not affordable.any():
             watch.warn(
                 f"Nothing is bought{beyond}: the budget leaves {amount(float(budget.limit))}, and "
-                f"the cheapest parcel with a territory costs {amount(budget.costs.min())}."
+                f"the cheapest parcel with a territory costs {amount(budget.costs.min())}. "
+                f"{_SAME_UNIT}"
             )
         else:
-            watch.warn(
-                f"Nothing is bought{beyond}: no affordable parcel added an occupied territory in "
-                "any simulated future. The species may die out, or be unable to reach them."
-            )
+            watch.warn(f"Nothing is bought{beyond}. {nothing_found(self.problem.search, 'parcel')}")
+
+
+def nothing_found(search: Search, noun: str) -> str:
+    """Why a search that could afford something has bought nothing."""
+    if search.method in (Method.GREEDY, Method.GREEDY_PER_COST):
+        return (
+            f"A greedy search tries one {noun} at a time, and found none that helps on its own. "
+            "Several together may still help, and the default method looks for that."
+        )
+    return f"The search found no {noun}s within the budget that help in the simulated futures."
 
 
 def timed(search: Search, watch: Watch) -> Watch:

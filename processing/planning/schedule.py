@@ -5,41 +5,23 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from .. import defaults
-from ..engine.arrays import Bools, Floats, Ints
+from ..engine.arrays import Floats, Ints
 from ..engine.certificate import Estimate
-from ..engine.effort import Search
-from ..engine.resources import sized_workload
-from ..engine.scheduling import Scheduler
-from ..engine.simulation import NEVER, Futures
-from ..engine.streams import Purpose, cascade_keys
 from ..engine.watch import Watch
-from ..engine.workers import Workers, threads
-from ..landscape.identifiers import NOWHERE
+from ..engine.workers import threads
 from ..landscape.layer import Layer
 from ..landscape.table import Problems, amount, counted
 from .inputs import Inputs, read_inputs
-from .outcome import Outcome, at_once, check_runs, run_futures
+from .outcome import Outcome, check_runs
 from .plan_layer import read_plan
+from .schedule_search import PROBES, ScheduleSearch, Terms
 from .settings import MOST_CASCADES, check_range
 from .sheet import Column, Sheet
-from .study import Study, build_study
+from .study import build_study
 
 #: The parcels of a plan, times the years, that can be scheduled.
 MOST_PARCEL_YEARS = 200_000
-_PROBES = 7
-_TRAINING_DRAWS = 30_000_000
-
-
-@dataclass(frozen=True)
-class Terms:
-    """`tolerance` and `discount_rate` are in percent."""
-
-    tolerance: float = defaults.TOLERANCE
-    yearly_budget: float | None = None
-    discount_rate: float = defaults.DISCOUNT_RATE
 
 
 @dataclass(frozen=True)
@@ -51,13 +33,20 @@ class Schedule:
     buy_year: Ints
 
     @property
-    def loss(self) -> Estimate:
-        """The territories that waiting costs."""
-        return Estimate.of(self.outcome.final[2] - self.outcome.final[0])
+    def buying_now(self) -> Floats:
+        """The expected territories in each year, if nothing were put off."""
+        return self.outcome.futures.totals[2].mean(axis=0)
+
+    @property
+    def yearly_loss(self) -> Floats:
+        """What waiting costs in each year, in percent of buying everything now."""
+        now, later = self.buying_now, self.outcome.futures.totals[0].mean(axis=0)
+        return 100 * (now - later) / np.where(now > 0, now, 1.0)
 
     @property
     def loss_percent(self) -> float:
-        return 100 * self.loss.mean / (float(self.outcome.final[2].mean()) or 1.0)
+        """In the worst of the years that count."""
+        return float(self.yearly_loss[self.terms.counted_years].max())
 
     def spending(self) -> tuple[Ints, Ints, Floats, Floats]:
         """The years with a purchase, and the parcels, the cost and its present value in each."""
@@ -80,17 +69,25 @@ class Schedule:
         return {
             **self.outcome.numbers(),
             "LOSS": self.loss_percent,
+            "FINAL_LOSS": float(self.yearly_loss[-1]),
             "PRESENT_VALUE": self.outcome.cost - self.saving,
             "SAVING": self.saving,
         }
 
     def summary(self) -> str:
+        percent, worst = self.yearly_loss, int(self.yearly_loss.argmax())
+        final = Estimate.of(self.outcome.final[2] - self.outcome.final[0])
         return (
-            f"Waiting loses {self.loss.mean:,.2f} territories (standard error "
-            f"{self.loss.error:.2g}), or {self.loss_percent:.2f}% of buying everything now. At a "
-            f"discount rate of {self.terms.discount_rate:g}% it saves "
+            f"Compared with buying everything now, waiting loses {percent[worst]:.2f}% of the "
+            f"territories in the worst year, year {worst}. In the last year it loses "
+            f"{percent[-1]:.2f}%, or {final.mean:,.2f} territories (standard error "
+            f"{final.error:.2g}). At a discount rate of {self.terms.discount_rate:g}% it saves "
             f"{amount(self.saving)} of {amount(self.outcome.cost)} in present value."
         )
+
+    def trajectory_sheet(self) -> Sheet:
+        columns = self.outcome.trajectory_sheet().columns
+        return Sheet({**columns, "buy_now": Column(float, self.buying_now)})
 
     def parcel_sheet(self) -> Sheet:
         return self.outcome.parcel_sheet(buy_year=Column(int, self.buy_year))
@@ -125,101 +122,34 @@ def schedule_purchases(
     problems.refuse()
 
     study = build_study(reading, watch.part(0.03))
-    check_runs(study, _PROBES + 1, runs)
+    check_runs(study, PROBES + 1, runs)
     with threads(None, watch) as workers:
-        path = _candidates(study, bought, terms, runs, watch.part(0.65), workers)
-        if terms.yearly_budget is None:
-            stage = watch.part(0.22, "Checking the delays on fresh futures")
-            path = path[: _last_tolerable(study, path, terms, runs, stage, workers) + 1]
-        stage = watch.part(0.1, "Testing the schedule on fresh futures")
-        buy_year, futures = _verified(study, path, bought, terms, runs, stage, workers)
+        search = ScheduleSearch(study, bought, terms, runs, workers)
+        buy_year, futures = search.find(watch.part(0.97))
 
     schedule = Schedule(Outcome(study, bought, futures, watch.warnings), terms, buy_year)
-    if late := np.count_nonzero(bought & (buy_year > study.dynamics.horizon)):
-        watch.warn(f"The yearly budget pays for {counted(late, 'parcel')} only after the horizon.")
-    if terms.yearly_budget is not None and schedule.loss_percent > terms.tolerance:
-        watch.warn(
-            f"The yearly budget loses {schedule.loss_percent:.1f}% even in the best order found, "
-            f"more than the tolerance of {terms.tolerance:g}%."
-        )
+    _warn_of_losses(schedule, watch)
     watch.info(schedule.outcome.summary())
     watch.info(schedule.summary())
     return schedule
 
 
-def nearest_first(study: Study, parcels: Ints) -> Ints:
-    """An order of `parcels`, by the distance of their nearest territory from an occupied one."""
-    territories = study.territories
-    distance = cKDTree(territories.xy[territories.occupied]).query(territories.xy)[0]
-    nearest = np.full(len(study.parcels), np.inf)
-    housed = study.home != NOWHERE
-    np.minimum.at(nearest, study.home[housed], distance[housed])
-    return np.argsort(nearest[parcels], kind="stable")
-
-
-def _candidates(
-    study: Study, bought: Bools, terms: Terms, runs: int, watch: Watch, workers: Workers
-) -> Ints:
-    """Ever later schedules for all parcels; with a yearly budget, just the best one."""
-    actions, seed = np.flatnonzero(bought), int(study.inputs.species.seed)
-    model = study.model(actions, np.zeros_like(bought))
-    load = sized_workload(model, np.ones(len(actions), bool), Search(), seed, watch)
-    # A small loss takes many cascades to measure, and a small landscape can afford them.
-    count = max(2 * load.pilot_cascades, min(runs, int(_TRAINING_DRAWS / study.dynamics.draws)))
-    keys = cascade_keys(seed, Purpose.PILOT, count)
-    stage = watch.part(0.2, "Sampling cascades")
-    scheduler = Scheduler(model, study.parcels.cost[actions], keys, stage, workers)
-
-    stage = watch.part(0.8, "Scheduling")
-    share, rate = terms.tolerance / 100, terms.discount_rate / 100
-    if terms.yearly_budget is None:
-        years = scheduler.postponements(share, rate, stage)
-    else:
-        deadlines = scheduler.postponements(0.03, 0.03, stage.part(0.4))[-1]
-        hints = [nearest_first(study, actions), np.argsort(deadlines, kind="stable")]
-        years = scheduler.best_order(terms.yearly_budget, hints, stage.part(0.6))[None]
-    path = np.full((len(years), len(bought)), NEVER)
-    path[:, actions] = years
-    return path
-
-
-def _last_tolerable(
-    study: Study, path: Ints, terms: Terms, runs: int, watch: Watch, workers: Workers
-) -> int:
-    """Each schedule loses at least as much as the one before, so a few probes find the last."""
-    good, bad = 0, len(path)
-    while bad - good > 1:
-        probes = np.unique(
-            np.linspace(good, bad, _PROBES + 2)[1:-1].round().clip(good + 1, bad - 1)
+def _warn_of_losses(schedule: Schedule, watch: Watch) -> None:
+    terms, study, bought = schedule.terms, schedule.outcome.study, schedule.outcome.bought
+    if late := np.count_nonzero(bought & (schedule.buy_year > study.dynamics.horizon)):
+        watch.warn(f"The yearly budget pays for {counted(late, 'parcel')} only after the horizon.")
+    if len(lost := np.flatnonzero(bought & (schedule.buy_year > 0) & (study.colonies > 0))):
+        cause = "only the last year counts" if terms.last_year_only else "the money is too little"
+        watch.warn(
+            f"The species lives today in {counted(len(lost), 'parcel')} that the schedule does not "
+            f"buy in year 0 ({study.parcels.mention(lost)}), because {cause}. The model takes it "
+            "to be lost there until it comes back."
         )
-        rows = np.append(0, probes).astype(int)
-        futures = run_futures(
-            study, path[rows], runs, watch.part(0.34), workers, Purpose.VALIDATION
+    if (worst := schedule.yearly_loss.max()) > terms.tolerance + 1e-9:
+        cause = "Only the last year was kept within it."
+        if terms.yearly_budget is not None:
+            cause = "The yearly budget sets the pace, and the order serves the last year."
+        watch.warn(
+            f"In year {schedule.yearly_loss.argmax()}, waiting loses {worst:.1f}% of the "
+            f"territories, which is more than the tolerance of {terms.tolerance:g}%. {cause}"
         )
-        now, *later = futures.totals[:, :, -1]
-        for row, final in zip(rows[1:], later):
-            loss = Estimate.of(now - final)
-            if not _tolerable(loss.mean + loss.margin, now, terms):
-                bad = int(row)
-                break
-            good = int(row)
-    watch.reach(1)
-    return good
-
-
-def _verified(
-    study: Study, path: Ints, bought: Bools, terms: Terms, runs: int, watch: Watch, workers: Workers
-) -> tuple[Ints, Futures]:
-    """The last schedule and its futures, or an earlier one if those show too great a loss."""
-    last, back = len(path) - 1, max(1, len(path) // 20)
-    while True:
-        schedules = np.array([path[last], at_once(np.zeros_like(bought)), at_once(bought)])
-        futures = run_futures(study, schedules, runs, watch.part(1), workers)
-        final, _, now = futures.totals[:, :, -1]
-        if not last or _tolerable(float((now - final).mean()), now, terms):
-            return path[last], futures
-        last, back = max(0, last - back), 2 * back
-
-
-def _tolerable(loss: float, now: Floats, terms: Terms) -> bool:
-    return bool(loss <= (terms.tolerance / 100 + 1e-12) * now.mean())

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..engine.arrays import Bools, Floats
 from ..engine.budget import Budget
+from ..engine.close_calls import frequencies
 from ..engine.saa import Selection
+from ..engine.sample import Sample
 from ..engine.scoring import Scorer
 from ..engine.streams import Purpose, cascade_keys
+from ..engine.substitutes import Substitutes
 from ..engine.watch import Watch
 from ..engine.workers import Workers
 from ..landscape.shapes import centres_of
 from ..landscape.tenure import Status
+from .alternatives import find_alternatives
 from .purchase import Purchase
 from .sheet import Column, Sheet
 from .study import Study
@@ -26,8 +31,10 @@ _WORDS = {
     Status.EXCLUDED: "excluded",
     Status.UNPRICED: "no cost",
 }
-#: Scoring takes this many times the pilot's cascades.
-_CASCADES = 2
+#: Scoring takes this many times the pilot's cascades, and a resample this share of them.
+_CASCADES, _RESAMPLE = 2, 1 / 6
+#: The full searches for substitutes may start from so many nodes in all, for each pilot cascade.
+_SEARCH_NODES, _FEWEST_SEARCHES = 200_000, 5
 
 
 @dataclass(frozen=True)
@@ -36,16 +43,17 @@ class Scores:
 
     study: Study
     status: list[str]
-    #: The share of the replicates whose own best plan holds the parcel.
+    #: How often it is chosen when the choice is made again on other cascades.
     frequency: Floats
     #: Territories lost if it is dropped, or gained if it is added.
     effect: Floats
     error: Floats
     #: The share of the effect that lies in other parcels.
     elsewhere: Floats
-    #: What is still lost once its money is spent on the `substitutes`.
+    #: What the best plan without it loses. That plan adds `substitutes`, and drops `given_up` too.
     net_loss: Floats
     substitutes: list[str | None]
+    given_up: list[str | None]
 
     @property
     def stepping_stone(self) -> Bools:
@@ -64,6 +72,7 @@ class Scores:
             "stepping": Column(int, self.stepping_stone),
             "net_loss": Column(float, self.net_loss),
             "instead": Column(str, self.substitutes),
+            "also_drop": Column(str, self.given_up),
         }
         return Sheet.beside(parcels.layer.table, parcels.rows, columns)
 
@@ -75,17 +84,13 @@ def score_parcels(
     parcels, bought = study.parcels, purchase.parcels_of(selection.plan)
     for_sale = study.having(Status.AVAILABLE, Status.REQUIRED)
     actions = np.flatnonzero(for_sale & (study.holdings > 0))
-    keys = cascade_keys(
-        problem.seed, Purpose.SCORING, max(_CASCADES * problem.load.pilot_cascades, 20)
-    )
-    model = study.model(actions, np.zeros_like(bought))
-    scorer = Scorer(model, bought[actions], keys, watch.timed(0.5), workers)
+    plan, required = bought[actions], study.having(Status.REQUIRED)[actions]
+    model, pilots = study.model(actions, np.zeros_like(bought)), problem.load.pilot_cascades
+    keys = cascade_keys(problem.seed, Purpose.SCORING, max(_CASCADES * pilots, 20))
+    scorer = Scorer(model, keys, watch.timed(0.15, until=0.35), workers)
 
     frequency, effect, error, elsewhere, net_loss = np.full((5, len(parcels)), np.nan)
-    if selection.replicates:
-        votes = np.mean([purchase.parcels_of(r.plan) for r in selection.replicates], axis=0)
-        frequency[for_sale] = votes[for_sale]
-    worth = scorer.worth(watch.part(0.1))
+    worth = scorer.worth(plan, watch.part(0.03))
     effect[for_sale] = error[for_sale] = 0
     effect[actions], error[actions] = worth.mean, worth.error
     helps = worth.mean > 0
@@ -93,20 +98,43 @@ def score_parcels(
 
     barren = bought & (study.holdings == 0)
     budget = Budget.of(parcels.cost[actions], limit, parcels.cost[barren])
-    xy = centres_of(parcels.geometry[actions])
+    keys = cascade_keys(problem.seed, Purpose.SUBSTITUTES, max(pilots // 2, 10))
+    stage = watch.timed(0.05, until=0.25)
+    sample = Sample.draw(model, keys, np.ones_like(plan), stage, workers, fewest_blocks=2)
+    solved = [selection.plan, *(replicate.plan for replicate in selection.replicates)]
+    others = np.array([purchase.parcels_of(one)[actions] for one in solved])
+    alternatives = find_alternatives(
+        plan,
+        Substitutes(sample, budget, plan, required),
+        scorer,
+        centres_of(parcels.geometry[actions]),
+        others.any(axis=0),
+        max(_FEWEST_SEARCHES, _SEARCH_NODES * pilots // sample.nodes),
+        watch.part(0.75),
+    )
+
+    def names(members: Bools) -> str | None:
+        return ", ".join(str(parcels.ids[parcel]) for parcel in actions[members]) or None
+
     substitutes: list[str | None] = [None] * len(parcels)
-    chosen = np.flatnonzero(bought[actions])
-    for action in chosen.tolist():
-        if watch.expired():
-            break
-        distance = np.hypot(*(xy - xy[action]).T)
-        replacement = scorer.replacement(action, budget, np.argsort(distance, kind="stable"))
-        net_loss[actions[action]] = max(0.0, worth.mean[action] - replacement.gain)
-        names = (str(parcels.ids[other]) for other in actions[replacement.actions])
-        substitutes[actions[action]] = ", ".join(names) or None
-        watch.advance(0.4 / len(chosen))
+    given_up = substitutes.copy()
+    for action, alternative in alternatives.best.items():
+        dropped = plan & ~alternative & (np.arange(len(plan)) != action)
+        net_loss[actions[action]] = max(0.0, alternatives.loss[action])
+        substitutes[actions[action]] = names(alternative & ~plan)
+        given_up[actions[action]] = names(dropped)
+
+    if len(alternatives.best) == plan.sum():
+        rivals = np.vstack([others, alternatives.rivals])
+        # Dropping a parcel for nothing ties wherever it happens to be idle, but is never better.
+        rivals = rivals[(rivals & ~plan).any(axis=1) & rivals[:, required].all(axis=1)]
+        rewards = scorer.rewards(np.vstack([plan, rivals]))
+        size = math.ceil(_RESAMPLE * len(rewards))
+        frequency[for_sale] = bought[for_sale]
+        frequency[actions] = frequencies(plan, rivals, rewards, budget, size, problem.seed, watch)
 
     status = [_WORDS[Status(code)] for code in parcels.status]
     for parcel in purchase.actions[selection.plan]:
         status[parcel] = "chosen"
-    return Scores(study, status, frequency, effect, error, elsewhere, net_loss, substitutes)
+    figures = frequency, effect, error, elsewhere, net_loss
+    return Scores(study, status, *figures, substitutes, given_up)

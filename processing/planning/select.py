@@ -19,6 +19,7 @@ from .purchase import Purchase, check_budget, timed
 from .scores import Scores, score_parcels
 from .settings import check_search
 from .study import build_study
+from .unused import note_unused_in_search
 from .verdict import certificate_numbers, gap_in_words, warn_of_doubts
 
 
@@ -43,6 +44,7 @@ def select_parcels(
 ) -> Recommendation:
     """Find the best plan within the `budget`. If `scored`, also say what each parcel is worth."""
     check_search(search, problems)
+    note_unused_in_search(search, watch)
     watch = timed(search, watch)
     reading = read_inputs(inputs, problems, watch)
     check_budget(budget, reading.parcels, problems)
@@ -51,7 +53,7 @@ def select_parcels(
     with search_workers(search, watch) as (local, remote):
         study = build_study(reading, watch.part(0.03))
         purchase = Purchase.of(study, [budget], search, False, watch)
-        problem, scoring = purchase.problem, 0.12 * scored
+        problem, scoring = purchase.problem, 0.25 * scored
         check_runs(study, 4, problem.load.test_cascades)
         (selection,) = saa.select(problem, watch.timed(0.85 - scoring), local, remote)
         purchase.explain(selection.plan, problem.budgets[0], watch)

@@ -13,19 +13,23 @@ from ..engine.gates import CLOSED, FREE, Gates
 from ..engine.metapopulation import Metapopulation
 from ..engine.simulation import NEVER
 from ..engine.watch import Watch
+from ..landscape.derive import Limits
 from ..landscape.frame import Frame
 from ..landscape.identifiers import NOWHERE
-from ..landscape.kernel import Connections, StraightLines, connect
+from ..landscape.kernel import Connections, Kernel, StraightLines, connect
+from ..landscape.link_checks import warn_of_scale
 from ..landscape.parcels import Parcels
 from ..landscape.scenarios import KernelMixture, Scenarios
 from ..landscape.table import Problems, counted
 from ..landscape.tenure import Status
 from ..landscape.territories import Territories, from_derived
-from .inputs import Inputs, Reading, links_among
+from .inputs import MOST_TERRITORIES, Inputs, Reading, links_among
 from .sheet import Sheet
 from .territory_jobs import territory_sheet
+from .unused import note_unused_in_model
 
-MOST_TERRITORIES = 250_000
+#: Seconds by which deriving and linking the territories may overrun a time limit.
+_GRACE = 10
 #: The draws in one cascade, if every territory were always occupied.
 MOST_DRAWS = 100_000_000
 
@@ -53,6 +57,12 @@ class Study:
         """How many territories each parcel holds."""
         return np.bincount(self.home[self.home != NOWHERE], minlength=len(self.parcels))
 
+    @property
+    def colonies(self) -> Ints:
+        """How many occupied territories each parcel holds today."""
+        homes = self.home[self.territories.occupied]
+        return np.bincount(homes[homes != NOWHERE], minlength=len(self.parcels))
+
     def model(self, actions: Ints, held: Bools) -> Metapopulation:
         """The population when the parcels `actions` are for sale, beside those already `held`."""
         gate = np.append(np.where(held | self.having(Status.CONSERVED), FREE, CLOSED), CLOSED)
@@ -67,13 +77,25 @@ class Study:
 
 def build_study(reading: Reading, watch: Watch) -> Study:
     inputs, parcels, derived = reading.inputs, reading.parcels, None
+    watch = watch.indivisible(
+        1,
+        _GRACE,
+        "The time limit is too short to derive and link the territories, so the search could not "
+        "start. Raise the time limit, or use fewer, larger territories.",
+    )
     if isinstance(reading.territories, Territories):
         territories = reading.territories
         parcels.overlaps(watch)
         home = parcels.locate(territories.anchors)
     else:
+        reach = (
+            None
+            if inputs.links is not None
+            else max(kernel.reach(1) for kernel in _kernels(reading))
+        )
+        stage = watch.part(0.5, "Deriving territories")
         found = reading.territories.derive(
-            reading.sites, False, watch.part(0.5, "Deriving territories")
+            reading.sites, False, Limits(MOST_TERRITORIES, reach), stage
         )
         territories, home = from_derived(found, "territories"), found.parcel
         derived = territory_sheet(found, parcels, reading.frame, inputs.territories.crs)
@@ -81,11 +103,6 @@ def build_study(reading: Reading, watch: Watch) -> Study:
         links = links_among(territories, inputs.links, reading.scenarios, problems, watch)
         problems.refuse()
         reading = replace(reading, links=links)
-    if len(territories) > MOST_TERRITORIES:
-        raise InputError(
-            f"There are {len(territories):,} territories, more than the limit of "
-            f"{MOST_TERRITORIES:,}. Plan a smaller area, or check the territory area."
-        )
 
     dynamics = _dynamics(reading, territories, watch.part(0.5, "Linking territories"))
     study = Study(
@@ -96,14 +113,22 @@ def build_study(reading: Reading, watch: Watch) -> Study:
     return study
 
 
+def _kernels(reading: Reading) -> list[Kernel]:
+    scenarios = reading.scenarios
+    return list(dict.fromkeys(scenarios.kernels)) if scenarios else [reading.inputs.species.kernel]
+
+
 def _dynamics(reading: Reading, territories: Territories, watch: Watch) -> Dynamics:
     species, scenarios = reading.inputs.species, reading.scenarios
+    fixed_links = isinstance(reading.links, Connections)
+    note_unused_in_model(species, territories, scenarios, fixed_links, watch)
     if isinstance(reading.links, Connections):
         connections = reading.links
     else:
         distances = StraightLines(territories.xy) if reading.links is None else reading.links
-        kernels = list(dict.fromkeys(scenarios.kernels)) if scenarios else [species.kernel]
-        connections = connect(distances, kernels, watch)
+        if reading.links is None:
+            warn_of_scale(territories.xy, _kernels(reading), watch)
+        connections = connect(distances, _kernels(reading), watch)
     watch.info(f"The territories are joined by {counted(len(connections.links), 'link')}.")
 
     rate: Floats = scenarios.extinction[:, None] if scenarios else np.array(species.extinction)

@@ -8,12 +8,13 @@ import numpy as np
 import shapely
 
 from ..engine.watch import Watch
-from ..landscape.derive import Derived, Deriver
+from ..landscape.derive import Derived, Deriver, Limits
 from ..landscape.frame import Frame, Placed
 from ..landscape.habitat import Habitat
 from ..landscape.identifiers import NOWHERE
 from ..landscape.kernel import Distances, StraightLines, connect
 from ..landscape.layer import Crs, Layer
+from ..landscape.link_checks import warn_of_scale
 from ..landscape.parcels import Parcels, read_parcels
 from ..landscape.raster import Grid, Raster
 from ..landscape.resistance import least_cost_distances
@@ -22,6 +23,7 @@ from ..landscape.sites import read_sites
 from ..landscape.table import Problems, counted
 from ..landscape.tenure import ParcelFields
 from ..landscape.territories import TerritoryFields, read_territories
+from .inputs import occupied_records
 from .settings import Species, check_habitat, check_species
 from .sheet import Column, Segments, Sheet
 
@@ -42,6 +44,9 @@ def derive_territories(
     watch: Watch,
 ) -> TerritorySheets:
     check_habitat(habitat, problems)
+    if id_field and parcel_layer is None:
+        watch.warn("The parcel ID field is not used, because no parcels were given.")
+    occupied = None if occupied is None else occupied_records(occupied, problems, watch)
     inputs: list[Placed] = [one for one in (habitat.raster, parcel_layer, occupied) if one]
     frame = Frame.around(parcel_layer or habitat.raster, inputs, problems, watch)
     parcels = None
@@ -49,11 +54,13 @@ def derive_territories(
         parcels = read_parcels(parcel_layer, ParcelFields(id=id_field), frame, problems, watch)
     if frame is None:
         raise problems.error()
-    sites = read_sites(occupied, frame, problems, watch) if occupied else np.empty((0, 2))
+    sites = np.empty((0, 2))
+    if occupied:
+        sites = read_sites(occupied, frame, habitat.area, problems, watch)
     deriver = Deriver(habitat, frame, parcels, problems)
     problems.refuse()
 
-    derived = deriver.derive(sites, footprints, watch.part(1, "Deriving territories"))
+    derived = deriver.derive(sites, footprints, Limits(), watch.part(1, "Deriving territories"))
     if parcels and (outside := np.count_nonzero(derived.parcel == NOWHERE)):
         watch.warn(f"No parcel holds {counted(outside, 'occupied site')}: parcel_id is NULL there.")
     points = territory_sheet(derived, parcels, frame, habitat.raster.crs)
@@ -94,6 +101,7 @@ def colonization_links(
     if frame is None or territories is None or problems:
         raise problems.error()
 
+    warn_of_scale(territories.xy, [species.kernel], watch)
     stage = watch.part(1, "Measuring distances")
     distances: Distances = StraightLines(territories.xy)
     if resistance:

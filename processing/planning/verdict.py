@@ -20,39 +20,88 @@ def certificate_numbers(certificate: Certificate | None) -> dict[str, float | No
     }
 
 
+def limit_in_words(certificate: Certificate) -> str:
+    return f"{certificate.gap_limit:.1f}%" if certificate.has_limit else "not known"
+
+
 def gap_in_words(certificate: Certificate | None) -> str:
     if certificate is None:
         return "A greedy search cannot say how far its plan is from the best possible one."
+    if certificate.no_choice:
+        return "No other plan within the budget can do better, because it can buy nothing more."
+    estimate = (
+        f"The best plan within the budget is estimated to reach at most "
+        f"{certificate.upper_bound:,.1f}, which is a gap of {certificate.gap:.1f}%."
+    )
+    if not certificate.has_limit:
+        return f"{estimate} This run cannot say how far off that estimate may be."
     return (
-        "No plan within the budget is estimated to reach more than "
-        f"{certificate.upper_bound:,.1f}. This one is within {certificate.gap:.1f}% of that, and "
-        f"within {certificate.gap_limit:.1f}% with 95% confidence."
+        f"{estimate} With 95% confidence, this plan is within {certificate.gap_limit:.1f}% of the "
+        "best one."
     )
 
 
-def warn_of_doubts(certificate: Certificate | None, search: Search, watch: Watch) -> None:
+def warn_of_doubts(
+    certificate: Certificate | None,
+    search: Search,
+    watch: Watch,
+    subject: str = "the plan",
+    nesting: float = 0.0,
+) -> None:
+    """`nesting` is the part of the gap that comes from holding a smaller budget's plan."""
     if watch.cut_short:
         limit = f" of {search.time_limit:g} s" if search.time_limit else ""
+        valid = " The upper bound is still valid." if certificate else ""
         watch.warn(
-            f"The search was cut short by the time limit{limit}, so this is the best plan found so "
-            "far, and another run may give "
-            f"another.{' The bound is still valid.' * bool(certificate)}"
+            f"The run was cut short by the time limit{limit}. This is the best plan found so far, "
+            f"and another run may find a different one.{valid}"
         )
-    if certificate and certificate.gap_limit > WIDE_GAP:
-        watch.warn(
-            f"The gap is wide: the plan may be up to {certificate.gap_limit:.1f}% short of the "
-            f"best, though it is often closer. {_remedy(certificate, search, watch.cut_short)}"
-        )
+    if certificate is None or certificate.gap_limit <= WIDE_GAP:
+        return
+    doubt = (
+        f"The gap is wide: {subject} may be up to {certificate.gap_limit:.1f}% short of the best."
+    )
+    if not certificate.has_limit:
+        doubt = f"This run gives no limit on how far {subject} may be from the best one."
+    watch.warn(f"{doubt} {_cause(certificate, search, watch.cut_short, nesting)}")
 
 
-def _remedy(certificate: Certificate, search: Search, cut_short: bool) -> str:
+def _cause(certificate: Certificate, search: Search, cut_short: bool, nesting: float) -> str:
+    """The largest part of the limit, and what would shrink it."""
+    if search.replicates == 1:
+        return "A limit needs at least two replicates."
     effort = "" if search.effort == Effort.THOROUGH else "a higher effort or "
+    longer = "a higher effort" if effort else "excluding parcels that are out of the question"
     if cut_short:
-        other = ", or the default method" if search.method == Method.MIP else ""
-        return f"A longer time limit would narrow it{other}."
-    if certificate.gap_limit > 2 * certificate.gap:
-        return f"Most of that is sampling noise: {effort}more replicates would narrow it."
-    if 2 * certificate.unproven > certificate.gap:
-        way = "a higher effort" if effort else "excluding parcels that are out of the question"
-        return f"The search ended before it had ruled out all other plans: {way} would narrow it."
-    return f"The samples disagree on the best plan: {effort}more training cascades would narrow it."
+        other = " or the default method" if search.method == Method.MIP else ""
+        longer = f"a longer time limit{other}"
+    disagreement = certificate.gap - certificate.unproven - nesting
+    causes = (
+        (
+            nesting,
+            "The largest part is the price of holding the plan of a smaller budget. Only plans "
+            "that are not nested avoid it.",
+        ),
+        (
+            certificate.unproven,
+            "The largest part is there because the search ended before it had ruled out all "
+            f"other plans. To narrow it, try {longer}.",
+        ),
+        (
+            disagreement,
+            "The largest part is there because the samples disagree on the best plan. To narrow "
+            f"it, try {effort}more training cascades.",
+        ),
+        (
+            certificate.noise,
+            f"The largest part is sampling noise. To narrow it, try {effort}more replicates and "
+            "test cascades.",
+        ),
+        (
+            certificate.unseen,
+            "The largest part allows for rare futures that the samples may have missed, in which "
+            f"another plan could gain much. To narrow it, try {effort}more training and test "
+            "cascades.",
+        ),
+    )
+    return max(causes, key=lambda cause: cause[0])[1]

@@ -1,4 +1,7 @@
-"""Drawing a picture for the page, without pyplot and its global state."""
+"""Drawing a picture for the page, without pyplot and its global state.
+
+Matplotlib is imported only to draw, since a run without a report does not need it.
+"""
 
 from __future__ import annotations
 
@@ -6,9 +9,11 @@ import base64
 import io
 import threading
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 #: Figures share their fonts, so two runs must not draw at once.
 _DRAWING = threading.Lock()
@@ -17,6 +22,8 @@ _WIDTH = 7.5
 
 def picture(draw: Callable[[Axes], None], height: float = 3.2, vector: bool = True) -> str:
     """What `draw` puts on an axes, as a data address."""
+    from matplotlib.figure import Figure
+
     with _DRAWING:
         figure = Figure(figsize=(_WIDTH, height), constrained_layout=True)
         axes = figure.add_subplot()

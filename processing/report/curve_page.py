@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
 
 from .. import palette
 from ..landscape.table import amount, counted
 from ..planning.curve import Curve
+from ..planning.verdict import limit_in_words
 from .canvas import label, money, picture
 from .map import by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table
 from .parcel_table import Columns, parcel_table
 from .provenance import Provenance, assumptions_section, warnings_section, workload_note
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def page(curve: Curve, provenance: Provenance) -> str:
@@ -52,7 +57,7 @@ def page(curve: Curve, provenance: Provenance) -> str:
 def _draw(curve: Curve, axes: Axes) -> None:
     steps, budgets = curve.steps, [step.budget for step in curve.steps]
     if bounds := [step.certificate.upper_bound for step in steps if step.certificate]:
-        axes.plot(budgets, bounds, ":", color=palette.INK, label="Upper bound on any plan")
+        axes.plot(budgets, bounds, ":", color=palette.INK, label="Estimated upper bound")
         axes.plot(budgets, [s.greedy for s in steps], "s-", color=palette.BUY, ms=4, label="Greedy")
     axes.plot(
         budgets, [s.expected.mean for s in steps], "o-", color=palette.PLAN, label="The plans"
@@ -72,6 +77,7 @@ def _table(curve: Curve) -> Html:
         "Greedy",
         "Upper bound",
         "Gap",
+        "95% limit of the gap",
     ]
     rows = [
         [
@@ -83,6 +89,7 @@ def _table(curve: Curve) -> Html:
             shown(step.greedy),
             shown(step.certificate.upper_bound) if step.certificate else "",
             f"{step.certificate.gap:.1f}%" if step.certificate else "",
+            limit_in_words(step.certificate) if step.certificate else "",
             *[shown(step.nesting_loss)] * curve.nested,
         ]
         for step in curve.steps
@@ -95,8 +102,8 @@ def _nesting(curve: Curve) -> str:
     if curve.nested:
         most = max(step.nesting_loss or 0 for step in steps)
         return (
-            "Each plan contains the one before, so no purchase is regretted when more money comes. "
-            f"At any one budget, that costs at most {most:,.1f} territories."
+            "Each plan contains the one before, so no parcel is dropped when more money comes. "
+            f"In the simulated futures, that costs up to {most:,.1f} territories at one budget."
         )
     dropped = np.any([a.bought & ~b.bought for a, b in zip(steps, steps[1:])] or [[False]], axis=0)
     if not dropped.any():

@@ -3,15 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
-from matplotlib.axes import Axes
-from matplotlib.collections import PathCollection
-from matplotlib.colors import LinearSegmentedColormap, to_hex
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
-from matplotlib.path import Path
 
 from .. import palette
 from ..engine.arrays import Bools, offsets
@@ -19,6 +14,10 @@ from ..landscape.layer import Shapes
 from ..landscape.tenure import Status
 from ..planning.study import Study
 from .canvas import picture
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.path import Path
 
 #: A legend's label, its colour, and its parcels.
 Group = tuple[str, str, Bools]
@@ -28,6 +27,8 @@ _MOST_LABELS = 30
 
 
 def by_urgency(classes: Sequence[tuple[str, Bools]]) -> list[Group]:
+    from matplotlib.colors import LinearSegmentedColormap, to_hex
+
     ramp = LinearSegmentedColormap.from_list("urgency", palette.URGENCY[:-1])
     steps = np.linspace(0, 1, len(classes))
     return [(label, to_hex(ramp(step)), members) for (label, members), step in zip(classes, steps)]
@@ -35,6 +36,10 @@ def by_urgency(classes: Sequence[tuple[str, Bools]]) -> list[Group]:
 
 def parcel_map(study: Study, bought: Sequence[Group]) -> str:
     """All parcels, with the `bought` groups on top, and the sites that are occupied now."""
+    from matplotlib.collections import PathCollection
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
     geometry = study.parcels.geometry
     left, bottom, right, top = shapely.total_bounds(geometry)
     background = [
@@ -86,6 +91,8 @@ def parcel_map(study: Study, bought: Sequence[Group]) -> str:
 
 def _paths(shapes: Shapes) -> list[Path]:
     """Normalized, so that holes wind the other way and stay empty."""
+    from matplotlib.path import Path
+
     parts = shapely.get_parts(shapely.normalize(shapes))
     rings, owner = shapely.get_rings(parts, return_index=True)
     xy, starts = shapely.get_coordinates(rings), offsets(shapely.get_num_coordinates(rings))

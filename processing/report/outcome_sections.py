@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
 
 from .. import palette
-from ..engine.arrays import Ints
+from ..engine.arrays import Floats, Ints
 from ..engine.streams import Purpose, cascade_keys
 from ..landscape.scenarios import Scenarios
 from ..landscape.table import amount, counted
 from ..planning.outcome import BAND, Outcome
 from .canvas import label, picture
 from .markup import Html, escaped, figure, headlines, paragraph, section, shown, table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 #: More scenarios than this are shown in fifths.
 _MOST_LISTED = 12
@@ -46,7 +50,7 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
     )
 
 
-def over_the_years(outcome: Outcome) -> Html:
+def over_the_years(outcome: Outcome, buying_now: Floats | None) -> Html:
     def draw(axes: Axes) -> None:
         looks = (("With the plan", palette.PLAN, "-"), ("Buying nothing", "#666666", "--"))
         for totals, (name, colour, dashes) in zip(outcome.futures.totals, looks):
@@ -55,11 +59,13 @@ def over_the_years(outcome: Outcome) -> Html:
             axes.fill_between(years, low, high, color=colour, alpha=0.18, lw=0)
             marker = "o" if len(years) < 3 else ""
             axes.plot(years, totals.mean(axis=0), dashes + marker, color=colour, label=name)
+        if buying_now is not None:
+            axes.plot(years, buying_now, ":", color=palette.STEPPING_STONE, label="Buying all now")
         axes.set_ylim(bottom=0)
         axes.locator_params(axis="x", integer=True)
         label(axes, "Years from now", "Occupied territories")
 
-    caption = "The lines are averages. Nine in ten simulated futures lie within the bands."
+    caption = "The lines are averages. In each year, nine in ten simulated futures lie in the band."
     return section("Occupancy over the years", figure(picture(draw), caption))
 
 
@@ -131,11 +137,16 @@ def scenarios(outcome: Outcome) -> Html:
 
 def _parameters(scenarios: Scenarios, index: int) -> str:
     kernel = scenarios.kernels[index]
-    return (
-        f"alpha {kernel.alpha:.3g}, gamma {kernel.gamma:.3g}, extinction "
-        f"{scenarios.extinction[index]:.3g}, radius {kernel.foraging_radius:,.0f} m"
-    )
+    words = {
+        "alpha": f"alpha {kernel.alpha:.3g}",
+        "gamma": f"gamma {kernel.gamma:.3g}",
+        "extinction": f"extinction {scenarios.extinction[index]:.3g}",
+        "foraging_radius": f"radius {kernel.foraging_radius:,.0f} m",
+    }
+    return ", ".join(words[name] for name in scenarios.given)
 
 
 def _risk(share: float) -> str:
+    if 0.999 < share < 1:
+        return "over 99.9%"
     return f"{share:.1%}" if share >= 0.001 or not share else "under 0.1%"

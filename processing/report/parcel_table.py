@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from ..landscape.identifiers import id_like_fields
+from ..landscape.parcels import Parcels
 from ..landscape.table import amount
 from ..landscape.tenure import Status
 from ..planning.outcome import Outcome
@@ -16,20 +18,35 @@ from .markup import Html, bullets, escaped, shown, table
 #: A heading, and what stands under it for a parcel.
 Columns = dict[str, Callable[[int], str]]
 
-_TEXT_COLUMNS = ("Parcel", "Best substitutes", "Note", "Bought at")
+_TEXT_COLUMNS = ("Buy instead", "Note", "Bought at")
 
 
 def parcel_table(study: Study, order: Iterable[int], further: Columns) -> Html:
     parcels, holdings = study.parcels, study.holdings
     columns: Columns = {
-        "Parcel": lambda parcel: str(parcels.ids[parcel]),
+        **_names(parcels),
         "Cost": lambda parcel: amount(parcels.cost[parcel]),
         "Territories": lambda parcel: f"{holdings[parcel]:,}",
         **further,
     }
     rows = ([cell(parcel) for cell in columns.values()] for parcel in order)
     words = [index for index, heading in enumerate(columns) if heading in _TEXT_COLUMNS]
-    return table(list(columns), rows, words)
+    return table(list(columns), rows, [*range(len(_names(parcels))), *words])
+
+
+def _names(parcels: Parcels) -> Columns:
+    """What leads to each parcel in QGIS: its ID, and without an ID field whatever else helps."""
+    source = parcels.layer.table
+    heading = f"Parcel ({parcels.id_field or 'row number'})"
+    columns: Columns = {heading: lambda parcel: str(parcels.ids[parcel])}
+    if source.noun == "parcel":
+        return columns
+    if [source.labels[row] for row in parcels.rows] != list(parcels.ids):
+        columns["Feature ID"] = lambda parcel: str(source.labels[parcels.rows[parcel]])
+    if others := [name for name in id_like_fields(source) if name != parcels.id_field]:
+        values = source.columns[others[0]]
+        columns[f"Field {others[0]}"] = lambda parcel: str(values[parcels.rows[parcel]])
+    return columns
 
 
 def plain(outcome: Outcome) -> Html:
@@ -53,18 +70,25 @@ def scored(outcome: Outcome, scores: Scores) -> Html:
         notes = {"required": scores.status[parcel] == "required", "stepping stone": stones[parcel]}
         return ", ".join(word for word, holds in notes.items() if holds)
 
+    def instead(parcel: int) -> str:
+        dropped = scores.given_up[parcel]
+        return (scores.substitutes[parcel] or "") + (f" (also drop {dropped})" if dropped else "")
+
     columns: Columns = {
         "Lost if dropped": lambda p: f"{scores.effect[p]:,.1f}\u00a0±\u00a0{scores.error[p]:,.1f}",
-        "Still lost after re-spending": lambda parcel: shown(scores.net_loss[parcel]),
-        "Chosen in samples": lambda parcel: shown(scores.frequency[parcel], ".0%"),
-        "Best substitutes": lambda parcel: scores.substitutes[parcel] or "",
+        "Lost after planning again": lambda parcel: shown(scores.net_loss[parcel]),
+        "How often chosen": lambda parcel: shown(scores.frequency[parcel], ".0%"),
+        "Buy instead": instead,
         "Note": note,
     }
     key = (
         "Lost if dropped: the territories lost if this one parcel cannot be had, with the standard "
         "error. Parcels help each other, so these do not add up.",
-        "Still lost after re-spending: what remains of that once its money buys the substitutes.",
-        "Chosen in samples: how many of the independently solved samples bought it.",
+        "Lost after planning again: what is still lost with the best plan that a short search "
+        "found without this parcel. That plan buys the parcels under Buy instead. A full run with "
+        "the parcel excluded may lose less.",
+        "How often chosen: the choice between this plan and its closest rivals was made again on "
+        "400 smaller samples of futures. A figure well below 100% marks a close call.",
         "A stepping stone matters mostly for the territories that it opens up elsewhere.",
     )
     order = chosen[np.argsort(-scores.effect[chosen], kind="stable")]

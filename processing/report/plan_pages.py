@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import numpy as np
-from matplotlib.axes import Axes
 
 from .. import palette
+from ..engine.arrays import Floats
 from ..engine.budget import exact_sum
 from ..engine.effort import Method
 from ..landscape.table import amount, counted
@@ -21,6 +23,9 @@ from .map import Group, by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table
 from .provenance import Provenance, assumptions_section, warnings_section, workload_note
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _BOUGHT_NOW = "All parcels of the plan are bought now."
 
 
@@ -28,7 +33,7 @@ def recommendation(found: Recommendation, provenance: Provenance) -> str:
     outcome, scores = found.outcome, found.scores
     opening = f"Buy {_purchase(outcome)}, out of a budget of {amount(found.budget)}."
     if not outcome.bought.any():
-        opening = f"Buy nothing: no purchase within the budget of {amount(found.budget)} helps."
+        opening = f"This search found nothing to buy for a budget of {amount(found.budget)}."
     groups = _groups(outcome)
     if scores:
         stones = groups[0][2] & scores.stepping_stone
@@ -78,7 +83,7 @@ def schedule(found: Schedule, provenance: Provenance) -> str:
     return document(
         "When to buy",
         sections.answer(outcome, opening, found.summary()),
-        *_outlook(outcome, groups),
+        *_outlook(outcome, groups, found.buying_now),
         _spending(found),
         section("The parcels, in order", parcels),
         warnings_section(outcome.warnings),
@@ -105,11 +110,11 @@ def _groups(outcome: Outcome) -> list[Group]:
     ]
 
 
-def _outlook(outcome: Outcome, groups: list[Group]) -> list[Html]:
+def _outlook(outcome: Outcome, groups: list[Group], buying_now: Floats | None = None) -> list[Html]:
     caption = "The parcels, and the territories where the species lives now."
     return [
         section("Map", figure(parcel_map(outcome.study, groups), caption)),
-        sections.over_the_years(outcome),
+        sections.over_the_years(outcome, buying_now),
         sections.spread(outcome),
         sections.scenarios(outcome),
     ]
@@ -133,12 +138,14 @@ def _comparison(found: Recommendation) -> Html:
         )
     ]
     if found.certificate:
-        rows.append(("Upper bound on any plan", "", "", shown(found.certificate.upper_bound)))
+        rows.append(("Estimated upper bound", "", "", shown(found.certificate.upper_bound)))
     text = (
         "A greedy choice takes the parcel that adds most for its price, again and again. In the "
         f"same simulated futures, this plan differs from it by {found.lead.mean:+,.1f} territories "
         f"(standard error {found.lead.error:.2g}). The gap is the distance from this plan to the "
-        "upper bound, in percent of that bound. The best possible plan lies between the two."
+        "upper bound, in percent of that bound. Both figures are estimates, so the best possible "
+        "plan can lie a little outside them. This plan's figure has a standard error of "
+        f"{outcome.expected.error:.2g}."
     )
     header = ("", "Parcels", "Cost", "Expected territories")
     return section("Compared with a greedy choice", paragraph(text), table(header, rows))

@@ -6,6 +6,7 @@ import pytest
 import shapely
 from scipy.spatial.distance import cdist
 
+from spreadwise.processing.landscape.derive import Deriver
 from spreadwise.processing.landscape.synthetic import ORIGIN
 from support.estate import BEST, MODEL, answer, bought, read
 from support.exact import kernel_matrix
@@ -251,3 +252,51 @@ def test_the_example_overwrites_nothing(qgis, tmp_path):
     (tmp_path / "parcels.gpkg").write_text("mine")
     assert len(read(run("create_example", FOLDER=tmp_path), "PARCELS")) == 89
     assert (tmp_path / "parcels.gpkg").read_text() == "mine"
+
+
+def test_an_occupied_parcel_is_bought_before_its_colony_is_lost(estate):
+    lives = (estate.territories["occupied"] == 1) | estate.territories.within(
+        estate.parcels.geometry[3]
+    )
+    options = {"TERRITORIES": estate.territories.assign(occupied=lives), "HORIZON": 40}
+
+    def years(**terms):
+        ran = estate.run("schedule_purchases", **options, **terms)
+        return read(ran).set_index("name")["buy_year"], ran.warnings
+
+    assert years(TOLERANCE=100)[0]["p3"] == 0
+    assert years(YEARLY_BUDGET=1.3e6)[0]["p3"] == 0
+    for terms in ({"TOLERANCE": 100, "LAST_YEAR_ONLY": True}, {"YEARLY_BUDGET": 1e6}):
+        year, warnings = years(**terms)
+        assert year["p3"] > 0
+        assert "does not buy in year 0 (parcel p3)" in warnings
+
+
+def test_no_limit_is_claimed_from_one_replicate_and_none_is_doubted_without_a_choice(estate):
+    ran = estate.run(REPLICATES=1)
+    assert ran["GAP_LIMIT"] == 100
+    assert "95% confidence" not in ran.log
+    assert "needs at least two replicates" in ran.warnings
+    ran = estate.run(BUDGET=5, REPLICATES=1)
+    assert (ran["GAP"], ran["GAP_LIMIT"], ran["UPPER_BOUND"]) == (0, 0, ran["EXPECTED"])
+    assert "gap" not in ran.warnings
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"TERRITORY_AREA": 1}, "than the limit of 250,000"),
+        ({"TERRITORY_AREA": 4, "FORAGING_RADIUS": 20_000}, "links, more than the limit"),
+        ({"TERRITORY_AREA": 2, "GAMMA": 0.1, "TIME_LIMIT": 1}, "time limit is too short"),
+    ],
+)
+def test_too_many_territories_are_refused_before_they_are_derived(
+    estate, monkeypatch, changes, cause
+):
+    monkeypatch.setattr(Deriver, "_pack", lambda *_: pytest.fail("The work was begun."))
+    affine = [[100, 0, ORIGIN[0]], [0, -100, ORIGIN[1] + 60_000]]
+    land = geoframe(
+        [shapely.box(*ORIGIN, *(ORIGIN + np.array([80_000, 60_000])))], cost=1, conserved=0
+    )
+    given = {"SUITABILITY": estate.raster(np.ones((600, 800), "u1"), affine), "PARCELS": land}
+    assert cause in estate.refusal("plan_from_raster", ID_FIELD=None, **given, **changes)

@@ -2,6 +2,8 @@
 
 import contextlib
 import gc
+import os
+import subprocess
 import sys
 import tempfile
 import threading
@@ -15,6 +17,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingModelAlgorithm,
     QgsProject,
+    QgsVectorLayer,
 )
 
 from spreadwise.processing.engine.packages import install_advice
@@ -27,6 +30,7 @@ from support.qgis_app import Log, run
 class Background:
     def __init__(self, algorithm, parameters):
         self.context, self.feedback, self.results = QgsProcessingContext(), Log(), None
+        self.context.setProject(QgsProject.instance())
         self.progress = []
         self.feedback.progressChanged.connect(self.progress.append)
         algorithm = QgsApplication.processingRegistry().algorithmById(f"spreadwise:{algorithm}")
@@ -207,3 +211,50 @@ def test_unloading_and_loading_again(qgis, estate):
     assert registry.providerById("spreadwise") is None
     plugin.initProcessing()
     assert bought(estate.run()) == BEST
+
+
+def test_without_matplotlib_only_the_report_is_refused(estate):
+    hidden = estate.folder / "hidden" / "matplotlib"
+    hidden.mkdir(parents=True)
+    (hidden / "__init__.py").write_text("raise ImportError('No module named matplotlib')")
+
+    def attempt(**changes):
+        words = [f"{k}={v}" for k, v in estate.parameters("select_parcels", **changes).items()]
+        command = [ROOT / "scripts" / "qgis-process", "run", "spreadwise:select_parcels", "--"]
+        environment = {**os.environ, "PYTHONPATH": str(hidden.parent)}
+        return subprocess.run([*command, *words], capture_output=True, text=True, env=environment)
+
+    assert attempt().returncode == 0
+    refusal = attempt(REPORT=estate.path(".html")).stderr
+    assert "The report needs" in refusal
+    assert "Traceback" not in refusal
+
+
+def test_a_run_works_on_the_layers_as_they_were_when_it_began(estate):
+    project = QgsProject.instance()
+    layer = project.addMapLayer(QgsVectorLayer(str(estate.save(estate.parcels)), "parcels"))
+    task = Background("select_parcels", estate.parameters("select_parcels", PARCELS=layer.id()))
+    project.removeMapLayer(layer)
+    assert bought(task.wait()) == BEST
+
+
+def test_layers_in_degrees_in_threads_that_come_and_go(estate):
+    """QGIS keeps a CRS that a thread has made, and it breaks when that thread ends."""
+    layers = {
+        name: getattr(estate, name.lower()).to_crs(4326) for name in ("PARCELS", "TERRITORIES")
+    }
+    parameters, results = estate.parameters("evaluate_plan", **layers), []
+    for _ in range(12):
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(
+            "spreadwise:evaluate_plan"
+        )
+        context, feedback = QgsProcessingContext(), Log()
+        assert algorithm.prepare(parameters, context, feedback)
+        thread = threading.Thread(
+            target=lambda a=algorithm, c=context, f=feedback: results.append(
+                a.runPrepared(parameters, c, f)["EXPECTED"]
+            )
+        )
+        thread.start()
+        thread.join()
+    assert results == [results[0]] * 12

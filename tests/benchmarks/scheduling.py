@@ -9,7 +9,8 @@ from spreadwise.processing.engine.watch import Watch
 from spreadwise.processing.engine.workers import ALONE
 from spreadwise.processing.landscape.table import Problems
 from spreadwise.processing.planning.outcome import run_futures
-from spreadwise.processing.planning.schedule import Terms, nearest_first, schedule_purchases
+from spreadwise.processing.planning.schedule import schedule_purchases
+from spreadwise.processing.planning.schedule_search import Terms, nearest_first
 from support.frames import landscape
 from support.problems import inputs_of
 

@@ -5,12 +5,12 @@ import pytest
 
 from spreadwise import InputError
 from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.landscape.budgets import parse_budgets
 from spreadwise.processing.landscape.delimited import guarded, read_delimited
 from spreadwise.processing.landscape.flags import read_flags
 from spreadwise.processing.landscape.identifiers import key_of
 from spreadwise.processing.landscape.numbers import read_numbers
 from spreadwise.processing.landscape.table import Problems, Table
-from spreadwise.processing.planning.curve import parse_budgets
 
 
 def read(reader, values):
@@ -29,6 +29,7 @@ def read(reader, values):
         (["1.250", "0.125"], [1.25, 0.125]),
         (["1,250", "12,5"], [1.25, 12.5]),
         (["CHF 1'250.50", "12,50,000", "(5)", "−3"], [1250.5, 1_250_000, -5, -3]),
+        (["US$5", "US$ 7,-"], [5, 7]),
         (["1e6", "2.5E-3", 7, " n/a ", None], [1e6, 0.0025, 7, np.nan, np.nan]),
     ],
 )
@@ -44,6 +45,8 @@ def test_numbers(values, numbers):
         (["1,5", "2.5"], "mixes decimal"),
         (["$5", "€5"], "mixes currencies"),
         (["1.2M"], "not numbers"),
+        (["0,11 M€"], "not numbers"),
+        (["0.00", "110.000"], "ambiguous"),
         (["100-200"], "not numbers"),
         (["12 34"], "not numbers"),
         ([np.inf], "not numbers"),
@@ -67,13 +70,39 @@ def test_an_id_is_the_same_however_it_is_stored():
 
 @pytest.mark.parametrize(
     ("text", "budgets"),
-    [("100,200,300", [100, 200, 300]), ("0, 1e6; 2.5e6,", [0, 1e6, 2.5e6])],
+    [
+        ("100,200,300", [100, 200, 300]),
+        ("0, 1e6; 2.5e6,", [0, 1e6, 2.5e6]),
+        ("1000000,2000000, 3000000", [1e6, 2e6, 3e6]),
+        ("1,5; 2,5", [1.5, 2.5]),
+        ("1,250,500, 2,500,750", [1_250_500, 2_500_750]),
+        ("500,000; 1,000,000", [5e5, 1e6]),
+        ("1.000.000,50; 2.000.000", [1_000_000.5, 2e6]),
+        ("1 000 000, 2 000 000 and 3 000 000", [1e6, 2e6, 3e6]),
+        ("500000 1000000\n", [5e5, 1e6]),
+        ("5000\n6000", [5000, 6000]),
+        ("$500k, $1.1M", [5e5, 1.1e6]),
+        ("0,11 M€; 1,2 Mio. €", [110_000, 1.2e6]),
+    ],
 )
 def test_budgets(text, budgets):
     assert parse_budgets(text, Problems()) == budgets
 
 
-@pytest.mark.parametrize("text", ["1,000,000", "1,250,500, 2,500,750", "ten", "-5", "1.000.000"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1,000,000",
+        "1,500,250",
+        "1,5, 2,5",
+        "1.000; 2.000",
+        "100 200 300",
+        "1,5M",
+        "ten",
+        "-5",
+        "1-5",
+    ],
+)
 def test_budgets_that_could_be_misread(text):
     problems = Problems()
     assert parse_budgets(text, problems) == []

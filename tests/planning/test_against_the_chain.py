@@ -13,7 +13,8 @@ from spreadwise.processing.api.frames import layer_of
 from spreadwise.processing.engine.watch import Watch
 from spreadwise.processing.landscape.table import Problems
 from spreadwise.processing.planning.curve import budget_curve
-from spreadwise.processing.planning.schedule import Terms, schedule_purchases
+from spreadwise.processing.planning.schedule import schedule_purchases
+from spreadwise.processing.planning.schedule_search import Terms
 from support.problems import inputs_of
 from support.tiny import Hamlet
 
@@ -108,18 +109,24 @@ def scheduled(hamlet, terms):
     return found, np.where(hamlet.first, 0, years)
 
 
+@pytest.mark.parametrize("last_year_only", [False, True])
 @pytest.mark.parametrize("seed", range(3))
-def test_a_schedule_saves_nearly_all_that_the_best_one_does(seed):
-    hamlet = Hamlet.random(seed, size=4, horizon=7)
-    found, years = scheduled(hamlet, Terms(tolerance=10, discount_rate=10))
-    floor = 0.9 * hamlet.exact(np.zeros(4))[0].sum()
+def test_a_schedule_saves_nearly_all_that_the_best_one_does(seed, last_year_only):
+    hamlet, tolerance = Hamlet.random(seed, size=4, horizon=7), 10 if last_year_only else 25
+    found, years = scheduled(hamlet, Terms(tolerance, None, 10, last_year_only))
+    counted = [replace(hamlet.species, horizon=h) for h in range(7 * last_year_only, 8)]
+    floors = [(1 - tolerance / 100) * hamlet.exact(np.zeros(4), s)[0].sum() for s in counted]
+
+    def tolerable(opening):
+        return all(hamlet.exact(opening, s)[0].sum() >= floor for s, floor in zip(counted, floors))
+
     savings = [
         hamlet.cost[1:] @ (1 - 1.1 ** -np.array(later, float))
         for later in itertools.product(range(8), repeat=3)
-        if hamlet.exact(np.array([0, *later]))[0].sum() >= floor
+        if tolerable(np.array([0, *later]))
     ]
-    assert found.loss_percent <= 10
-    assert hamlet.exact(years)[0].sum() >= floor
+    assert found.loss_percent <= tolerance
+    assert tolerable(years)
     assert found.saving >= 0.85 * max(savings)
 
 

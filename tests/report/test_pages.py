@@ -1,27 +1,12 @@
 import re
-from html.parser import HTMLParser
-from pathlib import Path
 
 import pandas
 import pytest
 
+from support.pages import Page
 from support.qgis_app import run
 
 TRAP = "<script>alert(1)</script>$x^"
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.sources, self.text = set(), [], ""
-        self.feed(Path(path).read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.sources += [value for name, value in attributes if name in ("src", "href")]
-
-    def handle_data(self, data):
-        self.text += data
 
 
 @pytest.mark.parametrize(

@@ -16,9 +16,12 @@ from spreadwise.processing.landscape.synthetic import EPSG, ORIGIN
 from .files import write_raster
 from .frames import geoframe
 
-MODEL = {"HORIZON": 15, "FORAGING_RADIUS": 600, "ALPHA": 0.3, "GAMMA": 0.003, "EXTINCTION": 0.1}
+KERNEL = {"FORAGING_RADIUS": 600, "ALPHA": 0.3, "GAMMA": 0.003}
+MODEL = {"HORIZON": 15, **KERNEL, "EXTINCTION": 0.1}
 SEARCH = {"BUDGET": 3_600_000, "EFFORT": 0, "TRAINING_CASCADES": 40, "REPLICATES": 2, "THREADS": 1}
 SEARCH.update(VALIDATION_CASCADES=100, TEST_CASCADES=200)
+#: For a test in which the search plays no part.
+QUICK = {"METHOD": 1}
 BEST = ["p1", "p2", "p3"]
 
 
@@ -85,7 +88,7 @@ class Estate:
                 **habitat,
                 **output,
             },
-            "colonization_links": {"TERRITORIES": self.territories, **MODEL, **output},
+            "colonization_links": {"TERRITORIES": self.territories, **KERNEL, **output},
         }[algorithm] | changes
         return {
             name: self._for_qgis(value) for name, value in parameters.items() if value is not None

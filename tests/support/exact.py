@@ -17,10 +17,13 @@ def kernel_matrix(xy, radius, alpha, gamma):
 
 
 def chain(p, extinction, occupied, opening, horizon):
-    """The chance that each territory is occupied at the horizon, and that none is.
+    """The chance that each territory is occupied at the horizon, and that none is."""
+    states, chance = chances_of_states(p, extinction, occupied, opening, horizon)
+    return chance @ states, chance[0]
 
-    `opening` is the year from which each territory is protected.
-    """
+
+def chances_of_states(p, extinction, occupied, opening, horizon):
+    """`opening` is the year from which each territory is protected."""
     states = np.array(list(itertools.product((0, 1), repeat=len(p))))
     chance = (states == (occupied & (opening <= 0))).all(axis=1).astype(float)
     empty = np.prod(1 - states[:, :, None] * p, axis=1) * np.where(states, extinction, 1)
@@ -29,7 +32,7 @@ def chain(p, extinction, occupied, opening, horizon):
             filled = (1 - empty) * (opening <= year)
             step = np.prod(np.where(states[None], filled[:, None], 1 - filled[:, None]), axis=2)
         chance = chance @ step
-    return chance @ states, chance[0]
+    return states, chance
 
 
 def all_plans(actions):

@@ -1,6 +1,6 @@
 """Random problems that are small enough to enumerate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -13,7 +13,7 @@ from spreadwise.processing.engine.streams import Purpose, cascade_keys
 from spreadwise.processing.engine.watch import Watch
 from spreadwise.processing.landscape.synthetic import ORIGIN
 
-from .exact import all_plans, chain, kernel_matrix
+from .exact import all_plans, chain, chances_of_states, kernel_matrix
 from .frames import geoframe
 
 
@@ -44,6 +44,8 @@ class Hamlet:
     xy: np.ndarray
     cost: np.ndarray
     species: Species
+    #: Further parcels that are conserved.
+    reserve: tuple = ()
 
     @classmethod
     def random(cls, seed, size=7, horizon=6):
@@ -53,20 +55,50 @@ class Hamlet:
         species = Species(horizon, 700, 0.5, 0.001, 0.3, seed)
         return cls(xy + ORIGIN, random.integers(1, 10, size).astype(float), species)
 
+    @classmethod
+    def corridor(cls):
+        """Two parcels lead to an empty reserve. Greedy prefers the cheap ones on the other side."""
+        xy = [
+            (0, 0),
+            (600, 0),
+            (1200, 0),
+            (1800, 0),
+            (2200, 250),
+            (2200, -250),
+            (-500, 300),
+            (-900, 900),
+        ]
+        cost = np.array([0, 5, 4, 0, 0, 0, 2, 6.0])
+        return cls(np.array(xy) + ORIGIN, cost, Species(10, 700, 0.05, 0.002, 0.15), (3, 4, 5))
+
+    @property
+    def conserved(self):
+        return self.first | np.isin(range(len(self.xy)), self.reserve)
+
     @property
     def first(self):
         return np.arange(len(self.xy)) == 0
 
     def frames(self):
         boxes = shapely.box(*(self.xy - 100).T, *(self.xy + 100).T)
-        parcels = geoframe(boxes, cost=self.cost, conserved=self.first, number=range(len(boxes)))
+        parcels = geoframe(
+            boxes, cost=self.cost, conserved=self.conserved, number=range(len(boxes))
+        )
         return parcels, geoframe(shapely.points(self.xy), occupied=self.first)
 
     def exact(self, opening, species=None):
-        species = species or self.species
+        return chain(*self._terms(opening, species or self.species))
+
+    def counts(self, opening, year=None):
+        """The chance of each number of occupied territories, at the horizon or in a `year`."""
+        species = self.species if year is None else replace(self.species, horizon=year)
+        states, chance = chances_of_states(*self._terms(opening, species))
+        return np.bincount(states.sum(axis=1), chance)
+
+    def _terms(self, opening, species):
         p = kernel_matrix(self.xy, species.foraging_radius, species.alpha, species.gamma)
-        opening = np.where(self.first, 0, opening)
-        return chain(p, species.extinction, self.first, opening, species.horizon)
+        opening = np.where(self.conserved, 0, opening)
+        return p, species.extinction, self.first, opening, species.horizon
 
     def value(self, bought, species=None):
         return self.exact(np.where(bought, 0, np.inf), species)[0].sum()

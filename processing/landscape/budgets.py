@@ -1,0 +1,68 @@
+"""A list of budgets as people type it."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from .numbers import number_in, read_numbers
+from .table import Problems, Table
+
+_THOUSANDS = r"\D*[1-9]\d{0,2}(,\d{3})+(\.\d*)?\D*"
+
+
+def parse_budgets(text: str, problems: Problems) -> list[float]:
+    """The numbers in a list. Where a comma or a space could mean two things, it is refused."""
+    items, faults = _items(text), Problems()
+    budgets = np.array([np.nan])
+    if items is not None:
+        table = Table("budgets", {"budget": items}, range(len(items)))
+        budgets = read_numbers(table, "budget", faults, money=True)
+    if faults or not (budgets >= 0).all():
+        problems.add(
+            f"The budgets '{text}' cannot be read with certainty. Write them without thousands "
+            "separators, and put a semicolon between them: 500000; 1000000; 2500000."
+        )
+        return []
+    return budgets.tolist()
+
+
+def _items(text: str) -> list[str] | None:
+    """None if the list could be divided in two ways."""
+    text = text.strip().strip("[]").strip(" ,;")
+    marked = bool(re.search(r"[;\n\t|]", text))
+    parts = [part.strip() for part in re.split(r"[;\n\t|]|,\s|,?\band\b", text) if part.strip()]
+    items: list[str] = []
+    for part in parts:
+        pieces = _pieces(part, alone=len(parts) == 1, marked=marked)
+        if pieces is None:
+            return None
+        items += pieces
+    return items
+
+
+def _pieces(part: str, alone: bool, marked: bool) -> list[str] | None:
+    """`marked` says that the list has separators other than commas."""
+    grouped = re.fullmatch(_THOUSANDS, part)
+    if "," in part and alone:
+        pieces = part.split(",")
+        # In 1,000,000 and in 1,5M, the comma stands inside a number.
+        if re.search(r",0\d|^[^,]*\d,\d+ ?[^\d\s,.eE][^,]*$", part):
+            return None
+        # 100,200,300 is a list, since it rises. 1,500,250 may well be one number.
+        return None if grouped and not _rises(pieces) else pieces
+    if "," in part and not grouped:
+        if re.fullmatch(r"[^,]*\d,\d{1,2}[^,\d]*", part):
+            return [part] if marked else None
+        return None if re.search(r",0\d", part) else part.split(",")
+    if alone and re.fullmatch(r"[\d.]+( +[\d.]+)+", part):
+        if number_in(part) is None:
+            return None if re.search(r" 0\d", part) else part.split()
+        return None if _rises(part.split()) else [part]
+    return [part]
+
+
+def _rises(pieces: list[str]) -> bool:
+    numbers = [number_in(piece) or 0 for piece in pieces]
+    return numbers == sorted(numbers)

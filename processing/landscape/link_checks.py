@@ -1,0 +1,94 @@
+"""Noticing links and dispersal settings that cannot be right for the territories."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from ..engine.arrays import Floats, Ints
+from ..engine.watch import Watch
+from .kernel import Kernel
+from .table import Problems, counted
+from .territories import Territories
+
+_PAIRS_MEASURED = 2_000
+#: Of the straight line: a kilometre read as a metre is 0.001, and a foot is 3.28.
+_FAR_TOO_SHORT, _TOO_SHORT, _TOO_LONG = 0.005, 0.8, 3.0
+
+
+def check_distances(
+    name: str,
+    territories: Territories,
+    links: tuple[Ints, Ints, Floats],
+    problems: Problems,
+    watch: Watch,
+) -> None:
+    """Compare a table's distances with the straight lines. They may run from edge to edge."""
+    tail, head, distance = (column[:: len(column) // _PAIRS_MEASURED + 1] for column in links)
+    edges = shapely.distance(territories.geometry[tail], territories.geometry[head])
+    centres = np.hypot(*(territories.xy[tail] - territories.xy[head]).T)
+    if not (apart := edges > 0).any():
+        return
+    usual = float(np.median(distance[apart] / edges[apart]))
+    least = float(np.percentile(distance / centres, 1))
+    if usual < _FAR_TOO_SHORT:
+        problems.add(
+            f"The distances in '{name}' are only {usual:.2g} times the straight lines between the "
+            "territories, so they cannot be in metres. If they are kilometres, multiply them by "
+            "1,000 or name the field distance_km. If they have thousands separators, remove those."
+        )
+    elif usual < _TOO_SHORT:
+        watch.warn(
+            f"The distances in '{name}' are read as metres, but are typically only {usual:.2g} "
+            "times the straight lines between the territories. Check that they are not in cost "
+            "units or cells, and that the IDs are those of these territories."
+        )
+    elif least > _TOO_LONG:
+        watch.warn(
+            f"The distances in '{name}' are read as metres, but nearly all are at least "
+            f"{least:.3g} times the straight lines between the territories. Check that they are "
+            "not in feet or cost units."
+        )
+
+
+def warn_of_missing_links(
+    name: str, territories: Territories, tail: Ints, head: Ints, watch: Watch
+) -> None:
+    size = len(territories)
+    if not len(tail):
+        watch.warn(f"'{name}' has no links, so the species cannot spread.")
+        return
+    if len(alone := np.setdiff1d(np.arange(size), np.append(tail, head))):
+        watch.warn(
+            f"'{name}' has no link to or from {counted(len(alone), 'territory')} of {size:,} "
+            f"({territories.mention(alone)}). The species can neither reach nor leave those."
+        )
+    if len(tail) >= size and not np.isin(head * size + tail, tail * size + head).any():
+        watch.warn(
+            f"Every link in '{name}' runs one way only, from from_id to to_id. If the species can "
+            "move both ways, add a row for each way back."
+        )
+
+
+def warn_of_scale(xy: Floats, kernels: Sequence[Kernel], watch: Watch) -> None:
+    """A radius in kilometres, or a gamma per kilometre, reaches no neighbour."""
+    if len(xy) < 2:
+        return
+    nearest = cKDTree(xy).query(xy, 2)[0][:, 1]
+    closest, usual = float(nearest.min()), float(np.median(nearest))
+    radius = max(kernel.foraging_radius for kernel in kernels)
+    if 0 < radius < closest * (1 - 1e-9):
+        watch.warn(
+            f"No two territories are within the foraging radius of {radius:,.6g} m: the closest "
+            f"are {closest:,.0f} m apart. Check that the radius is in metres, not kilometres."
+        )
+    gamma = min((kernel.gamma for kernel in kernels if kernel.alpha), default=0)
+    if gamma * usual > 15:
+        watch.warn(
+            f"With a gamma of {gamma:.3g}, colonization beyond the foraging radius fades within "
+            f"{1 / gamma:,.3g} m, but neighbouring territories are about {usual:,.0f} m apart. "
+            "Check that gamma is per metre, not per kilometre."
+        )

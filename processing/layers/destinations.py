@@ -1,0 +1,145 @@
+"""Where each output of an algorithm will really be written."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFields,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsWkbTypes,
+)
+
+from ..landscape.table import Problems
+from .files import Location, obstacle, with_companions
+from .origins import CONTAINERS, database_table
+from .sinks import new_field
+from .sources import Source
+from .values import is_empty, unwrapped
+
+
+@dataclass(frozen=True)
+class Destination:
+    label: str
+    #: The parameter's value, as it was given.
+    value: Any
+    #: The file or table that a draft will replace. None where QGIS must write by itself.
+    location: Location | None = None
+    #: All that writing it will change.
+    touched: tuple[Location, ...] = ()
+
+
+class _UnusableError(Exception):
+    """Its text ends the sentence that names the output."""
+
+
+def find_destinations(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    context: QgsProcessingContext,
+    sources: dict[str, Source],
+    problems: Problems,
+) -> dict[str, Destination]:
+    """Those that were asked for. Finds what would fail or do harm, before any time is spent."""
+    taken = [
+        (location, f"the input '{algorithm.parameterDefinition(name).description()}'")
+        for name, source in sources.items()
+        for location in source.locations
+    ]
+    destinations = {}
+    for definition in algorithm.destinationParameterDefinitions():
+        name, label = definition.name(), definition.description()
+        value = parameters.get(name)
+        if definition.type() == "folderDestination" or is_empty(text := unwrapped(value, context)):
+            continue
+        try:
+            if definition.type() == "sink":
+                destination = _layer_destination(label, value, str(text), context)
+            else:
+                file = Location(Path(algorithm.parameterAsFileOutput(parameters, name, context)))
+                destination = Destination(label, value, file, (file,))
+            _check(destination, taken)
+        except _UnusableError as error:
+            problems.add(f"'{label}' {error}.")
+            destination = Destination(label, value)
+        taken += [(location, f"the output '{label}'") for location in destination.touched]
+        destinations[name] = destination
+    return destinations
+
+
+def _check(destination: Destination, taken: list[tuple[Location, str]]) -> None:
+    for location in destination.touched:
+        for other, owner in taken:
+            if location.collides_with(other) or other.collides_with(location):
+                raise _UnusableError(f"would overwrite {owner}, {other}. Choose another file")
+    for location in destination.touched if destination.location else ():
+        if reason := obstacle(location):
+            raise _UnusableError(f"cannot be written to {location.path}: {reason}")
+
+
+def _layer_destination(
+    label: str, value: Any, text: str, context: QgsProcessingContext
+) -> Destination:
+    if text == "TEMPORARY_OUTPUT" or text.startswith(("memory:", "/vsi")):
+        return Destination(label, value)
+    if provider := re.match(r"(\w{2,}):(?://)?(.*)", text, re.DOTALL):
+        table = database_table(provider[2])
+        if provider[1] != "ogr":
+            return Destination(label, value, None, (table,) if table else ())
+        location = table or _file_and_layer(provider[2])
+    else:
+        location = _file_and_layer(text)
+
+    if location.layer and location.path.suffix.lower() in CONTAINERS:
+        touched: tuple[Location, ...] = (location,)
+    else:
+        location, touched = _files_written(location.path, context)
+    appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
+    return Destination(label, value, None if appends else location, touched)
+
+
+def _file_and_layer(text: str) -> Location:
+    """QGIS shows a layer as file|layername=x, but would write to a file of that whole name."""
+    path, *options = text.split("|")
+    if not options:
+        return Location(Path(path))
+    layer = re.fullmatch(r"layername=(.+)", "|".join(options), re.IGNORECASE)
+    if not layer or len(options) > 1:
+        raise _UnusableError(
+            f"cannot be written to {text}. Give a file name, which may end in |layername=NAME"
+        )
+    return Location(Path(path if Path(path).suffix else f"{path}.gpkg"), layer[1])
+
+
+def _files_written(
+    path: Path, context: QgsProcessingContext
+) -> tuple[Location, tuple[Location, ...]]:
+    """QGIS may change the name's ending, and add files beside it. A trial elsewhere shows how."""
+    fields, trial_context = QgsFields(), QgsProcessingContext()
+    fields.append(new_field("number", int))
+    trial_context.copyThreadSafeSettings(context)
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            sink, written = QgsProcessingUtils.createFeatureSink(
+                str(Path(folder, path.name)),
+                trial_context,
+                fields,
+                QgsWkbTypes.Type.Point,
+                QgsCoordinateReferenceSystem.fromEpsgId(4326),
+            )
+        except QgsProcessingException as error:
+            reason = str(error).replace(folder, str(path.parent)).strip().rstrip(".")
+            raise _UnusableError(f"cannot be written: {reason}") from None
+        del sink
+        files = [path.parent / file.name for file in Path(folder).iterdir()]
+    main = path.parent / Path(written.split("|")[0]).name
+    return Location(main), tuple(map(Location, dict.fromkeys([*with_companions(main), *files])))

@@ -1,0 +1,136 @@
+"""Files on disk: whether two are the same, whether one can be written, and replacing it safely."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+import sys
+import uuid
+from pathlib import Path
+from typing import NamedTuple
+
+#: An index or a journal that is left beside a replaced file would corrupt the new one.
+_COMPANIONS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg", ".qpj", ".qix", ".sbn", ".sbx"),
+    ".gpkg": (".gpkg-wal", ".gpkg-shm", ".gpkg-journal"),
+    ".sqlite": (".sqlite-wal", ".sqlite-shm", ".sqlite-journal"),
+    ".gml": (".xsd", ".gfs"),
+}
+
+
+class Location(NamedTuple):
+    """A file, and one of its layers if it is not meant as a whole."""
+
+    path: Path
+    layer: str | None = None
+
+    def collides_with(self, other: Location) -> bool:
+        if not _same_file(self.path, other.path):
+            return False
+        # The names of a database's tables ignore case.
+        return not self.layer or not other.layer or self.layer.lower() == other.layer.lower()
+
+    def __str__(self) -> str:
+        return f"{self.path}, layer {self.layer}" if self.layer else str(self.path)
+
+
+def _same_file(one: Path, other: Path) -> bool:
+    """Also through a link, and for a file inside a data set that is a folder."""
+    with contextlib.suppress(OSError):
+        if one.samefile(other):
+            return True
+    one, other = _canonical(one), _canonical(other)
+    return one == other or one in other.parents
+
+
+def _canonical(path: Path) -> Path:
+    real = os.path.realpath(path)
+    return Path(real.lower() if sys.platform in ("win32", "darwin") else real)
+
+
+def with_companions(path: Path) -> list[Path]:
+    """The file, and the others that belong to it if they exist."""
+    return [path, *map(path.with_suffix, _COMPANIONS.get(path.suffix.lower(), ()))]
+
+
+def obstacle(location: Location) -> str | None:
+    """Why nothing can be written there, as the end of a sentence; None if all is well."""
+    path = location.path
+    if not path.parent.is_dir():
+        return "its folder does not exist"
+    # Not `tempfile`: on Windows it retries almost for ever in a folder that cannot be written.
+    probe = _unused_name(path.parent)
+    try:
+        probe.open("xb").close()
+        probe.unlink()
+    except OSError as error:
+        return f"its folder cannot be written to ({error.strerror}). Choose another folder"
+    if path.is_dir():
+        return None if path.suffix.lower() == ".gdb" else "it is a folder. Give a file name"
+    if not path.exists():
+        return None
+    if not os.access(path, os.W_OK):
+        return "the file is read-only. Choose another file"
+    if not location.layer:
+        try:
+            # Windows lets a GeoPackage that is open be written to, but not renamed or replaced.
+            path.replace(path)
+        except OSError:
+            return (
+                "the file is in use. Remove its layers from the project, close any other program "
+                "that has it open, or choose another file"
+            )
+    return None
+
+
+def _unused_name(folder: Path) -> Path:
+    return folder / f".spreadwise-{uuid.uuid4().hex[:8]}"
+
+
+class Drafts:
+    """New files wait in a hidden folder beside their place, until all of them are complete."""
+
+    def __init__(self) -> None:
+        self._folders: dict[Path, Path] = {}
+        self._moves: list[tuple[Path, Path]] = []
+
+    def draft_of(self, path: Path) -> Path:
+        """Where to write what is to become `path`."""
+        place = path.parent.resolve()
+        if place not in self._folders:
+            self._folders[place] = _unused_name(place)
+            (self._folders[place] / "new").mkdir(parents=True)
+            (self._folders[place] / "old").mkdir()
+        return self._folders[place] / "new" / path.name
+
+    def publish(self, merged: set[Path]) -> None:
+        """Put the drafts in place, except those that were `merged` into an existing file."""
+        skipped = {file for draft in merged for file in with_companions(draft)}
+        for place, folder in self._folders.items():
+            drafts = sorted(set((folder / "new").iterdir()) - skipped)
+            for old in {file for draft in drafts for file in with_companions(place / draft.name)}:
+                if os.path.lexists(old):
+                    self._move(old, folder / "old" / old.name)
+            for draft in drafts:
+                self._move(draft, place / draft.name)
+
+    def withdraw(self) -> None:
+        """Undo all that `publish` did."""
+        try:
+            while self._moves:
+                source, target = self._moves.pop()
+                target.replace(source)
+        except OSError:
+            # The hidden folders now hold the only copy of an old file, so they must stay.
+            self._folders.clear()
+            raise
+
+    def clear(self) -> None:
+        for folder in self._folders.values():
+            shutil.rmtree(folder, ignore_errors=True)
+        self._folders.clear()
+
+    def _move(self, source: Path, target: Path) -> None:
+        source.replace(target)
+        self._moves.append((source, target))

@@ -1,0 +1,117 @@
+"""An algorithm's input layers, taken hold of on the main thread.
+
+A layer of the project may be edited or removed while a run goes on. So the run works on
+snapshots, which any thread may read.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsFields,
+    QgsMapLayer,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingUtils,
+    QgsVectorLayer,
+)
+
+from ..engine.errors import InputError
+from .crs import CrsMaker
+from .files import Location
+from .origins import all_read_by, location_of
+from .rasters import RasterSnapshot
+from .values import TEXT_TABLES, is_empty, is_text_file, unwrapped
+from .vectors import VectorSnapshot
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    #: In words, for a report.
+    description: str
+    #: What no output may overwrite.
+    locations: list[Location]
+    vector: VectorSnapshot | None = None
+    raster: RasterSnapshot | None = None
+    #: The text file that it stands for, unless QGIS has been told more about it.
+    text_file: Path | None = None
+
+
+def take_sources(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    context: QgsProcessingContext,
+    crs_maker: CrsMaker,
+) -> dict[str, Source]:
+    """The source of each input that was given, by the name of its parameter."""
+    sources = {}
+    for definition in algorithm.parameterDefinitions():
+        name, value = definition.name(), parameters.get(definition.name())
+        if is_empty(unwrapped(value, context)):
+            continue
+        if definition.type() == "source":
+            source = _vector(value, context, crs_maker)
+            explain: Callable[..., str] = algorithm.invalidSourceError
+        elif definition.type() == "raster":
+            layer = algorithm.parameterAsRasterLayer(parameters, name, context)
+            source = None if layer is None else _raster(layer, context, crs_maker)
+            explain = algorithm.invalidRasterError
+        else:
+            continue
+        if source is None:
+            raise InputError(explain(parameters, name))
+        sources[name] = source
+    return sources
+
+
+def _raster(layer: QgsMapLayer, context: QgsProcessingContext, crs_maker: CrsMaker) -> Source:
+    snapshot = RasterSnapshot(layer, crs_maker.of(layer.crs()))
+    locations = all_read_by(layer, context.project())
+    return Source(layer.name(), _describe(layer), locations, raster=snapshot)
+
+
+def _vector(value: Any, context: QgsProcessingContext, crs_maker: CrsMaker) -> Source | None:
+    given = layer = unwrapped(value, context)
+    if isinstance(given, str):
+        hint = QgsProcessingUtils.LayerHint.Vector
+        layer = QgsProcessingUtils.mapLayerFromString(given, context, True, hint)
+    if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
+        given = layer.source() if isinstance(layer, QgsVectorLayer) else given
+        if not is_text_file(given) or not Path(given).is_file():
+            return None
+        return Source(Path(given).name, given, [Location(Path(given))], text_file=Path(given))
+
+    snapshot = VectorSnapshot(layer, value, crs_maker.of(layer.crs()), context)
+    text_file = None if snapshot.narrowed else _text_file(layer)
+    location = location_of(layer)
+    in_project = context.project() is not None and context.project().mapLayer(layer.id())
+    name = location.path.name if location and isinstance(given, str) and not in_project else None
+    description = _describe(layer, *snapshot.narrowed)
+    locations = all_read_by(layer, context.project())
+    return Source(name or layer.name(), description, locations, snapshot, text_file=text_file)
+
+
+def _text_file(layer: QgsVectorLayer) -> Path | None:
+    location, fields = location_of(layer), layer.fields()
+    if layer.providerType() != "ogr" or layer.subsetString() or layer.isModified():
+        return None
+    origins = (fields.fieldOrigin(index) for index in range(fields.count()))
+    if any(origin != QgsFields.FieldOrigin.OriginProvider for origin in origins):
+        return None
+    if location and location.path.suffix.lower() in TEXT_TABLES and location.path.is_file():
+        return location.path
+    return None
+
+
+def _describe(layer: QgsMapLayer, *further: str) -> str:
+    parts = [layer.name()]
+    if location := location_of(layer):
+        parts.append(str(location))
+    if isinstance(layer, QgsVectorLayer) and layer.subsetString():
+        parts.append(f"filtered by {layer.subsetString()}")
+    return "; ".join([*parts, *further])

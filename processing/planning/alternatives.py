@@ -1,0 +1,76 @@
+"""For each parcel of a plan, the best plan without it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.arrays import Bools, Floats, Plan
+from ..engine.scoring import Scorer
+from ..engine.substitutes import Substitutes
+from ..engine.watch import Watch
+
+
+@dataclass(frozen=True)
+class Alternatives:
+    """Plans by the action that they lack. An action is missing here if time ran out."""
+
+    best: dict[int, Plan]
+    #: What each of them earns less than the plan itself.
+    loss: dict[int, float]
+    #: Every plan that was found on the way, the best ones among them.
+    rivals: Bools
+
+
+def find_alternatives(
+    plan: Plan,
+    substitutes: Substitutes,
+    scorer: Scorer,
+    xy: Floats,
+    hints: Bools,
+    searches: int,
+    watch: Watch,
+) -> Alternatives:
+    """Plans are found on one sample and judged by the `scorer` on another, lest luck flatter them.
+
+    Each action's money is first spent on single others. Those that then still lose most get one
+    of the full `searches`, which also finds detours. `xy` is where each action lies.
+    """
+    chosen = np.flatnonzero(plan).tolist()
+
+    def nearest(action: int) -> np.ndarray:
+        return np.argsort(np.hypot(*(xy - xy[action]).T), kind="stable")
+
+    best: dict[int, Plan] = {}
+    loss: dict[int, float] = {}
+    rivals = [np.empty((0, len(plan)), bool)]
+
+    def judge(found: list[tuple[int, Plan]]) -> None:
+        plans = np.array([plan, *(one for _, one in found)])
+        whole, *values = scorer.rewards(plans).mean(axis=0)
+        for (action, alternative), value in zip(found, values):
+            if whole - value < loss.get(action, np.inf) - 1e-9 * whole:
+                best[action], loss[action] = alternative, whole - value
+
+    found = []
+    for action in chosen:
+        if watch.expired():
+            break
+        respent = substitutes.respend(action, nearest(action))
+        found.append((action, respent.best))
+        rivals += [respent.swaps, respent.best[None]]
+        watch.advance(0.25 / len(chosen))
+    judge(found)
+
+    found, worst = [], sorted(loss, key=lambda action: -loss[action])[:searches]
+    for action in worst:
+        if watch.expired():
+            break
+        part = watch.part(0.75 / len(worst))
+        found.append(
+            (action, substitutes.search(action, best[action], nearest(action), hints, part))
+        )
+        rivals.append(found[-1][1][None])
+    judge(found)
+    return Alternatives(best, loss, np.vstack(rivals))

@@ -1,0 +1,165 @@
+"""Finding the year in which to buy each parcel of a plan."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+from scipy.special import stdtrit
+
+from .. import defaults
+from ..engine.arrays import Bools, Floats, Ints
+from ..engine.budget import Budget
+from ..engine.certificate import CONFIDENCE
+from ..engine.effort import Search
+from ..engine.ordering import best_order
+from ..engine.postponing import postponements
+from ..engine.resources import sized_workload
+from ..engine.simulation import NEVER, Futures
+from ..engine.streams import Purpose, cascade_keys
+from ..engine.timetables import Timetables
+from ..engine.watch import Watch
+from ..engine.workers import Workers
+from ..landscape.identifiers import NOWHERE
+from ..landscape.tenure import Status
+from .outcome import at_once, run_futures
+from .study import Study
+
+#: So many schedules are checked in one simulation, beside buying everything now.
+PROBES = 7
+_TRAINING_DRAWS = 30_000_000
+#: Each stage plans to use this share of the tolerance that the one before has left.
+_STAGES = (0.8, 0.7, 0.6, 0.5)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """`tolerance` and `discount_rate` are in percent."""
+
+    tolerance: float = defaults.TOLERANCE
+    yearly_budget: float | None = None
+    discount_rate: float = defaults.DISCOUNT_RATE
+    #: Whether losses before the horizon are ignored, even that of a colony.
+    last_year_only: bool = False
+
+    @property
+    def counted_years(self) -> slice:
+        return np.s_[-1:] if self.last_year_only else np.s_[:]
+
+
+class ScheduleSearch:
+    """A schedule here has a year for every parcel of the study, and `NEVER` outside the plan."""
+
+    def __init__(
+        self, study: Study, bought: Bools, terms: Terms, runs: int, workers: Workers
+    ) -> None:
+        self._study, self._bought, self._terms = study, bought, terms
+        self._runs, self._workers = runs, workers
+        self._actions = np.flatnonzero(bought)
+        self._costs = study.parcels.cost[self._actions]
+        self._urgent = (study.colonies[self._actions] > 0) & (not terms.last_year_only)
+
+    def find(self, watch: Watch) -> tuple[Ints, Futures]:
+        """The schedule, and the futures of it, of buying nothing and of buying everything now."""
+        if self._terms.yearly_budget is None:
+            path = self._postponed(watch.part(0.9))
+        else:
+            path = self._as_money_allows(self._terms.yearly_budget, watch.part(0.9))[None]
+        stage = watch.part(0.1, "Testing the schedule on fresh futures")
+        return self._verified(self._for_all_parcels(path), stage)
+
+    def _timetables(self, every_year: bool, watch: Watch) -> Timetables:
+        study, seed = self._study, int(self._study.inputs.species.seed)
+        model = study.model(self._actions, np.zeros_like(self._bought))
+        load = sized_workload(model, np.ones(len(self._actions), bool), Search(), seed, watch)
+        # A small loss takes many cascades to measure, and a small landscape can afford them.
+        affordable = min(self._runs, int(_TRAINING_DRAWS / study.dynamics.draws))
+        count = max(load.pilot_cascades * (1 if every_year else 2), affordable)
+        keys = cascade_keys(seed, Purpose.PILOT, count)
+        return Timetables(
+            model, every_year, keys, watch.part(1, "Sampling cascades"), self._workers
+        )
+
+    def _postponed(self, watch: Watch) -> Ints:
+        """Ever later schedules. Fresh futures check each stage, and say what room is left."""
+        terms = self._terms
+        timetables = self._timetables(not terms.last_year_only, watch.part(0.1))
+        path = np.zeros((1, len(self._actions)), np.int64)
+        room, rate = timetables.whole * terms.tolerance / 100, terms.discount_rate / 100
+        for share in _STAGES:
+            stage = watch.part(0.9 / len(_STAGES), "Putting purchases off")
+            start, movable = path[-1], ~self._urgent
+            later = postponements(
+                timetables, self._costs, start, movable, share * room, rate, stage.part(0.7)
+            )
+            if len(later) == 1:
+                break
+            last, room = self._last_tolerable(self._for_all_parcels(later), stage.part(0.3))
+            path = np.vstack([path, later[1 : last + 1]])
+        watch.reach(1)
+        return path
+
+    def _last_tolerable(self, path: Ints, watch: Watch) -> tuple[int, Floats]:
+        """The last of a few rows that is tolerable with 95% confidence, and the room it leaves."""
+        rows = np.unique(np.linspace(0, len(path) - 1, PROBES).round().astype(int))
+        schedules = np.vstack([at_once(self._bought), path[rows]])
+        futures = run_futures(
+            self._study, schedules, self._runs, watch, self._workers, Purpose.VALIDATION
+        )
+        now, *later = futures.totals[:, :, self._terms.counted_years]
+        losses = now - np.array(later)
+        error = losses.std(axis=1, ddof=1) / np.sqrt(self._runs)
+        highest = losses.mean(axis=1) + stdtrit(self._runs - 1, CONFIDENCE) * error
+        rooms = self._allowance(now) - highest
+        tolerable = np.logical_and.accumulate((rooms >= 0).all(axis=1))
+        last = max(np.count_nonzero(tolerable) - 1, 0)
+        return int(rows[last]), rooms[last]
+
+    def _as_money_allows(self, yearly: float, watch: Watch) -> Ints:
+        timetables = self._timetables(False, watch.part(0.2))
+        stage, now = watch.part(0.3, "Finding the best order"), np.zeros(len(self._costs), np.int64)
+        room = 0.03 * timetables.whole
+        deadlines = postponements(timetables, self._costs, now, now == 0, room, 0.03, stage)[-1]
+        hints = [nearest_first(self._study, self._actions), np.argsort(deadlines, kind="stable")]
+        first = self._colonies_saved(yearly)
+        return best_order(timetables, self._costs, yearly, first, hints, watch.part(0.5))
+
+    def _colonies_saved(self, money: float) -> Bools:
+        """The occupied parcels that the first year's money buys: required ones, then by worth."""
+        budget, study = Budget.of(self._costs, money), self._study
+        worth = budget.per_cost(study.colonies[self._actions])
+        optional = ~study.having(Status.REQUIRED)[self._actions]
+        saved = budget.nothing()
+        for action in np.lexsort((-worth, optional)):
+            saved[action] = self._urgent[action] and budget.affordable(saved)[action]
+        return saved
+
+    def _verified(self, path: Ints, watch: Watch) -> tuple[Ints, Futures]:
+        """The last schedule and its futures, or an earlier one if those show too great a loss."""
+        bought, last, back = self._bought, len(path) - 1, max(1, len(path) // 40)
+        while True:
+            schedules = np.array([path[last], at_once(np.zeros_like(bought)), at_once(bought)])
+            futures = run_futures(self._study, schedules, self._runs, watch.part(1), self._workers)
+            later, _, now = futures.totals[:, :, self._terms.counted_years]
+            if not last or ((now - later).mean(axis=0) <= self._allowance(now)).all():
+                return path[last], futures
+            last, back = max(0, last - back), 2 * back
+
+    def _allowance(self, now: Floats) -> Floats:
+        return (self._terms.tolerance / 100 + 1e-12) * now.mean(axis=0)
+
+    def _for_all_parcels(self, years: Ints) -> Ints:
+        path = np.full((len(years), len(self._bought)), NEVER)
+        path[:, self._actions] = years
+        return path
+
+
+def nearest_first(study: Study, parcels: Ints) -> Ints:
+    """An order of `parcels`, by the distance of their nearest territory from an occupied one."""
+    territories = study.territories
+    distance = cKDTree(territories.xy[territories.occupied]).query(territories.xy)[0]
+    nearest = np.full(len(study.parcels), np.inf)
+    housed = study.home != NOWHERE
+    np.minimum.at(nearest, study.home[housed], distance[housed])
+    return np.argsort(nearest[parcels], kind="stable")

@@ -1,0 +1,60 @@
+"""Settings that other inputs replace, or that the chosen method has no use for.
+
+Each is left out of the report. If the user had set it, the log warns too.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ..engine.effort import Method, Search
+from ..engine.watch import Watch
+from ..landscape.scenarios import Scenarios
+from ..landscape.table import counted
+from ..landscape.territories import Territories
+from .settings import Species
+
+_KERNEL = ("foraging_radius", "alpha", "gamma")
+
+
+def note_unused_in_search(search: Search, watch: Watch) -> None:
+    if search.method is not Method.MIP:
+        _note(search, ["solver"], "only the single MIP needs a solver", watch)
+    if search.method in (Method.GREEDY, Method.GREEDY_PER_COST):
+        names = ["replicates", "validation_cascades", "scheduler", "executor"]
+        _note(search, names, "a greedy search solves no replicates", watch)
+    elif search.executor is not None:
+        _note(search, ["scheduler"], "the executor solves the replicates", watch)
+
+
+def note_unused_in_model(
+    species: Species,
+    territories: Territories,
+    scenarios: Scenarios | None,
+    fixed_links: bool,
+    watch: Watch,
+) -> None:
+    if fixed_links:
+        _note(species, _KERNEL, "the table of links gives the probabilities", watch)
+    if scenarios:
+        _note(species, scenarios.complete, "every scenario gives its own value", watch)
+    own_rate = np.isfinite(territories.extinction)
+    if own_rate.all() and "extinction" not in watch.unused:
+        _note(species, ["extinction"], "every territory has its own extinction probability", watch)
+    if own_rate.any() and scenarios and "extinction" in scenarios.given:
+        watch.warn(
+            f"The scenarios' extinction is not used for {own_rate.sum():,} of "
+            f"{counted(len(own_rate), 'territory')}, because the extinction field gives those "
+            "their own value in every scenario."
+        )
+
+
+def _note(settings: Any, names: Iterable[str], reason: str, watch: Watch) -> None:
+    defaults = type(settings)()
+    for name in names:
+        watch.mark_unused(name)
+        if getattr(settings, name) != getattr(defaults, name):
+            watch.warn(f"The setting '{name.replace('_', ' ')}' is not used, because {reason}.")
