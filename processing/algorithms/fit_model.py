@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import astuple, replace
 from typing import TYPE_CHECKING, Any
 
+from ..layers import paths
 from ..layers.text import tr
 from . import landscape_parameters as land
 from . import model_parameters as model
@@ -14,6 +16,8 @@ from .define import TABLE, advanced, field, results, sink, source
 
 if TYPE_CHECKING:
     from ..layers.run import Run
+
+_FIELDS = ("SITE_FIELD", "YEAR_FIELD", "PRESENCE_FIELD")
 
 
 class FitModel(Algorithm):
@@ -27,24 +31,41 @@ class FitModel(Algorithm):
         yield land.territory_layer()
         yield land.territory_id()
         yield source(
-            "SURVEYS", tr("Surveys"), tr("A table with a row for each site and year."), TABLE
+            "SURVEYS",
+            tr("Surveys"),
+            tr(
+                "A table with a row for each survey, or with a row for each site and a column for "
+                "each year. Leave it empty if the surveys are fields of the territory layer."
+            ),
+            TABLE,
+            optional=True,
         )
         for name, label, help_text in (
             ("site", tr("Site field"), tr("The ID of the territory that was surveyed.")),
-            ("year", tr("Year field"), tr("The year of the survey, as a whole number.")),
+            (
+                "year",
+                tr("Year field"),
+                tr("The year or the date of the survey. Leave it empty if each year has a column."),
+            ),
             (
                 "presence",
                 tr("Presence field"),
-                tr("Yes or a count above 0 is presence, and 0 absence. Blank or NA is no survey."),
+                tr(
+                    "Yes or a count above 0 is presence, and 0 absence. Blank or NA is no survey. "
+                    "Leave it empty if each year has a column."
+                ),
             ),
         ):
-            yield field(f"{name.upper()}_FIELD", label, help_text, "SURVEYS", name, optional=False)
+            yield field(f"{name.upper()}_FIELD", label, help_text, "SURVEYS", name)
         yield model.foraging_radius()
         yield from advanced(model.seed())
         yield sink(
             "SCENARIOS",
             tr("Scenarios"),
-            tr("100 bootstrap draws of the parameters, to plan for their uncertainty."),
+            tr(
+                "100 sets of parameters, drawn in proportion to how well they explain the surveys. "
+                "Give them to a planning algorithm to plan for the uncertainty."
+            ),
             TABLE,
         )
         yield out.report()
@@ -55,22 +76,33 @@ class FitModel(Algorithm):
                 **{name + suffix: form.format(text) for name, text in labels.items()}
             )
 
+    def processAlgorithm(
+        self, parameters: dict[str, Any], context: Any, feedback: Any
+    ) -> dict[str, Any]:
+        # QGIS reads an empty field as its default, but only a field that was named must exist.
+        self._named = [name for name in _FIELDS if not paths.is_empty(parameters.get(name))]
+        return super().processAlgorithm(parameters, context, feedback)
+
     def perform(self, run: Run) -> None:
         from ..planning.fitting.fit import fit_model
-        from ..planning.fitting.surveys import SurveyFields
+        from ..planning.fitting.layout import SurveyFields
         from ..report import fit_page
 
         given = run.arguments
         fit = fit_model(
             given.layer("TERRITORIES"),
             given.text("TERRITORY_ID_FIELD"),
-            given.table("SURVEYS"),
-            SurveyFields(*(given.text(f"{n}_FIELD") or "" for n in ("SITE", "YEAR", "PRESENCE"))),
+            given.optional_table("SURVEYS"),
+            SurveyFields(*(given.text(name) if name in self._named else None for name in _FIELDS)),
             given.species(),
             run.outputs.wants("SCENARIOS"),
             run.problems,
             run.watch,
         )
+        # The report lists the fields that were read, not defaults that played no part.
+        provenance, read = run.provenance(), dict(zip(_FIELDS, astuple(fit.surveys.fields)))
+        rows = [(label, name, read.get(name, value)) for label, name, value in provenance.settings]
+        provenance = replace(provenance, settings=[row for row in rows if row[2] is not None])
         run.outputs.layer("SCENARIOS", fit.scenario_sheet)
-        run.outputs.report(lambda: fit_page.page(fit, run.provenance()))
+        run.outputs.report(lambda: fit_page.page(fit, provenance))
         run.outputs.results.update(fit.numbers())

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import numpy as np
 from matplotlib.axes import Axes
 
 from .. import palette
 from ..landscape.table import counted
-from ..planning.fitting.fit import NAMES, Fit
+from ..planning.fitting import findings
+from ..planning.fitting.fit import Fit
+from ..planning.outcome import BAND
 from .canvas import label, picture
 from .markup import Html, bullets, document, figure, paragraph, section, table
 from .provenance import Provenance, warnings_section
@@ -19,25 +20,21 @@ _ASSUMPTIONS = (
     "A site that was not surveyed is never taken as empty. It colonizes others as far as the model "
     "expects it to be occupied. The intervals do not include that uncertainty.",
     "The foraging radius is given, not estimated. To choose one, compare held-out scores.",
-    "Distances are straight lines, and the rates are the same in every year and at every site.",
+    "Distances are straight lines, and the rates are the same in every year and at every site. If "
+    "good and bad years strike all sites at once, the intervals are too narrow.",
 )
 
 
 def page(fit: Fit, provenance: Provenance) -> str:
-    species = fit.species
-    opening = (
-        f"An occupied territory has a {species.extinction:.0%} chance of failing in a year. Beyond "
-        f"the foraging radius of {species.foraging_radius:,.0f} m, the chance of colonizing "
-        f"another halves every {np.log(2) / species.gamma:,.0f} m."
-    )
-    rows = [(n.capitalize(), *(f"{v:.4g}" for v in row)) for n, row in zip(NAMES, fit.estimates)]
     return document(
         "The model, fitted to surveys",
-        paragraph(opening, kind="lead"),
-        table(("Parameter", "Estimate", "Lower 95% limit", "Upper 95% limit"), rows),
+        paragraph(findings.summary(fit.estimates, fit.species.foraging_radius), kind="lead"),
+        _estimates(fit),
         paragraph(
             f"These are maximum likelihood estimates from {counted(fit.transitions, 'transition')} "
-            "of a site from one year to the next. Gamma is per metre. Detection is assumed perfect."
+            "of a site from one year to the next, with profile-likelihood intervals. Gamma is per "
+            "metre. Detection is assumed to be perfect.",
+            f" {findings.about_draws(fit.draws)}" if fit.draws else "",
         ),
         warnings_section(fit.warnings),
         _calibration(fit),
@@ -48,35 +45,57 @@ def page(fit: Fit, provenance: Provenance) -> str:
     )
 
 
+def _estimates(fit: Fit) -> Html:
+    rows = []
+    for name, (value, low, high, identified) in zip(findings.NAMES, fit.estimates[:3]):
+        unlimited = name == "gamma" and fit.estimates.gamma_unlimited
+        figures = f"{value:.4g}", f"{low:.4g}", "no limit" if unlimited else f"{high:.4g}"
+        rows.append((name.capitalize() + ("" if identified else " (not identified)"), *figures))
+    return table(("Parameter", "Estimate", "Lower 95% limit", "Upper 95% limit"), rows)
+
+
 def _calibration(fit: Fit) -> Html:
     bins = fit.calibration
 
     def draw(axes: Axes) -> None:
-        error = 2 * np.sqrt(bins.predicted * (1 - bins.predicted) / bins.count)
+        bars = 2 * bins.error
         axes.plot([0, 1], [0, 1], "--", color="#666666", label="A perfect model")
         axes.errorbar(
-            bins.predicted, bins.observed, error, fmt="o", color=palette.PLAN, label="Surveys"
+            bins.predicted, bins.observed, bars, fmt="o", color=palette.PLAN, label="Surveys"
         )
+        axes.set_ylim(-0.05, 1.05)
         label(axes, "Predicted chance of being occupied next year", "Share that was occupied")
 
-    caption = "In a good model, nearly every bar (two standard errors) touches the line."
+    caption = (
+        f"The surveys' {counted(int(bins.count.sum()), 'transition')}, grouped by the predicted "
+        "chance. A bar reaches two standard errors up and down. In a good model, nearly every bar "
+        "touches the line."
+    )
     return section("Calibration", figure(picture(draw), caption))
 
 
 def _replay(fit: Fit) -> Html:
-    replay = fit.replay
+    title, replay = "Observed and simulated occupancy", fit.replay
+    if replay is None:
+        text = "This check was skipped, because the model links too many pairs of territories."
+        return section(title, paragraph(text))
 
     def draw(axes: Axes) -> None:
-        years = fit.surveys.first_year + np.arange(len(replay.observed))
+        years = fit.surveys.first_year + replay.year
         axes.fill_between(years, replay.low, replay.high, color=palette.PLAN, alpha=0.18, lw=0)
-        axes.plot(years, replay.simulated, color=palette.PLAN, label="Simulated")
+        axes.plot(years, replay.simulated, color=palette.PLAN, label="Simulated mean")
         axes.plot(years, replay.observed, "o", color=palette.INK, ms=4, label="Observed")
         axes.locator_params(axis="x", integer=True)
+        axes.ticklabel_format(useOffset=False)
         axes.set_ylim(bottom=0)
         label(axes, "Year", "Share of surveyed sites occupied")
 
-    caption = "The model was run on from the first year alone. Nine in ten runs lie in the band."
-    return section("Observed and simulated occupancy", figure(picture(draw), caption))
+    caption = (
+        f"The model was run {replay.runs:,} times from the first year's surveys alone. In each "
+        f"surveyed year, the band holds the middle {BAND[1] - BAND[0]}% of the runs. All runs use "
+        "the estimates, so the band leaves out their uncertainty."
+    )
+    return section(title, figure(picture(draw), caption))
 
 
 def _held_out(fit: Fit) -> Html:
@@ -85,12 +104,17 @@ def _held_out(fit: Fit) -> Html:
         return section(
             title, paragraph("With one pair of consecutive years, none can be held out.")
         )
-    verdict = "better" if test.model < test.constant_rates else "no better"
-    text = (
-        f"Fitted without the last {counted(test.years, 'year')} "
-        f"({counted(test.transitions, 'transition')}), this model predicts them {verdict} than one "
-        "with constant rates of colonization and extinction, which ignores where the neighbours "
-        "are."
-    )
     rows = [("This model", f"{test.model:.4f}"), ("Constant rates", f"{test.constant_rates:.4f}")]
-    return section(title, paragraph(text), table(("Model", "Log loss (lower is better)"), rows))
+    advice = (
+        "Each year is predicted from the year before. The same transitions are scored whatever the "
+        "foraging radius, so you can fit these surveys with several radii and prefer the lowest "
+        "log loss. A small difference may be chance."
+    )
+    if fit.surveys.has_gaps:
+        advice += " Sites that were not surveyed are filled in from the fit to all years."
+    return section(
+        title,
+        paragraph(findings.about_held_out(test, fit.surveys.first_year)),
+        table(("Model", "Log loss (lower is better)"), rows),
+        paragraph(advice),
+    )

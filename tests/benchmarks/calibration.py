@@ -1,12 +1,14 @@
 """Whether the confidence limits hold as often as they say."""
 
 import logging
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 import spreadwise
-from spreadwise import Effort, Search
-from support.surveys import covered, fit, simulated_surveys
+from spreadwise import Effort, InputError, Search
+from support.surveys import TRUTH, covered, fit, simulated_surveys
 from support.tiny import Hamlet
 
 from .measure import case, report
@@ -48,3 +50,19 @@ def fit_intervals(percent_skipped):
         hits.append(covered(fit(territories, table)))
     for name, share in zip(("alpha", "gamma", "extinction"), np.mean(hits, axis=0)):
         report(f"% of 95% intervals that hold the true {name}", 100 * share, at_least=90)
+
+
+@case(("small",), ("few_events",))
+def fit_intervals_poor(kind):
+    """30 sites over 3 years. With few events, most surveys see no extinction or no colonization."""
+    truth = TRUTH if kind == "small" else replace(TRUTH, alpha=0.015, extinction=0.04)
+    true, hits, spans = [truth.alpha, truth.gamma, truth.extinction], [], []
+    for seed in range(SEEDS):
+        with suppress(InputError):  # nothing was occupied
+            result = fit(*simulated_surveys(seed, 30, 3, truth), scenarios=True)
+            low, high = np.percentile(result.draws.values, [2.5, 97.5], axis=0)
+            hits.append(covered(result, truth))
+            spans.append((low <= true) & (true <= high))
+    for what, held in (("95% intervals", hits), ("middle 95% of scenarios", spans)):
+        for name, share in zip(("alpha", "gamma", "extinction"), np.mean(held, axis=0)):
+            report(f"% of {what} that hold {name}", 100 * share, at_least=90)

@@ -11,7 +11,7 @@ from spreadwise.processing.engine.watch import Watch
 from spreadwise.processing.landscape.synthetic import ORIGIN
 from spreadwise.processing.landscape.table import Problems
 from spreadwise.processing.planning.fitting.fit import fit_model
-from spreadwise.processing.planning.fitting.surveys import SurveyFields
+from spreadwise.processing.planning.fitting.layout import SurveyFields
 
 from .frames import geoframe
 
@@ -38,20 +38,25 @@ def simulated_surveys(seed, sites=300, years=12, truth=TRUTH, spacing=1100):
     return geoframe(shapely.points(xy + ORIGIN), territory_id=np.arange(sites) + 1), table
 
 
-def fit(territories, table, radius=0, bootstrap=False):
+def fit(territories, table, radius=0, scenarios=False):
     return fit_model(
         layer_of(territories, "territories"),
         None,
         table_of(table, "surveys"),
         SurveyFields("site", "year", "presence"),
         Species(foraging_radius=radius),
-        bootstrap,
+        scenarios,
         Problems(),
         Watch(),
     )
 
 
+def limits(result):
+    """Rows for alpha, gamma and extinction: the estimate and its interval."""
+    return np.reshape(list(result.numbers().values()), (3, 3))
+
+
 def covered(result, truth=TRUTH):
     """Whether the interval of alpha, of gamma and of extinction holds the truth."""
-    true = [truth.alpha, truth.gamma, truth.extinction]
-    return (result.estimates[:, 1] <= true) & (true <= result.estimates[:, 2])
+    true, (_, low, high) = [truth.alpha, truth.gamma, truth.extinction], limits(result).T
+    return (low <= true) & (true <= high)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
-from ...engine.arrays import Floats
+from ...engine.arrays import Floats, Ints
 from ...engine.watch import Watch
-from ...landscape.kernel import StraightLines, connect
-from ..settings import Species
+from ...landscape.kernel import Kernel
+from .transitions import Parameters, decay, neighbours_within
 
 _NEIGHBOURS = 8
+_TARGETS_AT_ONCE = 64
 
 
 def first_guess(xy: Floats, seen: Floats) -> Floats:
@@ -26,16 +28,34 @@ def first_guess(xy: Floats, seen: Floats) -> Floats:
     return occupancy
 
 
-def predicted(xy: Floats, seen: Floats, first: Floats, species: Species, watch: Watch) -> Floats:
-    """Year by year from the `first`, what the model expects given the surveys so far."""
-    links = connect(StraightLines(xy), [species.kernel], watch.part(0)).links
+def predicted(
+    xy: Floats, seen: Floats, first: Floats, radius: float, parameters: Parameters, watch: Watch
+) -> Floats:
+    """Year by year from the `first`, what the model expects given the surveys so far.
+
+    No links are stored, so there is no limit on their number.
+    """
+    kernel = Kernel(radius, parameters.alpha, parameters.gamma)
+    share = 1 / neighbours_within(xy, radius)
     occupancy = seen.copy()
     occupancy[:, 0] = first
     for year in range(1, seen.shape[1]):
-        watch.check()
-        before, unknown = occupancy[:, year - 1], np.isnan(seen[:, year])
-        used = np.flatnonzero(unknown[links.head])
-        escape = np.maximum(1 - before[links.tail[used]] * links.probability[used], 1e-30)
-        empty = np.exp(np.bincount(links.head[used], np.log(escape), len(xy)))
-        occupancy[unknown, year] = (1 - empty * (1 - before * (1 - species.extinction)))[unknown]
+        before, unknown = occupancy[:, year - 1], np.flatnonzero(np.isnan(seen[:, year]))
+        for start in range(0, len(unknown), _TARGETS_AT_ONCE):
+            watch.check()
+            targets = unknown[start : start + _TARGETS_AT_ONCE]
+            stays = before[targets] * (1 - parameters.extinction)
+            occupancy[targets, year] = 1 - _missed(xy, targets, before, kernel, share) * (1 - stays)
     return occupancy
+
+
+def _missed(xy: Floats, targets: Ints, occupancy: Floats, kernel: Kernel, share: Floats) -> Floats:
+    """The chance that no other territory colonizes each of the `targets`."""
+    reach = kernel.reach(len(xy))
+    low, high = xy[targets].min(axis=0) - reach, xy[targets].max(axis=0) + reach
+    sources = np.flatnonzero((occupancy > 0) & ((low <= xy) & (xy <= high)).all(axis=1))
+    distance = cdist(xy[targets], xy[sources])
+    far = kernel.alpha * decay(kernel.gamma * distance)
+    chance = np.where(distance <= kernel.inner, share[sources], far) * occupancy[sources]
+    chance[targets[:, None] == sources] = 0
+    return np.prod(1 - chance, axis=1)

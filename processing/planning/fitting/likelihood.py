@@ -1,150 +1,183 @@
-"""The likelihood of year-to-year transitions under the model that is simulated.
+"""The likelihood of the transitions, and its highest point.
 
-A territory is empty next year if it fails, or was empty, and no occupied one colonizes it:
-
-    log P(empty) = [occupied] log(extinction) + sum over occupied others of log(1 - p)
-
-The terms from within the foraging radius are fixed. Those from beyond depend on distance alone,
-so each transition keeps only how many sources it has at each of a ladder of distances.
+For a given gamma the likelihood has a single peak in alpha and extinction, which Newton's method
+finds. Over gamma it can have several peaks and long plateaus, so gamma is scanned.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.spatial import cKDTree
-from scipy.spatial.distance import cdist
+from scipy.optimize import minimize_scalar
+from scipy.special import expit, logit
 
-from ...engine.arrays import Bools, Floats, Ints
+from ...engine.arrays import Bools, Floats
 from ...engine.watch import Watch
-from ...landscape.kernel import Kernel
+from .transitions import Parameters, Transitions, decay
 
-_RUNGS = 160
-_PAIRS_AT_ONCE = 1_000_000
-_TINY = 1e-12
-#: Limits on log alpha, log (gamma times the typical distance) and the logit of extinction.
-LOWEST, HIGHEST = np.array([-16.0, -9.0, -12.0]), np.array([0.0, 5.0, 12.0])
+#: A probability is searched between these, which stand for 0 and 1.
+NEVER, ALWAYS = 1e-15, 1 - 1e-12
+#: Log-likelihoods that differ by less are equal.
+TIE = 1e-4
+#: The highest gamma, times the usual distance: hardly a disperser then reaches any neighbour.
+_STEEPEST = 150
+_SCAN_STEP = 0.5
+_ENDS = (("extinction", 0.0), ("extinction", 1.0), ("alpha", 1.0))
+_CELLS_AT_ONCE = 1_000_000
 
 
-@dataclass(frozen=True)
-class Transitions:
-    """Pairs of surveys of one site in consecutive years."""
+class Peak(NamedTuple):
+    log_likelihood: float
+    parameters: Parameters
 
-    year: Ints
-    before: Bools
-    after: Bools
-    #: The log of the chance that no neighbour within the foraging radius colonizes.
-    near: Floats
-    #: The occupied territories beyond the radius, shared between the two nearest `ladder` rungs.
-    far: Floats
-    ladder: Floats
-    #: The usual distance to the nearest territory beyond the radius.
-    unit: float
 
-    @classmethod
-    def among(
-        cls, xy: Floats, radius: float, seen: Floats, occupancy: Floats, watch: Watch
-    ) -> Transitions:
-        """`occupancy` is `seen`, with a probability wherever that has no survey."""
-        inner, count = Kernel(radius).inner, len(xy)
-        tree = cKDTree(xy)
-        spacing = float(np.median(tree.query(xy, 2)[0][:, 1]))
-        crowd = (
-            tree.query_ball_point(xy, inner, return_length=True) - 1 if radius else np.ones(count)
-        )
-        sources = occupancy[:, :-1]
-        escape = np.log(np.maximum(1 - sources / np.maximum(crowd, 1)[:, None], _TINY**2))
-        ratio = np.log1p(np.hypot(*np.ptp(xy, axis=0)) / (spacing / 2)) / (_RUNGS - 1) * (1 + 1e-9)
-        ladder = radius + spacing / 2 * np.expm1(ratio * np.arange(_RUNGS))
+class Likelihood:
+    """Of the chosen `rows`. Those that end empty enter through their sums alone."""
 
-        site, year = np.nonzero(np.isfinite(seen[:, :-1] + seen[:, 1:]))
-        near, far = np.empty(len(site)), np.empty((len(site), _RUNGS))
-        targets, active = np.unique(site), np.flatnonzero(sources.any(axis=1))
-        for part in np.array_split(targets, max(1, len(targets) * count // _PAIRS_AT_ONCE)):
-            watch.advance(len(part) / max(len(targets), 1))
-            rows = np.flatnonzero(np.isin(site, part))
-            row = np.searchsorted(part, site[rows])
-            distance = cdist(xy[active], xy[part])
-            other = active[:, None] != part
-            within = sparse.csr_matrix((distance <= inner) & other)
-            near[rows] = (within.T @ escape[active])[row, year[rows]]
-            beyond = (distance > inner) & other
-            rung = (np.log1p(np.maximum(distance - radius, 0) / (spacing / 2)) / ratio).astype(
-                np.int32
-            )
-            upper = (distance - ladder.take(rung)) / np.diff(ladder).take(rung) * beyond
-            rung += np.arange(len(part), dtype=np.int32) * _RUNGS
-            bounds, shape = (
-                np.arange(len(active) + 1) * len(part),
-                (len(active), len(part) * _RUNGS),
-            )
-            counts = sum(
-                sparse.csr_matrix((share.ravel(), rung.ravel() + step, bounds), shape).T
-                @ sources[active]
-                for step, share in enumerate((beyond - upper, upper))
-            )
-            far[rows] = np.reshape(counts, (len(part), _RUNGS, sources.shape[1]))[
-                row, :, year[rows]
-            ]
-        before, after = seen[site, year] > 0, seen[site, year + 1] > 0
-        return cls(year, before, after, near, far, ladder, max(radius, spacing))
+    def __init__(self, transitions: Transitions, rows: Bools, watch: Watch) -> None:
+        before, after = transitions.before, transitions.after
+        survived, colonized = (np.flatnonzero(rows & after & was) for was in (before, ~before))
+        filled, emptied = np.append(survived, colonized), rows & ~after
+        self._survivals, self._colonizations = len(survived), len(colonized)
+        self._failures = int(np.sum(emptied & before))
+        self._near, self._far = transitions.near[filled], transitions.far[filled]
+        self._near_of_empty = float(transitions.near[emptied].sum())
+        self._far_of_empty = emptied @ transitions.far
+        self._far_of_all = rows @ transitions.far
+        self._ladder, self._unit = transitions.ladder, transitions.unit
+        self._watch = watch
+        self.width = transitions.width
+        self.steepest = _STEEPEST / transitions.unit
 
     def __len__(self) -> int:
-        return len(self.year)
+        """The number of transitions that take work."""
+        return len(self._near)
 
-    @property
-    def forced(self) -> Bools:
-        """Where an occupied neighbour has no other within its radius, and so never fails."""
-        return self.near < np.log(_TINY)
+    def exposure(self, gamma: Floats) -> Floats:
+        """The arrivals from beyond the radius that all transitions expect, per unit of alpha."""
+        return decay(np.multiply.outer(gamma, self._ladder)) @ self._far_of_all + 1e-100
 
-    def parameters(self, theta: Floats) -> Floats:
-        """Alpha, gamma and extinction, from the scale on which they are fitted."""
-        alpha, gamma, odds = np.exp(theta).T
-        return np.array([alpha, gamma / self.unit, odds / (1 + odds)]).T
+    def at(self, points: Floats) -> Floats:
+        """The log-likelihood of each row of alpha, gamma and extinction."""
+        values = []
+        parts = len(points) * (len(self) + len(self._ladder)) // _CELLS_AT_ONCE + 1
+        for part in np.array_split(points, min(parts, len(points))):
+            self._watch.check()
+            alpha, extinction = np.clip(part[:, [0, 2]], NEVER, ALWAYS).T
+            escape = np.log1p(-alpha * decay(np.outer(self._ladder, part[:, 1])))
+            empty = self._far @ escape + self._near[:, None]
+            empty[: self._survivals] += np.log(extinction)
+            of_empty = self._far_of_empty @ escape + self._failures * np.log(extinction)
+            values.append(np.log(-np.expm1(empty)).sum(axis=0) + of_empty)
+        return np.concatenate(values) + self._near_of_empty
 
-    def log_empty(self, theta: Floats) -> tuple[Floats, Floats]:
-        """The log of each transition's chance to end empty, and its gradient in `theta`."""
-        alpha, gamma, extinction = self.parameters(theta)
-        p = np.minimum(alpha * np.exp(-gamma * self.ladder), 1 - 1e-6)
-        # Tiny terms would slow the product below to a crawl, as denormal numbers.
-        p[p < 1e-200] = 0
-        odds = p / (1 - p)
-        far, *slopes = np.array([np.log1p(-p), -odds, odds * gamma * self.ladder]) @ self.far.T
-        value = self.near + far + self.before * np.log(extinction)
-        return np.minimum(value, -_TINY), np.array([*slopes, self.before * (1 - extinction)])
+    def estimate(self) -> Peak:
+        """The highest point. A parameter that fits as well at an end of its range is put there."""
+        best = self.best(0.0, self.steepest)
+        # Without colonization gamma plays no part, and any value will do.
+        without = self.best_at(1 / self._unit, alpha=0.0)
+        if without.log_likelihood > best.log_likelihood - TIE:
+            best = without
+        parameters = best.parameters
+        for name, end in _ENDS:
+            trial = parameters._replace(**{name: end})
+            inside = 0 < getattr(parameters, name) < 1
+            if inside and self.at(np.array([trial]))[0] > best.log_likelihood - TIE:
+                parameters = trial
+        return Peak(best.log_likelihood, parameters)
 
-    def score(self, theta: Floats, weights: Floats) -> tuple[float, Floats, Floats]:
-        """The weighted log-likelihood, its gradient, and Fisher's information."""
-        empty, slopes = self.log_empty(theta)
-        filled = -np.expm1(empty)
-        odds = np.exp(empty) / filled
-        value = (weights * np.where(self.after, np.log(filled), empty)).sum()
-        gradient = slopes @ (weights * np.where(self.after, -odds, 1.0))
-        return float(value), gradient, (slopes * (weights * odds)) @ slopes.T
+    def scan(self, low: float, high: float) -> Floats:
+        """Gammas from `low` to `high`: evenly spaced near 0, and by ratio further up."""
+        ends = np.arcsinh(np.array([low, high]) * self.width)
+        steps = np.linspace(*ends, max(3, math.ceil(np.ptp(ends) / _SCAN_STEP) + 1))
+        return np.sinh(steps) / self.width
 
-    def maximize(
-        self, start: Floats, weights: Floats, watch: Watch
-    ) -> tuple[Floats, float, Floats]:
-        """Fisher scoring within the limits: the estimate, its log-likelihood and information."""
-        theta = start
-        value, gradient, information = self.score(theta, weights)
-        for _ in range(100):
-            watch.check()
-            free = ~(((theta <= LOWEST) & (gradient < 0)) | ((theta >= HIGHEST) & (gradient > 0)))
-            step = np.zeros(3)
-            damped = information[np.ix_(free, free)] + 1e-6 * np.eye(free.sum())
-            step[free] = np.linalg.solve(damped, gradient[free])
-            if step @ gradient < 1e-4:
-                break
-            step /= max(1.0, np.abs(step).max() / 2)
-            for _ in range(15):
-                trial = np.clip(theta + step, LOWEST, HIGHEST)
-                if (scored := self.score(trial, weights))[0] > value:
-                    break
-                step /= 2
-            else:
-                break
-            theta, (value, gradient, information) = trial, scored
-        return theta, value, information
+    def best(self, low: float, high: float, **fixed: float) -> Peak:
+        """The highest point with gamma from `low` to `high`, and alpha or extinction `fixed`."""
+        gammas = self.scan(low, high)
+        peaks = [self.best_at(gamma, **fixed) for gamma in gammas]
+        heights = np.array([-np.inf, *(peak.log_likelihood for peak in peaks), -np.inf])
+
+        def depth(gamma: float) -> float:
+            peaks.append(self.best_at(gamma, **fixed))
+            return -peaks[-1].log_likelihood
+
+        for index in range(len(gammas)):
+            around = heights[index : index + 3]
+            if around[1] == around.max() and around[1] > around.min() + TIE:
+                left, right = gammas[max(index - 1, 0)], gammas[min(index + 1, len(gammas) - 1)]
+                precision = {"xatol": (right - left) * (2e-3 if fixed else 1e-5)}
+                minimize_scalar(depth, bounds=(left, right), method="bounded", options=precision)
+        return max(peaks, key=lambda peak: peak.log_likelihood)
+
+    def best_at(
+        self, gamma: float, alpha: float | None = None, extinction: float | None = None
+    ) -> Peak:
+        """The highest point for this `gamma`, and for `alpha` or `extinction` if given."""
+        self._watch.check()
+        kernel, survivals, failures = decay(gamma * self._ladder), self._survivals, self._failures
+        rate = (failures + 0.5) / (failures + survivals + 1) if extinction is None else extinction
+        rate = min(max(rate, NEVER), ALWAYS)
+
+        def in_alpha(alpha: float) -> tuple[float, float, float]:
+            nonlocal rate
+            slope = kernel / (1 - alpha * kernel)
+            terms = np.array([np.log1p(-alpha * kernel), slope, slope**2])
+            log_empty, fall, bend = terms @ self._far.T
+            log_empty += self._near
+            if extinction is None:
+                rate, rate_curvature = _best_rate(np.exp(log_empty[:survivals]), failures, rate)
+            log_empty[:survivals] += math.log(rate)
+            filled = -np.expm1(log_empty)
+            pull = fall * (1 - filled) / filled
+            sums = terms @ self._far_of_empty
+            value = np.log(filled).sum() + sums[0] + failures * math.log(rate)
+            curvature = pull @ (fall / filled) - bend @ (1 / filled - 1) + sums[2]
+            if extinction is None and NEVER < rate < ALWAYS and rate_curvature:
+                shared = (pull[:survivals] / filled[:survivals]).sum() / rate
+                curvature = max(curvature - shared**2 / rate_curvature, curvature / 100)
+            return float(value), float(pull.sum() - sums[1]), float(curvature)
+
+        if alpha is None:
+            guess = (self._colonizations + 0.5) / float(kernel @ self._far_of_all + 1e-100)
+            alpha, value, _ = _climb(in_alpha, min(guess, 0.5))
+        else:
+            value = in_alpha(min(max(alpha, NEVER), ALWAYS))[0]
+        return Peak(value + self._near_of_empty, Parameters(alpha, float(gamma), rate))
+
+
+def _best_rate(missed: Floats, failures: int, start: float) -> tuple[float, float]:
+    """The best extinction and the curvature there, from each survivor's chance of no colonist."""
+
+    def in_rate(rate: float) -> tuple[float, float, float]:
+        push = missed / (1 - rate * missed)
+        return 0.0, failures / rate - float(push.sum()), failures / rate**2 + float(push @ push)
+
+    rate, _, curvature = _climb(in_rate, start)
+    return rate, curvature
+
+
+def _climb(
+    function: Callable[[float], tuple[float, float, float]], start: float
+) -> tuple[float, float, float]:
+    """The probability at which a function with one peak is highest, its value and curvature.
+
+    The `function` gives its value, its slope and its downward curvature.
+    """
+    low, high, trial = NEVER, ALWAYS, start
+    for _ in range(100):
+        x = trial
+        value, slope, curvature = function(x)
+        low, high = (x, high) if slope > 0 else (low, x)
+        if abs(slope) * min(abs(slope) / max(curvature, 1e-300), high - low) < 1e-8:
+            break
+        # Newton's step on x (1 - x) times the slope: for a binomial it lands on the peak.
+        divisor = curvature - slope * (1 - 2 * x) / (x * (1 - x))
+        trial = min(max(x + slope / divisor, x / 1e4), 1 - (1 - x) / 1e4) if divisor > 0 else x
+        if not low < trial < high:
+            ends = np.clip(logit([low, high]), logit(x) - 6, logit(x) + 6)
+            trial = float(expit(ends.mean()))
+    return x, value, curvature

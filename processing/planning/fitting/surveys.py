@@ -1,27 +1,19 @@
-"""A table of site, year and presence, as a grid of territories by years."""
+"""A table of surveys, as a grid of territories by years."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...engine.arrays import Floats
+from ...engine.errors import InputError
 from ...engine.watch import Watch
-from ...landscape.flags import read_flags
-from ...landscape.identifiers import NOWHERE, read_keys
-from ...landscape.numbers import read_numbers
-from ...landscape.table import Problems, Table, counted, listing
-from ...landscape.territories import Territories
-
-MOST_YEARS = 200
-
-
-@dataclass(frozen=True)
-class SurveyFields:
-    site: str
-    year: str
-    presence: str
+from ...landscape.identifiers import NOWHERE
+from ...landscape.table import Problems, Table, counted
+from ...landscape.territories import ID_FIELD, Territories
+from .layout import SITE, SurveyFields, headed, read_records
+from .sites import match_sites
 
 
 @dataclass(frozen=True)
@@ -29,64 +21,74 @@ class Surveys:
     first_year: int
     #: By territory and year: 1 present, 0 absent, NaN not surveyed.
     seen: Floats
+    #: The fields that were read.
+    fields: SurveyFields
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether some site was not surveyed in a year in which it could colonize others."""
+        return bool(np.isnan(self.seen[:, :-1]).any())
 
 
 def read_surveys(
-    table: Table, fields: SurveyFields, territories: Territories, problems: Problems, watch: Watch
+    table: Table,
+    fields: SurveyFields,
+    territories: Territories,
+    id_field: str | None,
+    problems: Problems,
+    watch: Watch,
 ) -> Surveys:
-    table = table.headed_by(fields.site)
-    keys = read_keys(table, fields.site, problems)
-    year = read_numbers(table, fields.year, problems)
-    present = read_flags(table, fields.presence, problems, whole_counts=False)
-    surveyed = ~table.blanks(fields.presence)
-    odd = surveyed & (table.blanks(fields.year) | (np.nan_to_num(year) % 1 != 0))
-    if odd.any():
-        what = "has values that are not years"
-        problems.add(table.complaint(fields.year, np.flatnonzero(odd), what, "Use whole numbers."))
-    problems.refuse()
+    own = table.columns == territories.table.columns
+    table = table if own else headed(table, fields)
+    if not len(table):
+        problems.add(f"'{table.name}' has a header but no rows, so it holds no surveys.")
+        raise problems.error()
+    field = fields.site or next(filter(table.find, (SITE, id_field or ID_FIELD)), None)
+    if field or not own:
+        table.column(field or SITE, problems)
+    records = read_records(table, replace(fields, site=field), problems, watch)
+    if not len(records.row):
+        raise InputError(f"Every presence in '{table.name}' is blank, so it holds no surveys.")
 
-    positions = territories.positions
-    site = np.array([positions.get(key, NOWHERE) for key in keys], int)
-    used = surveyed & (site != NOWHERE)
+    if own:
+        watch.info(f"The surveys are fields of '{table.name}', so each feature is its own site.")
+        site = territories.of_row[records.row]
+    else:
+        site = match_sites(
+            table, field or SITE, records.row, territories, id_field, problems, watch
+        )
+    used = site != NOWHERE
     if not used.any():
-        problems.add(
-            f"No row of '{table.name}' is a survey of a territory of '{territories.table.name}'. "
-            f"Its sites are {listing(dict.fromkeys(keys))}, and the territories' IDs are "
-            f"{listing(territories.row_ids)}. Check the two ID fields."
-        )
-    elif np.ptp(year[used]) > MOST_YEARS:
-        ends = np.flatnonzero(used)[[year[used].argmin(), year[used].argmax()]]
-        what = f"spans more than {MOST_YEARS} years"
-        problems.add(table.complaint(fields.year, ends, what, "Check for a mistyped year."))
-    problems.refuse()
-
-    if stray := list(dict.fromkeys(key for key, at in zip(keys, site) if at == NOWHERE)):
+        raise InputError(f"No surveyed site has a geometry in '{territories.table.name}'.")
+    site, year, present = site[used], records.year[used], records.present[used] > 0
+    first = int(year.min())
+    seen = np.full((len(territories), year.max() - first + 1), np.nan)
+    seen[site, year - first] = 0
+    seen[site[present], year[present] - first] = 1
+    _describe(seen, first, len(site), watch)
+    if present.all():
         watch.warn(
-            f"Left out for want of a geometry in '{territories.table.name}': "
-            f"{counted(len(stray), 'site')} ({listing(stray)}), with "
-            f"{counted(int(np.sum(site == NOWHERE)), 'row')}."
+            f"'{table.name}' records no absence. A blank or a missing row means no survey, so "
+            "write 0 wherever the species was looked for and not found. Otherwise the fit is wrong."
         )
-    first = int(year[used].min())
-    site, column, present = site[used], year[used].astype(int) - first, present[used]
-    seen = np.full((len(territories), column.max() + 1), np.nan)
-    seen[site, column] = 0
-    seen[site[present], column[present]] = 1
-    _describe(seen, len(site), int(np.sum(~surveyed)), watch)
-    return Surveys(first, seen)
+    return Surveys(first, seen, records.fields)
 
 
-def _describe(seen: Floats, rows: int, blank: int, watch: Watch) -> None:
+def _describe(seen: Floats, first: int, records: int, watch: Watch) -> None:
     known = np.isfinite(seen)
     watch.info(
-        f"There are {counted(int(known.sum()), 'survey')} of "
-        f"{counted(int(known.any(axis=1).sum()), 'site')} over {counted(seen.shape[1], 'year')}, "
-        f"and {counted(blank, 'blank row')}."
+        f"The surveys cover {counted(int(known.any(axis=1).sum()), 'site')} from year {first} to "
+        f"year {first + seen.shape[1] - 1}. The species was present in {np.nansum(seen):,.0f} of "
+        f"{counted(int(known.sum()), 'surveyed site-year')}."
     )
-    if repeats := rows - int(known.sum()):
-        watch.info(f"{counted(repeats, 'row')} repeated a site and year. One presence is enough.")
+    if repeats := records - int(known.sum()):
+        watch.info(
+            f"{counted(repeats, 'survey')} repeated a site and year. One presence in a year is "
+            "enough to count the site as occupied."
+        )
     if not known.all():
         watch.info(
-            f"Not surveyed: {counted(int(np.sum(~known)), 'site-year')}, including "
+            f"There is no survey for {counted(int(np.sum(~known)), 'site-year')}, including "
             f"{counted(int(np.sum(~known.any(axis=0))), 'whole year')} and "
             f"{counted(int(np.sum(~known.any(axis=1))), 'whole site')}. They are never taken as "
             "absences: each colonizes others as far as the model expects it to be occupied."

@@ -1,0 +1,77 @@
+"""The territory that each row of a survey table is about."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...engine.arrays import Ints
+from ...engine.errors import InputError
+from ...engine.watch import Watch
+from ...landscape.identifiers import NOWHERE, key_of, read_keys
+from ...landscape.table import Problems, Table, counted, listing
+from ...landscape.territories import Territories
+
+
+def match_sites(
+    table: Table,
+    field: str,
+    rows: Ints,
+    territories: Territories,
+    id_field: str | None,
+    problems: Problems,
+    watch: Watch,
+) -> Ints:
+    """The territory of each of the `rows`, or `NOWHERE`."""
+    all_keys = read_keys(table, field, problems, optional=True)
+    if blank := [row for row in np.unique(rows).tolist() if all_keys[row] is None]:
+        problems.add(table.complaint(field, blank, "has empty IDs", "Fill them in."))
+    problems.refuse()
+    keys = [all_keys[row] for row in rows.tolist()]
+    positions = territories.positions
+    if id_field is None and isinstance(territories.row_ids, range):
+        positions = _without_id_field(territories, field, set(keys), watch)
+
+    layer, sites = territories.table.name, list(dict.fromkeys(keys))
+    unknown = [key for key in sites if key not in positions]
+    if len(unknown) == len(sites):
+        raise InputError(
+            f"No site in '{table.name}' matches a territory of '{layer}'. The field '{field}' "
+            f"holds {listing(sites)}, and the territories' IDs are {listing(positions)}. Check "
+            "the site field and the territory ID field."
+        )
+    cause = f"no territory of '{layer}' has the same ID"
+    _warn_of(unknown, keys, cause, " Check that both use the same IDs.", watch)
+    shapeless = [key for key in sites if positions.get(key) == NOWHERE]
+    _warn_of(shapeless, keys, f"the territory has no geometry in '{layer}'", "", watch)
+    return np.array([positions.get(key, NOWHERE) for key in keys], np.int64)
+
+
+def _without_id_field(
+    territories: Territories, field: str, sites: set[str | None], watch: Watch
+) -> dict[str | None, int]:
+    """A field with the name of the site field says more than the order of the features."""
+    table, by_order = territories.table, territories.positions
+    if own := table.find(field):
+        by_field = dict(zip(map(key_of, table.columns[own]), territories.of_row.tolist()))
+        if len(by_field) == len(table) and len(sites & set(by_field)) >= len(sites & set(by_order)):
+            watch.info(f"The sites are matched to the field '{own}' of '{table.name}'.")
+            return by_field
+    if sites & set(by_order):
+        watch.warn(
+            f"No territory ID field was chosen, so site 1 is taken to be the first feature of "
+            f"'{table.name}', site 2 the second, and so on. If that is wrong, choose the field."
+        )
+    return by_order
+
+
+def _warn_of(
+    sites: Sequence[str | None], keys: Sequence[str | None], cause: str, mend: str, watch: Watch
+) -> None:
+    if lost := set(sites):
+        surveys = sum(key in lost for key in keys)
+        watch.warn(
+            f"The fit leaves out {counted(len(sites), 'site')} ({listing(sites)}), with "
+            f"{counted(surveys, 'survey')}, because {cause}.{mend}"
+        )
