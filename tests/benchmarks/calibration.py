@@ -54,7 +54,7 @@ def fit_intervals(percent_skipped):
 
 @case(("small",), ("few_events",))
 def fit_intervals_poor(kind):
-    """30 sites over 3 years. With few events, most surveys see no extinction or no colonization."""
+    """30 sites over 3 years. With few events, a survey may see no extinction or colonization."""
     truth = TRUTH if kind == "small" else replace(TRUTH, alpha=0.015, extinction=0.04)
     true, hits, spans = [truth.alpha, truth.gamma, truth.extinction], [], []
     for seed in range(SEEDS):
