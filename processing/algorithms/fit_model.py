@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from dataclasses import astuple, replace
 from typing import TYPE_CHECKING, Any
 
-from ..layers import paths
 from ..layers.text import tr
 from . import landscape_parameters as land
 from . import model_parameters as model
@@ -76,24 +75,19 @@ class FitModel(Algorithm):
                 **{name + suffix: form.format(text) for name, text in labels.items()}
             )
 
-    def processAlgorithm(
-        self, parameters: dict[str, Any], context: Any, feedback: Any
-    ) -> dict[str, Any]:
-        # QGIS reads an empty field as its default, but only a field that was named must exist.
-        self._named = [name for name in _FIELDS if not paths.is_empty(parameters.get(name))]
-        return super().processAlgorithm(parameters, context, feedback)
-
     def perform(self, run: Run) -> None:
         from ..planning.fitting.fit import fit_model
         from ..planning.fitting.layout import SurveyFields
         from ..report import fit_page
 
         given = run.arguments
+        # QGIS reads an empty field as its default, but only a field that was named must exist.
+        named = (given.text(name) if given.was_set(name) else None for name in _FIELDS)
         fit = fit_model(
             given.layer("TERRITORIES"),
             given.text("TERRITORY_ID_FIELD"),
             given.optional_table("SURVEYS"),
-            SurveyFields(*(given.text(name) if name in self._named else None for name in _FIELDS)),
+            SurveyFields(*named),
             given.species(),
             run.outputs.wants("SCENARIOS"),
             run.problems,

@@ -15,7 +15,7 @@ from typing import Any
 from ..engine.errors import InputError
 from ..engine.watch import Watch
 from .numbers import number_in
-from .table import Table, distinct, listing
+from .table import Table, counted, distinct, listing
 
 _SPACE = " "
 _SAMPLE_LINES = 200
@@ -86,6 +86,15 @@ def _decode(data: bytes, name: str, watch: Watch) -> str:
     try:
         return data.decode("utf-8-sig")
     except UnicodeDecodeError:
+        # Text in another encoding hardly ever holds valid UTF-8 by chance.
+        text = data.decode("utf-8-sig", "replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", text)) > (damaged := text.count("\ufffd")):
+            line = text.partition("\ufffd")[0].count("\n") + 1
+            watch.warn(
+                f"'{name}' is in UTF-8, but {counted(damaged, 'character')} in it cannot be read. "
+                f"The first is on line {line}."
+            )
+            return text
         watch.warn(
             f"'{name}' is not in UTF-8, so it is read as Western European (Windows-1252). If its "
             "letters come out wrong, save it as CSV in UTF-8."

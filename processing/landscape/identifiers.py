@@ -25,7 +25,7 @@ def key_of(value: Any) -> str | None:
         return None
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
-    text = unicodedata.normalize("NFC", str(value).strip())
+    text = unicodedata.normalize("NFC", str(value).replace("\xa0", " ").strip("\0").strip())
     return re.sub(r"^(-?\d+)[.,]0$", r"\1", text) or None
 
 

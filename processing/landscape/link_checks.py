@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from ..engine.arrays import Floats, Ints
 from ..engine.watch import Watch
+from .identifiers import id_like_fields, key_of
 from .kernel import Kernel
 from .table import Problems, counted
 from .territories import Territories
@@ -51,6 +52,20 @@ def check_distances(
             f"The distances in '{name}' are read as metres, but nearly all are at least "
             f"{least:.3g} times the straight lines between the territories. Check that they are "
             "not in feet or cost units."
+        )
+
+
+def warn_of_numbering(territories: Territories, watch: Watch) -> None:
+    """Without an ID field, links name territories by their row, which a user may not expect."""
+    table, numbers = territories.table, territories.row_ids
+    if not isinstance(numbers, range):
+        return
+    keys = list(map(str, numbers))
+    if others := [n for n in id_like_fields(table) if list(map(key_of, table.columns[n])) != keys]:
+        watch.warn(
+            f"No territory ID field was chosen, so ID 1 in the links is the first feature of "
+            f"'{table.name}', ID 2 the second, and so on. If the IDs are in field '{others[0]}', "
+            "choose that as the territory ID field."
         )
 
 

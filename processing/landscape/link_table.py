@@ -10,7 +10,7 @@ from ..engine.links import Links
 from ..engine.watch import Watch
 from .identifiers import NOWHERE, key_of, look_up
 from .kernel import Connections, ListedDistances
-from .link_checks import check_distances, warn_of_missing_links
+from .link_checks import check_distances, warn_of_missing_links, warn_of_numbering
 from .numbers import read_quantities
 from .table import Problems, Table, counted, listing
 from .territories import Territories
@@ -45,6 +45,7 @@ def read_links(
         )
         return None
 
+    warn_of_numbering(territories, watch)
     rows = {key_of(value): row for row, value in enumerate(territories.row_ids)}
     source = f"'{territories.table.name}'"
     tail, head = (look_up(table, name, rows, source, problems) for name in _DIRECTED)

@@ -17,7 +17,7 @@ from .derive import Derived
 from .field_checks import check_roles, warn_if_numbering
 from .flags import read_flags
 from .frame import Frame
-from .identifiers import NOWHERE, id_like_fields, key_of, read_ids, warn_of_near_misses
+from .identifiers import NOWHERE, key_of, read_ids, warn_of_near_misses
 from .layer import Layer, Shapes
 from .numbers import read_quantities
 from .parcels import Parcels
@@ -170,12 +170,6 @@ def _read_ids(
     """Without a `column`, the field that 'Derive territories' writes is used if it is there."""
     rows = range(1, len(table) + 1)
     if column is None and not table.find(ID_FIELD):
-        if referred_to and (others := _other_ids(table)):
-            watch.warn(
-                f"No territory ID field was chosen, so the rows of '{table.name}' are numbered "
-                f"from 1, and those numbers are the IDs. If the IDs are in field '{others[0]}', "
-                "choose that as the territory ID field."
-            )
         return rows
     faults = problems if column or referred_to else Problems()
     ids = read_ids(table, column or ID_FIELD, faults)
@@ -184,9 +178,3 @@ def _read_ids(
         return rows
     warn_of_near_misses(map(key_of, ids), f"'{table.name}'", watch)
     return ids
-
-
-def _other_ids(table: Table) -> list[str]:
-    """The fields that look like IDs, and would give other IDs than the numbers of the rows."""
-    numbers = [str(row + 1) for row in range(len(table))]
-    return [n for n in id_like_fields(table) if list(map(key_of, table.columns[n])) != numbers]

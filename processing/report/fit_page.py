@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from matplotlib.axes import Axes
+from typing import TYPE_CHECKING
 
 from .. import palette
 from ..landscape.table import counted
@@ -12,6 +12,9 @@ from ..planning.outcome import BAND
 from .canvas import label, picture
 from .markup import Html, bullets, document, figure, paragraph, section, table
 from .provenance import Provenance, warnings_section
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _ASSUMPTIONS = (
     "Detection is perfect: a recorded absence is a true one. If the species is often overlooked, "

@@ -126,3 +126,10 @@ def test_a_guessed_encoding_comes_with_a_warning(tmp_path):
     watch = Watch()
     assert read_delimited(tmp_path / "t.csv", "t", watch).columns["id"] == ["é"]
     assert "Windows-1252" in watch.warnings[0]
+
+
+def test_one_damaged_character_leaves_the_others_as_they_are(tmp_path):
+    (tmp_path / "t.csv").write_bytes("id,n\né,1\nü,".encode() + b"\xff\n")
+    watch = Watch()
+    assert read_delimited(tmp_path / "t.csv", "t", watch).columns["id"] == ["é", "ü"]
+    assert "on line 3" in watch.warnings[0]

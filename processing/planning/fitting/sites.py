@@ -9,7 +9,7 @@ import numpy as np
 from ...engine.arrays import Ints
 from ...engine.errors import InputError
 from ...engine.watch import Watch
-from ...landscape.identifiers import NOWHERE, key_of, read_keys
+from ...landscape.identifiers import NOWHERE, key_of, read_keys, suggestions
 from ...landscape.table import Problems, Table, counted, listing
 from ...landscape.territories import Territories
 
@@ -35,14 +35,15 @@ def match_sites(
 
     layer, sites = territories.table.name, list(dict.fromkeys(keys))
     unknown = [key for key in sites if key not in positions]
+    hint = suggestions(unknown, positions)
     if len(unknown) == len(sites):
         raise InputError(
             f"No site in '{table.name}' matches a territory of '{layer}'. The field '{field}' "
             f"holds {listing(sites)}, and the territories' IDs are {listing(positions)}. Check "
-            "the site field and the territory ID field."
+            f"the site field and the territory ID field.{hint}"
         )
     cause = f"no territory of '{layer}' has the same ID"
-    _warn_of(unknown, keys, cause, " Check that both use the same IDs.", watch)
+    _warn_of(unknown, keys, cause, f" Check that both use the same IDs.{hint}", watch)
     shapeless = [key for key in sites if positions.get(key) == NOWHERE]
     _warn_of(shapeless, keys, f"the territory has no geometry in '{layer}'", "", watch)
     return np.array([positions.get(key, NOWHERE) for key in keys], np.int64)
