@@ -30,7 +30,7 @@ from .study import Study
 PROBES = 7
 _TRAINING_DRAWS = 30_000_000
 #: Each stage plans to use this share of the tolerance that the one before has left.
-_STAGES = (0.8, 0.7, 0.6, 0.5)
+_STAGES = (0.8, 0.7, 0.6, 0.95)
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class ScheduleSearch:
                 timetables, self._costs, start, movable, share * room, rate, stage.part(0.7)
             )
             if len(later) == 1:
-                break
+                continue
             last, room = self._last_tolerable(self._for_all_parcels(later), stage.part(0.3))
             path = np.vstack([path, later[1 : last + 1]])
         watch.reach(1)

@@ -33,8 +33,10 @@ _WORDS = {
 }
 #: Scoring takes this many times the pilot's cascades, and a resample this share of them.
 _CASCADES, _RESAMPLE = 2, 1 / 6
-#: The full searches for substitutes may start from so many nodes in all, for each pilot cascade.
-_SEARCH_NODES, _FEWEST_SEARCHES = 200_000, 5
+#: On fewer cascades than this, a search for substitutes mostly fits their luck.
+_FEWEST_FOR_SUBSTITUTES = 48
+#: The full searches for substitutes may start from so many nodes of a cascade in all.
+_SEARCH_NODES, _FEWEST_SEARCHES = 300_000, 5
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,8 @@ def score_parcels(
 
     barren = bought & (study.holdings == 0)
     budget = Budget.of(parcels.cost[actions], limit, parcels.cost[barren])
-    keys = cascade_keys(problem.seed, Purpose.SUBSTITUTES, max(pilots // 2, 10))
+    count = max(pilots // 2, min(pilots, _FEWEST_FOR_SUBSTITUTES), 10)
+    keys = cascade_keys(problem.seed, Purpose.SUBSTITUTES, count)
     stage = watch.timed(0.05, until=0.25)
     sample = Sample.draw(model, keys, np.ones_like(plan), stage, workers, fewest_blocks=2)
     solved = [selection.plan, *(replicate.plan for replicate in selection.replicates)]
@@ -109,7 +112,7 @@ def score_parcels(
         scorer,
         centres_of(parcels.geometry[actions]),
         others.any(axis=0),
-        max(_FEWEST_SEARCHES, _SEARCH_NODES * pilots // sample.nodes),
+        max(_FEWEST_SEARCHES, _SEARCH_NODES * sample.count // sample.nodes),
         watch.part(0.75),
     )
 

@@ -268,7 +268,7 @@ def test_an_occupied_parcel_is_bought_before_its_colony_is_lost(estate):
     assert years(YEARLY_BUDGET=1.3e6)[0]["p3"] == 0
     for terms in ({"TOLERANCE": 100, "LAST_YEAR_ONLY": True}, {"YEARLY_BUDGET": 1e6}):
         year, warnings = years(**terms)
-        assert year["p3"] > 0
+        assert year["p3"] > 0, (terms, year, warnings)
         assert "does not buy in year 0 (parcel p3)" in warnings
 
 

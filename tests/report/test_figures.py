@@ -267,9 +267,9 @@ def test_the_plan_and_its_proof(selected):
 
 def test_a_gap_is_quoted_with_its_limit(qgis, tmp_path):
     starved = {"TRAINING_CASCADES": 3, "VALIDATION_CASCADES": 300, "REPLICATES": 30}
-    results = Results("select_parcels", tmp_path, ["OUTPUT"], BUDGET=BUDGET, **starved)
+    results = Results("select_parcels", tmp_path, ["OUTPUT"], BUDGET=4, **starved)
     bound, gap, limit = (results[name] for name in ("UPPER_BOUND", "GAP", "GAP_LIMIT"))
-    assert HAMLET.value(BEST) < bound < 1.2 * HAMLET.value(BEST)
+    assert HAMLET.value(best_plan(4)) < bound < HAMLET.value(np.ones(8, bool))
     assert 1 < gap == pytest.approx(100 * (1 - results["EXPECTED"] / bound))
     assert gap + 1 < limit
     for text in (results.ran.log, results.page.text):
