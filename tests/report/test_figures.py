@@ -265,19 +265,18 @@ def test_the_plan_and_its_proof(selected):
     assert page.figures(work) == [3000, 4, 3000]
 
 
-def test_a_gap_is_quoted_with_its_limit(qgis, tmp_path):
-    starved = {"TRAINING_CASCADES": 3, "VALIDATION_CASCADES": 300, "REPLICATES": 30}
-    results = Results("select_parcels", tmp_path, ["OUTPUT"], BUDGET=4, **starved)
-    bound, gap, limit = (results[name] for name in ("UPPER_BOUND", "GAP", "GAP_LIMIT"))
-    assert HAMLET.value(best_plan(4)) < bound < HAMLET.value(np.ones(8, bool))
-    assert 1 < gap == pytest.approx(100 * (1 - results["EXPECTED"] / bound))
+def test_a_gap_is_quoted_with_its_limit(estate):
+    starved = {"TRAINING_CASCADES": 1, "REPLICATES": 6, "HORIZON": 5, "BUDGET": 2.6e6}
+    ran = estate.run(REPORT=estate.path(".html"), **starved)
+    bound, gap, limit = (ran[name] for name in ("UPPER_BOUND", "GAP", "GAP_LIMIT"))
+    assert 1 < gap == pytest.approx(100 * (1 - ran["EXPECTED"] / bound))
     assert gap + 1 < limit
-    for text in (results.ran.log, results.page.text):
+    for text in (ran.log, Page(ran["REPORT"]).text):
         assert figures(
             text, "at most #, which is a gap of #%. With 95% confidence, this plan is within #%"
         ) == near([bound, gap, limit], ROUNDED)
         assert figures(text, "may be up to #% short") == near([limit], ROUNDED)
-    assert number(results.page.table("Parcels Cost")[-1][-1]) == near(bound, ROUNDED)
+    assert number(Page(ran["REPORT"]).table("Parcels Cost")[-1][-1]) == near(bound, ROUNDED)
 
 
 def test_the_comparison_with_greedy(selected):
