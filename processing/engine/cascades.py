@@ -97,8 +97,9 @@ def arrange(graph: Graph, check: Callable[[], None]) -> Cascades:
 
 
 def adjacency(tail: Ints, head: Ints, size: int) -> sparse.csr_matrix:
-    """The edges as a matrix with a row for each tail."""
-    return sparse.csr_matrix((np.ones(len(tail), bool), (tail, head)), shape=(size, size))
+    """The edges as a matrix with a row for each tail. Repeated edges become one."""
+    # Given the same arguments, the csr_matrix of SciPy 1.13.0 would keep the repeats.
+    return sparse.coo_matrix((np.ones(len(tail), bool), (tail, head)), shape=(size, size)).tocsr()
 
 
 def _levels(
