@@ -103,7 +103,7 @@ class Scheduler:
         coin = math.lcm(*(amount.denominator for amount in sums))
         income, *amounts = (int(amount * coin) for amount in sums)
         orders = np.array([*hints, *self._orders_by_urgency()])
-        best, value, random = orders[0], -np.inf, np.random.default_rng(0)
+        best, value, generator = orders[0], -np.inf, np.random.default_rng(0)
         misses, count = 0, len(amounts)
         for _ in range(_ORDERING_ROUNDS):
             values = self.values(np.array([_earliest(order, amounts, income) for order in orders]))
@@ -111,7 +111,7 @@ class Scheduler:
             if not misses:
                 best, value = orders[np.argmax(values)], float(values.max())
             # Few actions allow every move; many allow a random few at a time.
-            moves = random.choice(count**2, min(count**2, _MOVES_A_ROUND), replace=False)
+            moves = generator.choice(count**2, min(count**2, _MOVES_A_ROUND), replace=False)
             if misses > (3 if len(moves) < count**2 else 0):
                 break
             orders = np.array([_moved(best, *divmod(move, count)) for move in moves])

@@ -43,25 +43,27 @@ class Synthetic:
 
 def invent(kind: str = "near", scale: float = 1.0, seed: int = 1) -> Synthetic:
     """`kind` is "near" or "corridor": an empty reserve beside the population, or far from it."""
-    random = np.random.default_rng(seed)
+    generator = np.random.default_rng(seed)
     size = np.round(np.array([110_000, 60_000]) * np.sqrt(scale) / CELL) * CELL
     shape = int(size[1] / CELL), int(size[0] / CELL)
 
     def noise(metres: float) -> Floats:
-        field = gaussian_filter(random.standard_normal(shape), metres / CELL, mode="wrap")
+        field = gaussian_filter(generator.standard_normal(shape), metres / CELL, mode="wrap")
         return (field - field.mean()) / field.std()
 
     forest = noise(2000) + 0.35 * noise(9000)
     suitability = 1 / (1 + np.exp(-(forest + 0.6 * noise(400))))
     count = round(443 * scale)
-    seeds = random.uniform(0, size, (count * 40, 2))
+    seeds = generator.uniform(0, size, (count * 40, 2))
     density = np.exp(0.8 * _at(noise(3000), seeds))
-    seeds = seeds[random.choice(len(seeds), count * 5, replace=False, p=density / density.sum())]
+    seeds = seeds[generator.choice(len(seeds), count * 5, replace=False, p=density / density.sum())]
     parcels = _most_wooded_cells(seeds, size, forest, count)
     xy, owner = _best_lattice_points(size, suitability, parcels, round(2500 * scale))
     occupied, conserved = _settle(xy, owner, parcels, _RESERVE_DISTANCE[kind], scale)
 
-    price = np.exp(0.5 * _at(noise(6000), _centres(parcels)) + random.normal(0, 0.6, len(parcels)))
+    price = np.exp(
+        0.5 * _at(noise(6000), _centres(parcels)) + generator.normal(0, 0.6, len(parcels))
+    )
     cost = np.where(conserved, 0, shapely.area(parcels) * price)
     cost = np.round(cost * 3.98e9 * scale / cost.sum(), -2)
 

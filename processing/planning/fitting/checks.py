@@ -61,11 +61,11 @@ def replay(xy: Floats, seen: Floats, first: Floats, species: Species, watch: Wat
     links = connect(StraightLines(xy), [species.kernel], watch.part(0)).links
     rate = np.full(len(xy), species.extinction)
     dynamics = Dynamics(links, rate, first > 0, species.horizon, watch)
-    random = np.random.default_rng(int(species.seed))
+    generator = np.random.default_rng(int(species.seed))
     surveyed = np.isfinite(seen)
     counts = np.empty((_REPLAYS, seen.shape[1]))
     for run, key in enumerate(cascade_keys(int(species.seed), Purpose.TEST, _REPLAYS)):
-        history = Batch(dynamics, np.array([key])).history(random.random(len(xy)) < first)
+        history = Batch(dynamics, np.array([key])).history(generator.random(len(xy)) < first)
         counts[run] = (history & surveyed).sum(axis=0)
         watch.advance(1 / _REPLAYS)
     sites = np.where(surveyed.any(axis=0), surveyed.sum(axis=0), np.nan)
