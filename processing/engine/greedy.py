@@ -58,11 +58,11 @@ def greedy(
         passes = -(-len(choices) // PLANS_PER_PASS)
         if picks and submodular:
             fresh, count = np.zeros(len(plan), bool), _SHORTLIST
-            while not fresh[best := int(choices[np.argmax(merit[choices])])]:
+            while not fresh[(best := int(choices[np.argmax(merit[choices])]))]:
                 leaders = _leaders(choices[~fresh[choices]], merit, count)
                 best_of(leaders)
                 fresh[leaders], count = True, PLANS_PER_PASS - 1
-        elif unranked_picks and merit[best := best_of(_leaders(choices, merit))] > 0:
+        elif unranked_picks and merit[(best := best_of(_leaders(choices, merit)))] > 0:
             unranked_picks -= 1
         else:
             best = best_of(choices)
