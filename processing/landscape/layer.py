@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from ..engine.arrays import Floats
 from .table import Table
 
 if TYPE_CHECKING:
+    from numpy.typing import NDArray
     from typing_extensions import TypeAlias
 
 #: Shapely geometries, with None where a feature has none.
-Shapes: TypeAlias = NDArray[Any]
+Shapes: TypeAlias = "NDArray[Any]"
 
 
 class Crs(Protocol):
