@@ -1,0 +1,28 @@
+import shutil
+import subprocess
+import sys
+from zipfile import ZipFile
+
+from support.files import ROOT
+
+
+def test_a_plain_python_builds_the_zip_from_any_folder(tmp_path):
+    checkout = tmp_path / "Spreadwise main"
+    shutil.copytree(ROOT, checkout, ignore=shutil.ignore_patterns(".*", "build", "dist"))
+    # -I and -S hide every installed package.
+    command = [sys.executable, "-I", "-S", str(checkout / "scripts" / "package.py")]
+    subprocess.run(command, check=True, cwd=tmp_path)
+    (archive,) = (checkout / "dist").iterdir()
+    names = set(ZipFile(archive).namelist())
+    assert "spreadwise/metadata.txt" in names
+    for folder in ("plugin", "processing", "resources"):
+        for path in (checkout / folder).rglob("*.*"):
+            if path.suffix not in (".pyc", ".ts"):
+                assert f"spreadwise/{path.relative_to(checkout).as_posix()}" in names
+
+
+def test_this_python_can_read_every_file():
+    """For the oldest Python, which has no QGIS to import the rest with. Ruff misses some syntax."""
+    for folder in ("plugin", "processing", "scripts"):
+        for path in (ROOT / folder).rglob("*.py"):
+            compile(path.read_bytes(), str(path), "exec")
