@@ -1,9 +1,12 @@
+import tempfile
+import time
+
 import pytest
 
 from spreadwise import Species, SpreadwiseError
 from spreadwise.processing.engine import decomposition
 from spreadwise.processing.engine.mip import solve as mip
-from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.engine.watch import CancelledError, Listener, Watch
 from support.frames import landscape
 from support.problems import problem_of, sample_of
 from support.tiny import Hamlet, best_value, sampled
@@ -55,3 +58,23 @@ def test_a_solver_that_is_stopped_early_gives_its_bound_and_not_its_plan(solver)
     assert watch.cut_short
     assert budget.allows(solution.plan)
     assert solution.bound >= best.value > sample.value(budget.nothing())
+
+
+def test_cancelling_ends_the_child_and_removes_its_folder(tmp_path, monkeypatch):
+    """On Windows, a folder cannot be removed while a process works in it."""
+
+    class OnceTheChildRuns(Listener):
+        since = None
+
+        def cancelled(self):
+            if self.since is None and any(tmp_path.glob("*/output.txt")):
+                self.since = time.monotonic()
+            return self.since is not None and time.monotonic() > self.since + 1
+
+    problem = problem_of(landscape("corridor", 0.2, 4), 60e6, Species(horizon=30))
+    sample, listener = sample_of(problem, 40), OnceTheChildRuns()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    with pytest.raises(CancelledError):
+        mip.solve(sample, problem.budgets[0], None, Watch(listener))
+    assert time.monotonic() < listener.since + 20
+    assert not list(tmp_path.iterdir())

@@ -8,11 +8,12 @@ from __future__ import annotations
 import contextlib
 import os
 import signal
-import subprocess
+import subprocess  # nosec B404
 import sys
 from pathlib import Path
 
 from ..errors import SpreadwiseError
+from ..interpreter import find_python
 from ..watch import Watch
 
 
@@ -21,9 +22,10 @@ def run_child(folder: Path, watch: Watch) -> bool:
     environment = dict(os.environ, PYTHONPATH=os.pathsep.join(filter(None, sys.path)))
     environment.update(dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(folder)))
     output = folder / "output.txt"
+    # There is no shell, and the command holds nothing that the user gave.
     with (
         output.open("wb") as log,
-        subprocess.Popen(
+        subprocess.Popen(  # nosec B603
             [str(_interpreter()), str(Path(__file__).with_name("child.py")), str(folder)],
             stdin=subprocess.PIPE,
             stdout=log,
@@ -50,20 +52,13 @@ def run_child(folder: Path, watch: Watch) -> bool:
 
 
 def _interpreter() -> Path:
-    """The Python that runs us. Inside QGIS, `sys.executable` is often QGIS itself."""
-    program, prefix = Path(sys.executable), Path(sys.base_prefix)
-    versioned = "python{}.{}".format(*sys.version_info)
-    places = [prefix / "python.exe", prefix / "bin" / versioned, prefix / "bin" / "python3"]
-    places += [program.parent / "bin" / "python3", program.with_name(versioned)]
-    if program.name.lower().startswith("python"):
-        places.insert(0, program)
-    for place in places:
-        if place.is_file():
-            return place
-    raise SpreadwiseError(
-        f"The single MIP runs in a Python of its own, and there is none in {prefix}. "
-        "Choose the default method, which needs none."
-    )
+    python = find_python()
+    if python is None:
+        raise SpreadwiseError(
+            f"The single MIP runs in a Python of its own, and there is none in {sys.base_prefix}. "
+            "Choose the default method, which needs none."
+        )
+    return python
 
 
 def _kill(child: subprocess.Popen[bytes]) -> None:
@@ -72,7 +67,8 @@ def _kill(child: subprocess.Popen[bytes]) -> None:
         return
     if sys.platform == "win32":
         taskkill = Path(os.environ.get("SYSTEMROOT", r"C:\Windows"), "System32", "taskkill.exe")
-        subprocess.run(
+        # A program of Windows, by its full path, with our own child's number.
+        subprocess.run(  # nosec B603
             [str(taskkill), "/F", "/T", "/PID", str(child.pid)],
             capture_output=True,
             check=False,

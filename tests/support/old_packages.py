@@ -1,0 +1,12 @@
+"""Stand-ins for packages that are too old, to be put first on the path."""
+
+
+def old_package(folder, name, version, *records):
+    """A package with the installer's record of its version, and any further `records`."""
+    (folder / name).mkdir(parents=True)
+    (folder / name / "__init__.py").write_text(f"__version__ = {version!r}\n")
+    for recorded in (version, *records):
+        record = folder / f"{name}-{recorded}.dist-info"
+        record.mkdir()
+        (record / "METADATA").write_text(f"Name: {name}\nVersion: {recorded}\n")
+    return folder
