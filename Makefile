@@ -14,20 +14,21 @@ test: setup
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/bandit --quiet --recursive --severity-level all __init__.py plugin processing
 	cd .venv/plugins && ../bin/mypy --config-file spreadwise/pyproject.toml --cache-dir ../mypy \
 		spreadwise/__init__.py spreadwise/plugin spreadwise/processing
 
 bench: setup ## All benchmarks take about two hours; ONLY="reference raster" picks by prefix
 	cd tests && ../$(BIN)/python -m benchmarks $(ONLY)
 
-package: setup ## The zip for the QGIS plugin manager, in dist/
-	$(BIN)/python scripts/package.py dist
+package: ## The zip for the QGIS plugin manager, in dist/
+	python3 scripts/package.py
 
 strings: setup ## A file for a translator: make strings LOCALE=de
 	mkdir -p resources/i18n
 	$(BIN)/python scripts/strings.py resources/i18n/spreadwise_$(or $(LOCALE),xx).ts
 
-test-matrix: test ## The tests on the other Debian release too; needs root
+test-matrix: ## The tests on other platforms; needs root. ONLY=wine picks a leg
 	scripts/test-matrix
 
 setup:

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QPushButton
@@ -78,8 +79,14 @@ class Menu:
 def _open_dialog(settings: dict[str, Any]) -> None:
     import processing
 
-    # A dialog that is merely shown loses its Python side, and with it the Run button.
-    processing.execAlgorithmDialog(_PLAN, settings)
+    dialog = processing.createAlgorithmDialog(_PLAN, settings)
+    # Shown first, it leaves the map usable. But a dialog that is merely shown loses its Python
+    # side, and with it the Run button.
+    dialog.show()
+    dialog.exec()
+    # Escape only hides it. Once closed, it deletes itself as soon as no run needs it.
+    if not sip.isdeleted(dialog):
+        dialog.close()
 
 
 def _show_models() -> None:

@@ -1,5 +1,6 @@
-"""Run by the real QGIS window at start-up: loads the example, and drives the batch dialog."""
+"""Run by the real QGIS window at start-up: loads the example, and drives the dialogs."""
 
+import gc
 import json
 import os
 import sys
@@ -9,9 +10,45 @@ from pathlib import Path
 
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QEvent, QTimer
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QLabel, QPushButton
 
 FOLDER = Path(os.environ["SESSION_FOLDER"])
+
+
+def button(parent, text):
+    (found,) = (one for one in parent.findChildren(QPushButton) if one.text() == text)
+    return found
+
+
+def plan_the_example():
+    """Press Plan It, then Run, then Escape."""
+    project, seen, dialogs = QgsProject.instance(), {}, []
+    before = set(project.mapLayers())
+
+    def press_run():
+        gc.collect()
+        windows = QApplication.topLevelWidgets()
+        (dialog,) = (one for one in windows if isinstance(one, QDialog) and one.isVisible())
+        dialogs.append(dialog)
+        seen["modal"] = QApplication.activeModalWidget() is not None
+        dialog.setParameters({**dialog.createProcessingParameters(), "HORIZON": 15, "EFFORT": 0})
+        run = button(dialog, "Run")
+        run.click()
+        while not run.isEnabled():
+            QApplication.processEvents()
+            time.sleep(0.02)
+        seen["planned"] = bool(project.mapLayersByName("Parcels to buy"))
+        dialog.reject()
+
+    QTimer.singleShot(0, lambda: guarded(press_run))
+    button(utils.iface.messageBar(), "Plan It…").click()
+    QApplication.processEvents()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    seen["deleted"] = sip.isdeleted(dialogs[0])
+    project.removeMapLayers(list(set(project.mapLayers()) - before))
+    return seen
 
 
 def session():
@@ -21,6 +58,8 @@ def session():
     seen = {
         "heavy": [name for name in sys.modules if name.startswith("spreadwise.processing.planning")]
     }
+    labels = utils.iface.messageBar().findChildren(QLabel)
+    seen["messages"] = [label.text() for label in labels if "Spreadwise" in label.text()]
     utils.unloadPlugin("spreadwise")
     seen["unloaded"] = QgsApplication.processingRegistry().providerById("spreadwise") is None
     start = time.perf_counter()
@@ -37,6 +76,7 @@ def session():
     project = QgsProject.instance()
     example = {layer.name(): layer.id() for layer in project.mapLayers().values()}
     seen["example"] = sorted(example)
+    seen["dialog"] = plan_the_example()
 
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(
         "spreadwise:plan_from_raster"
@@ -78,13 +118,17 @@ def session():
     return seen
 
 
-def main():
+def guarded(step):
+    """QGIS would show an error in a dialog, and wait."""
     try:
-        seen = session()
+        return step()
     except Exception:
-        seen = {"error": traceback.format_exc()}
+        finish({"error": traceback.format_exc()})
+
+
+def finish(seen):
     (FOLDER / "seen.json").write_text(json.dumps(seen))
     os._exit(0)
 
 
-QTimer.singleShot(500, main)
+QTimer.singleShot(500, lambda: finish(guarded(session)))

@@ -13,6 +13,9 @@ import pytest
 
 from support.estate import BEST, read
 from support.files import ROOT
+from support.old_packages import old_package
+
+pytestmark = pytest.mark.usefixtures("qgis")
 
 API_SCRIPT = """
 import json, sys, geopandas, spreadwise
@@ -114,8 +117,9 @@ def test_the_zip_meets_the_rules_of_the_plugin_repository(archive, tmp_path):
         general
     )
     assert general["qgismaximumversion"] == "4.99"
+    assert "supportsqt6" not in general
     assert f'version = "{general["version"]}"' in (ROOT / "pyproject.toml").read_text()
-    call(sys.executable, "-m", "bandit", "--recursive", "--severity-level", "medium", folder)
+    call(sys.executable, "-m", "bandit", "--recursive", "--severity-level", "all", folder)
 
 
 def test_the_python_api_from_a_wheel_and_from_git(estate):
@@ -132,19 +136,38 @@ def test_the_python_api_from_a_wheel_and_from_git(estate):
         assert json.loads(call(home / "bin" / "python", "-I", "-c", API_SCRIPT, *files)) == BEST
 
 
-def test_the_menu_and_the_batch_dialog_in_the_real_window(archive, tmp_path, record_property):
-    plugins, environment = clean_profile(tmp_path, "spreadwise")
+def in_the_real_window(script, archive, home, packages=None):
+    """What the `script` beside this file saw. QGIS finds the folder of `packages` first."""
+    plugins, environment = clean_profile(home, "spreadwise")
     ZipFile(archive).extractall(plugins)
-    environment.update(QT_QPA_PLATFORM="xcb", SESSION_FOLDER=str(tmp_path))
-    script = Path(__file__).with_name("desktop_session.py")
-    program = shutil.which("qgis.bin") or "qgis"
-    options = ["--nologo", "--noversioncheck", "--profiles-path", tmp_path, "--code", script]
-    call("xvfb-run", "-a", program, *options, env=environment, cwd=tmp_path)
-    seen = json.loads((tmp_path / "seen.json").read_text())
+    environment.update(QT_QPA_PLATFORM="xcb", SESSION_FOLDER=str(home))
+    if packages:
+        environment["PYTHONPATH"] = f"{packages}:{environment['PYTHONPATH']}"
+    program, code = shutil.which("qgis.bin") or "qgis", Path(__file__).with_name(script)
+    options = ["--nologo", "--noversioncheck", "--profiles-path", home, "--code", code]
+    call("xvfb-run", "-a", program, *options, env=environment, cwd=home)
+    seen = json.loads((home / "seen.json").read_text())
     assert "error" not in seen, seen["error"]
+    return seen
+
+
+def test_the_real_window_warns_of_an_old_package(archive, tmp_path):
+    packages = old_package(tmp_path / "packages", "scipy", "1.5.1")
+    seen = in_the_real_window("desktop_warning.py", archive, tmp_path, packages)
+    assert "needs SciPy 1.7 or later, but version 1.5.1 is installed" in seen["warning"]
+    assert '"scipy>=1.7"' in seen["copied"]
+    assert seen["warning"].endswith(f"restart QGIS: {seen['copied']}")
+    assert seen["warning"] in seen["refusal"]
+    assert seen["left"] == 0
+
+
+def test_the_menu_and_the_dialogs_in_the_real_window(archive, tmp_path, record_property):
+    seen = in_the_real_window("desktop_session.py", archive, tmp_path)
     record_property("start_ms", seen["start_ms"])
     assert (seen["heavy"], seen["unloaded"]) == ([], True)
     assert seen["example"] == ["Habitat suitability", "Occupied sites", "Parcels"]
+    assert seen["messages"] == []
+    assert seen["dialog"] == {"modal": False, "planned": True, "deleted": True}
     names, costs, colours = map(set, zip(*seen["plans"]))
     assert (len(names), len(costs), colours) == (3, 3, {"#e69f00"})
 
