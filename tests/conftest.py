@@ -1,7 +1,44 @@
+import platform
+from importlib import metadata
+
 import pytest
 
 from support.estate import Estate
 from support.files import DATA
+
+PACKAGES = (
+    "numpy scipy shapely matplotlib geopandas pandas pyproj rasterio pulp highspy distributed"
+)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--without-qgis", action="store_true", help="leave out tests that need QGIS")
+
+
+def pytest_report_header(config):
+    versions = [f"{name} {metadata.version(name)}" for name in PACKAGES.split()]
+    if not config.getoption("--without-qgis"):
+        from qgis.core import Qgis
+
+        versions.insert(0, f"QGIS {Qgis.version()}")
+    return f"{platform.system()}: {', '.join(versions)}"
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    """Leave out the files that import QGIS, however indirectly."""
+    report = yield
+    if report.failed and collector.config.getoption("--without-qgis"):
+        error = str(report.longrepr)
+        if "No module named 'qgis'" in error or "No module named 'osgeo'" in error:
+            report.outcome, report.longrepr, report.result = "passed", None, []
+    return report
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--without-qgis"):
+        config.hook.pytest_deselected(items=[one for one in items if "qgis" in one.fixturenames])
+        items[:] = [one for one in items if "qgis" not in one.fixturenames]
 
 
 @pytest.fixture(scope="session")
