@@ -22,12 +22,12 @@ def frequencies(
     `rivals`. A rival is an exchange of some actions for others. Each resample makes the exchanges
     that gain there, the best first, unless they touch the same action. A tie is settled by lot.
     """
-    random, count = np.random.default_rng(seed), len(rewards)
-    uses = random.multinomial(size, np.full(count, 1 / count), _RESAMPLES)
+    generator, count = np.random.default_rng(seed), len(rewards)
+    uses = generator.multinomial(size, np.full(count, 1 / count), _RESAMPLES)
     gains = uses @ (rewards[:, 1:] - rewards[:, :1]) / size
     lot_size = _TIE_BREAK * (rewards[:, 0].mean() or 1.0)
     moves = [np.flatnonzero(rival != plan) for rival in rivals]
-    lots = random.normal(0, lot_size, (_RESAMPLES, len(plan))) * np.where(plan, -1, 1)
+    lots = generator.normal(0, lot_size, (_RESAMPLES, len(plan))) * np.where(plan, -1, 1)
     for index, move in enumerate(moves):
         gains[:, index] += lots[:, move].sum(axis=1)
 

@@ -38,7 +38,7 @@ def best_order(
         return _earliest(order[np.argsort(~first[order], kind="stable")], amounts, income)
 
     orders = np.array([*hints, *_orders_by_urgency(timetables, costs)])
-    best, least, random = orders[0], np.inf, np.random.default_rng(0)
+    best, least, generator = orders[0], np.inf, np.random.default_rng(0)
     misses, count = 0, len(amounts)
     for _ in range(_ROUNDS):
         losses = timetables.losses(np.array([schedule(order) for order in orders])).sum(axis=1)
@@ -46,7 +46,7 @@ def best_order(
         if not misses:
             best, least = orders[np.argmin(losses)], float(losses.min())
         # Few actions allow every move; many allow a random few at a time.
-        moves = random.choice(count**2, min(count**2, _MOVES_A_ROUND), replace=False)
+        moves = generator.choice(count**2, min(count**2, _MOVES_A_ROUND), replace=False)
         if misses > (3 if len(moves) < count**2 else 0):
             break
         orders = np.array([_moved(best, *divmod(move, count)) for move in moves])

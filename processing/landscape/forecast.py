@@ -58,11 +58,11 @@ def forecast(
     tiles = np.maximum(extent // (_ACROSS * np.sqrt(habitat.area) / cell), 1)
     share = extent.prod(axis=1) / extent.prod(axis=1).sum()
 
-    random, survey = np.random.default_rng(0), Survey(habitat, grid, cell, False)
+    generator, survey = np.random.default_rng(0), Survey(habitat, grid, cell, False)
     places, counts, seconds, start = [], [], [], time.monotonic()
-    for plot in random.choice(len(plots), _WINDOWS, p=share):
+    for plot in generator.choice(len(plots), _WINDOWS, p=share):
         step = extent[plot] / tiles[plot]
-        corner = boxes[plot, 0] + step * random.integers(0, tiles[plot])
+        corner = boxes[plot, 0] + step * generator.integers(0, tiles[plot])
         parts = polygons_in(plots[plot] & shapely.box(*corner, *(corner + step)))
         before = time.monotonic()
         found = sum(len(list(survey.territories(part, watch.part(0)))) for part in parts)

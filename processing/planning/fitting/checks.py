@@ -88,10 +88,10 @@ def replay(
         return None
     runs = int(np.clip(_DRAWS_IN_ALL / dynamics.draws, _FEWEST_REPLAYS, _MOST_REPLAYS))
     keys = cascade_keys(int(species.seed), Purpose.TEST, runs)
-    random = np.random.default_rng(int(species.seed))
+    generator = np.random.default_rng(int(species.seed))
     surveyed, counts = np.isfinite(seen), []
     for part in np.array_split(keys, min(runs, int(runs * dynamics.draws / _DRAWS_AT_ONCE) + 1)):
-        start = random.random((len(part), len(xy))) < first
+        start = generator.random((len(part), len(xy))) < first
         history = Batch(dynamics, part).history(start.ravel()).reshape(len(part), *seen.shape)
         counts.append((history & surveyed).sum(axis=1))
         watch.advance(0.7 * len(part) / runs)

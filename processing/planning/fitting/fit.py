@@ -53,8 +53,9 @@ class Fit:
             for suffix, value in zip(("", "_LOW", "_HIGH"), estimate)
         }
 
-    def scenario_sheet(self) -> Sheet:
-        assert self.draws is not None
+    def scenario_sheet(self) -> Sheet | None:
+        if self.draws is None:
+            return None
         values = self.draws.values
         return Sheet(
             {
