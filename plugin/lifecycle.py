@@ -8,9 +8,9 @@ from qgis.core import QgsApplication, QgsMessageLog
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
-from ..processing.engine.packages import check_packages, check_python
 from ..processing.installation import RESOURCES
 from ..processing.layers.text import language
+from ..processing.runtime.packages import check_packages, check_python
 
 if TYPE_CHECKING:
     from ..processing.provider import SpreadwiseProvider

@@ -9,8 +9,8 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QLabel, QPushButton
 
-from ..processing.engine.packages import Advice
 from ..processing.layers.text import tr
+from ..processing.runtime.packages import Advice
 
 
 class Notice:

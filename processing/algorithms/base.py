@@ -16,13 +16,13 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QIcon
 
-from ..engine.errors import SpreadwiseError
-from ..engine.packages import require_core
-from ..engine.watch import CancelledError, Watch
 from ..installation import ICON, RESOURCES
 from ..layers.feedback import FeedbackListener
 from ..layers.text import language, tr
 from ..layers.values import is_text_file, unwrapped
+from ..runtime.errors import SpreadwiseError
+from ..runtime.monitor import CancelledError, Watch
+from ..runtime.packages import require_core
 
 if TYPE_CHECKING:
     from ..layers.run import Preparation, Run

@@ -11,8 +11,7 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from .. import defaults
-from ..engine.effort import Search
-from ..engine.watch import Watch
+from ..engine.search.effort import Search
 from ..landscape.habitat import Habitat
 from ..landscape.table import Problems
 from ..landscape.tenure import ParcelFields
@@ -21,6 +20,7 @@ from ..planning import evaluate, network, select, territory_jobs
 from ..planning.inputs import Inputs
 from ..planning.outcome import Outcome
 from ..planning.settings import Species
+from ..runtime.monitor import Watch
 from .frames import frame_of, layer_of, open_raster, records_of, table_of
 from .log import Logged
 

@@ -2,7 +2,7 @@
 
 import logging
 
-from ..engine.watch import Listener
+from ..runtime.monitor import Listener
 
 _LOG = logging.getLogger("spreadwise")
 

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ..engine.arrays import Floats, Ints, offsets, spans
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 
 #: Rows and columns of the 16 moves from a cell: a king's and a knight's.
 _MOVES = [(r, c) for r in range(-2, 3) for c in range(-2, 3) if np.gcd(r, c) == 1]

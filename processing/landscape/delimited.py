@@ -12,8 +12,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from ..engine.errors import InputError
-from ..engine.watch import Watch
+from ..runtime.errors import InputError
+from ..runtime.monitor import Watch
 from .numbers import number_in
 from .table import Table, counted, distinct, listing
 

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Bools, Floats, Ints
-from ..engine.errors import InputError
-from ..engine.watch import Watch
+from ..runtime.errors import InputError
+from ..runtime.monitor import Watch
 from .forecast import forecast
 from .frame import Frame
 from .habitat import HECTARE, Found, Habitat, Survey

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from ..engine.arrays import Floats
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .table import Table, plain_name
 
 #: Fewer rows than this can count 1, 2, 3 by chance.

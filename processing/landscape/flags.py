@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Bools
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .numbers import number_in
 from .table import Problems, Table, is_blank, listing
 

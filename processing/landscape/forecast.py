@@ -11,7 +11,7 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from ..engine.arrays import Floats
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .habitat import Habitat, Survey
 from .raster import Grid
 from .shapes import polygons_in

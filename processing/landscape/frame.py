@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Floats
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .layer import LONLAT, Crs, Shapes
 from .table import Problems
 

@@ -11,7 +11,7 @@ import shapely
 
 from .. import defaults
 from ..engine.arrays import Floats
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .coverage import coverage
 from .layer import Crs
 from .packing import Cells, pack

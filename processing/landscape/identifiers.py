@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Ints
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .table import Problems, Table, listing
 
 #: In place of a position: the row refers to nothing.

@@ -13,9 +13,9 @@ from scipy.spatial import cKDTree
 
 from .. import defaults
 from ..engine.arrays import Floats, Ints, offsets, spans
-from ..engine.errors import InputError
-from ..engine.links import Links
-from ..engine.watch import Watch
+from ..engine.cascades.links import Links
+from ..runtime.errors import InputError
+from ..runtime.monitor import Watch
 from .table import counted
 
 MOST_LINKS = 40_000_000

@@ -9,7 +9,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..engine.arrays import Floats, Ints
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .identifiers import id_like_fields, key_of
 from .kernel import Kernel
 from .table import Problems, counted

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engine.links import Links
-from ..engine.watch import Watch
+from ..engine.cascades.links import Links
+from ..runtime.monitor import Watch
 from .identifiers import NOWHERE, key_of, look_up
 from .kernel import Connections, ListedDistances
 from .link_checks import check_distances, warn_of_missing_links, warn_of_numbering

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Floats, Ints
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .field_checks import check_roles
 from .frame import Frame
 from .identifiers import is_key, key_of, read_ids, warn_of_near_misses

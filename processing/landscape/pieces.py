@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Floats, Ints
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .layer import Shapes
 from .parcels import Parcels
 from .shapes import first_holder, polygons_in

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Floats
-from ..engine.errors import InputError
+from ..runtime.errors import InputError
 from .frame import Frame
 from .layer import Crs, Shapes
 from .table import counted

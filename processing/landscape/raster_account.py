@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.arrays import Floats, Ints
-from ..engine.errors import InputError
-from ..engine.watch import Watch
+from ..runtime.errors import InputError
+from ..runtime.monitor import Watch
 from .habitat import HECTARE, Habitat, Survey
 from .parcels import Parcels
 from .table import amount, counted

@@ -10,8 +10,8 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Bools
-from ..engine.errors import InputError
-from ..engine.watch import Watch
+from ..runtime.errors import InputError
+from ..runtime.monitor import Watch
 from .flags import meaning_of
 from .layer import Crs, Layer
 from .numbers import read_numbers

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..engine.arrays import Floats, Ints
-from ..engine.errors import InputError
-from ..engine.watch import Watch
+from ..runtime.errors import InputError
+from ..runtime.monitor import Watch
 from .cost_paths import TILE, grid_length, paths_within
 from .kernel import Kernel, ListedDistances, check_links
 from .raster import Grid, Raster

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.arrays import Floats, Ints
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .kernel import Connections, Kernel, colonization_chance
 from .numbers import read_quantities
 from .table import Problems, Table, counted, listing

@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..engine.arrays import Floats, Ints
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .frame import Frame
 from .identifiers import NOWHERE
 from .layer import Layer, Shapes

@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..engine.arrays import Floats, offsets
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .frame import Frame
 from .layer import Layer, Shapes
 from .shapes import POINT, first_at_same_place, polygons_in, shapes_of

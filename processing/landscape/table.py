@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Bools
-from ..engine.errors import InputError
+from ..runtime.errors import InputError
 
 _EXAMPLES = 5
 _BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<null>", "-"})

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .field_checks import warn_if_numbering
 from .flags import read_marks
 from .numbers import number_in, read_numbers

@@ -12,7 +12,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..engine.arrays import Bools, Floats, Ints
-from ..engine.watch import Watch
+from ..runtime.monitor import Watch
 from .derive import Derived
 from .field_checks import check_roles, warn_if_numbering
 from .flags import read_flags

@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
-from ..engine.effort import Effort, Method, Search
-from ..engine.errors import InputError
-from ..engine.watch import Watch
+from ..engine.search.effort import Effort, Method, Search
 from ..landscape.delimited import read_delimited
 from ..landscape.flags import meaning_of
 from ..landscape.habitat import Habitat
@@ -23,6 +21,8 @@ from ..landscape.tenure import ParcelFields
 from ..landscape.territories import TerritoryFields
 from ..planning.inputs import Inputs
 from ..planning.settings import Species
+from ..runtime.errors import InputError
+from ..runtime.monitor import Watch
 from .sources import Source
 from .values import is_empty, unwrapped
 

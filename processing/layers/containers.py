@@ -9,7 +9,7 @@ from typing import Any
 
 from osgeo import gdal, ogr
 
-from ..engine.errors import SpreadwiseError
+from ..runtime.errors import SpreadwiseError
 
 
 @contextmanager

@@ -14,9 +14,9 @@ from qgis.core import (
 )
 
 from ..engine.arrays import Floats
-from ..engine.errors import SpreadwiseError
 from ..planning.example import Example
 from ..planning.sheet import Sheet
+from ..runtime.errors import SpreadwiseError
 from . import styles
 from .crs import QgisCrs
 from .outputs import Outputs

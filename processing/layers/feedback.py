@@ -2,7 +2,7 @@
 
 from qgis.core import QgsProcessingFeedback
 
-from ..engine.watch import Listener
+from ..runtime.monitor import Listener
 
 
 class FeedbackListener(Listener):

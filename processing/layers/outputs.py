@@ -15,9 +15,9 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..engine.errors import SpreadwiseError
-from ..engine.watch import Watch
 from ..planning.sheet import Segments, Sheet
+from ..runtime.errors import SpreadwiseError
+from ..runtime.monitor import Watch
 from .containers import replacing_tables
 from .destinations import Destination
 from .files import Drafts, Location

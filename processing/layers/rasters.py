@@ -11,8 +11,8 @@ from osgeo import gdal
 from qgis.core import QgsRasterLayer, QgsRectangle
 
 from ..engine.arrays import Floats
-from ..engine.errors import InputError
 from ..landscape.raster import Raster, check_band
+from ..runtime.errors import InputError
 from .crs import QgisCrs
 
 #: GDAL would otherwise keep up to a twentieth of the machine's memory.

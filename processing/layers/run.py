@@ -9,13 +9,13 @@ from typing import Any
 
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingContext
 
-from ..engine.errors import SpreadwiseError
-from ..engine.packages import require
-from ..engine.watch import Watch
 from ..landscape.table import Problems
 from ..planning.outcome import Outcome
 from ..planning.sheet import Sheet
 from ..report.provenance import Provenance
+from ..runtime.errors import SpreadwiseError
+from ..runtime.monitor import Watch
+from ..runtime.packages import require
 from . import styles
 from .arguments import Arguments
 from .crs import CrsMaker

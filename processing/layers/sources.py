@@ -20,7 +20,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ..engine.errors import InputError
+from ..runtime.errors import InputError
 from .crs import CrsMaker
 from .files import Location
 from .origins import all_read_by, location_of

@@ -22,9 +22,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, QVariant
 
-from ..engine.watch import Watch
 from ..landscape.layer import Layer
 from ..landscape.table import Table
+from ..runtime.monitor import Watch
 from .crs import QgisCrs
 
 _PLAIN = (int, float, str, bool, type(None))

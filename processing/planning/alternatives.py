@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Plan
-from ..engine.scoring import Scorer
-from ..engine.substitutes import Substitutes
-from ..engine.watch import Watch
+from ..engine.search.scoring import Scorer
+from ..engine.search.substitutes import Substitutes
+from ..runtime.monitor import Watch
 
 
 @dataclass(frozen=True)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine import saa
 from ..engine.arrays import Bools
 from ..engine.budget import exact_sum
 from ..engine.certificate import Certificate, Estimate
-from ..engine.effort import Search, Workload
-from ..engine.resources import search_workers
-from ..engine.watch import Watch
+from ..engine.search import saa
+from ..engine.search.effort import Search, Workload
+from ..engine.search.resources import search_workers
 from ..landscape.table import Problems, amount, counted
+from ..runtime.monitor import Watch
 from .inputs import Inputs, read_inputs
 from .outcome import at_once, check_runs, run_futures
 from .purchase import Purchase, check_budget, timed

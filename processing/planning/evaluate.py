@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..engine.watch import Watch
-from ..engine.workers import threads
 from ..landscape.layer import Layer
 from ..landscape.table import Problems
+from ..runtime.monitor import Watch
+from ..runtime.workers import threads
 from .inputs import Inputs, read_inputs
 from .outcome import Outcome, at_once, check_runs, run_futures
 from .plan_layer import read_plan

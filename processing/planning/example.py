@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Bools, Floats
-from ..engine.dynamics import Batch, Dynamics
-from ..engine.streams import Purpose, cascade_keys
-from ..engine.watch import Watch
+from ..engine.cascades.streams import Purpose, cascade_keys
+from ..engine.model.dynamics import Batch, Dynamics
 from ..landscape.kernel import StraightLines, connect
 from ..landscape.synthetic import Synthetic, invent
+from ..runtime.monitor import Watch
 from .settings import Species
 from .sheet import Column, Sheet
 

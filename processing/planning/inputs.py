@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..engine.arrays import Floats
-from ..engine.errors import InputError
-from ..engine.watch import Watch
 from ..landscape.derive import Deriver
 from ..landscape.frame import Frame, Placed
 from ..landscape.habitat import Habitat
@@ -22,6 +20,8 @@ from ..landscape.sites import read_sites
 from ..landscape.table import Problems, Table
 from ..landscape.tenure import ParcelFields
 from ..landscape.territories import Territories, TerritoryFields, occupy, read_territories
+from ..runtime.errors import InputError
+from ..runtime.monitor import Watch
 from .settings import Species, check_habitat, check_species
 
 MOST_TERRITORIES = 250_000

@@ -6,17 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine import saa
 from ..engine.arrays import Bools, Floats
 from ..engine.budget import Budget, exact_sum
+from ..engine.cascades.sample import Sample
+from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import Certificate, Estimate
-from ..engine.effort import Search
-from ..engine.resources import search_workers, sized_workload
-from ..engine.sample import Sample
-from ..engine.streams import Purpose, cascade_keys
-from ..engine.watch import Watch
-from ..engine.workers import Workers
+from ..engine.search import saa
+from ..engine.search.effort import Search
+from ..engine.search.resources import search_workers, sized_workload
 from ..landscape.table import Problems, Table, amount, counted
+from ..runtime.monitor import Watch
+from ..runtime.workers import Workers
 from .network_tables import PricedNetwork, read_network
 from .purchase import nothing_found, timed
 from .settings import check_range, check_search

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Floats, Ints
-from ..engine.network import Edges, Network
-from ..engine.watch import Watch
+from ..engine.model.network import Edges, Network
 from ..landscape.flags import read_flags
 from ..landscape.identifiers import NOWHERE, look_up, read_ids, read_keys, warn_of_near_misses
 from ..landscape.numbers import read_numbers, read_quantities
 from ..landscape.table import Problems, Table, counted, is_blank, listing
+from ..runtime.monitor import Watch
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,13 @@ import shapely
 
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.budget import exact_sum
+from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import Estimate
-from ..engine.errors import InputError
-from ..engine.simulation import NEVER, Futures, simulate
-from ..engine.streams import Purpose, cascade_keys
-from ..engine.watch import Watch
-from ..engine.workers import Workers
+from ..engine.model.simulation import NEVER, Futures, simulate
 from ..landscape.table import counted
+from ..runtime.errors import InputError
+from ..runtime.monitor import Watch
+from ..runtime.workers import Workers
 from .sheet import Column, Sheet
 from .study import Study
 

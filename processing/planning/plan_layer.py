@@ -6,7 +6,6 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Bools
-from ..engine.watch import Watch
 from ..landscape.field_checks import check_roles
 from ..landscape.flags import read_marks
 from ..landscape.frame import Frame
@@ -16,6 +15,7 @@ from ..landscape.parcels import Parcels
 from ..landscape.shapes import POINT, POLYGON, shapes_of
 from ..landscape.table import Problems, counted
 from ..landscape.tenure import Status
+from ..runtime.monitor import Watch
 from .inputs import Reading
 
 #: A polygon *is* a parcel if they share this much of their union.

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine import saa
 from ..engine.arrays import Bools, Ints
 from ..engine.budget import Budget, exact_sum
-from ..engine.effort import Method, Search
-from ..engine.resources import sized_workload
-from ..engine.watch import Watch
+from ..engine.search import saa
+from ..engine.search.effort import Method, Search
+from ..engine.search.resources import sized_workload
 from ..landscape.parcels import Parcels
 from ..landscape.table import Problems, amount, counted
 from ..landscape.tenure import Status
+from ..runtime.monitor import Watch
 from .settings import check_range
 from .study import Study
 

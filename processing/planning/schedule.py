@@ -8,10 +8,10 @@ import numpy as np
 
 from ..engine.arrays import Floats, Ints
 from ..engine.certificate import Estimate
-from ..engine.watch import Watch
-from ..engine.workers import threads
 from ..landscape.layer import Layer
 from ..landscape.table import Problems, amount, counted
+from ..runtime.monitor import Watch
+from ..runtime.workers import threads
 from .inputs import Inputs, read_inputs
 from .outcome import Outcome, check_runs
 from .plan_layer import read_plan

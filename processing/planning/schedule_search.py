@@ -11,18 +11,18 @@ from scipy.special import stdtrit
 from .. import defaults
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.budget import Budget
+from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import CONFIDENCE
-from ..engine.effort import Search
-from ..engine.ordering import best_order
-from ..engine.postponing import postponements
-from ..engine.resources import sized_workload
-from ..engine.simulation import NEVER, Futures
-from ..engine.streams import Purpose, cascade_keys
-from ..engine.timetables import Timetables
-from ..engine.watch import Watch
-from ..engine.workers import Workers
+from ..engine.model.simulation import NEVER, Futures
+from ..engine.search.effort import Search
+from ..engine.search.resources import sized_workload
+from ..engine.search.scheduling.ordering import best_order
+from ..engine.search.scheduling.postponing import postponements
+from ..engine.search.scheduling.schedule_sample import Timetables
 from ..landscape.identifiers import NOWHERE
 from ..landscape.tenure import Status
+from ..runtime.monitor import Watch
+from ..runtime.workers import Workers
 from .outcome import at_once, run_futures
 from .study import Study
 

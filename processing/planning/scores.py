@@ -9,16 +9,16 @@ import numpy as np
 
 from ..engine.arrays import Bools, Floats
 from ..engine.budget import Budget
-from ..engine.close_calls import frequencies
-from ..engine.saa import Selection
-from ..engine.sample import Sample
-from ..engine.scoring import Scorer
-from ..engine.streams import Purpose, cascade_keys
-from ..engine.substitutes import Substitutes
-from ..engine.watch import Watch
-from ..engine.workers import Workers
+from ..engine.cascades.sample import Sample
+from ..engine.cascades.streams import Purpose, cascade_keys
+from ..engine.search.close_calls import frequencies
+from ..engine.search.saa import Selection
+from ..engine.search.scoring import Scorer
+from ..engine.search.substitutes import Substitutes
 from ..landscape.shapes import centres_of
 from ..landscape.tenure import Status
+from ..runtime.monitor import Watch
+from ..runtime.workers import Workers
 from .alternatives import find_alternatives
 from .purchase import Purchase
 from .sheet import Column, Sheet

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from numbers import Real
 
 from .. import defaults
-from ..engine.effort import Method, Search
-from ..engine.errors import SpreadwiseError
-from ..engine.mip.solve import find_solver
+from ..engine.search.effort import Method, Search
+from ..engine.search.mip.solve import find_solver
 from ..landscape.habitat import Habitat
 from ..landscape.kernel import Kernel
 from ..landscape.table import Problems
+from ..runtime.errors import SpreadwiseError
 
 MOST_CASCADES = 1_000_000
 

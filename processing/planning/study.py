@@ -7,12 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints
-from ..engine.dynamics import Dynamics
-from ..engine.errors import InputError
-from ..engine.gates import CLOSED, FREE, Gates
-from ..engine.metapopulation import Metapopulation
-from ..engine.simulation import NEVER
-from ..engine.watch import Watch
+from ..engine.cascades.gates import CLOSED, FREE, Gates
+from ..engine.model.dynamics import Dynamics
+from ..engine.model.metapopulation import Metapopulation
+from ..engine.model.simulation import NEVER
 from ..landscape.derive import Limits
 from ..landscape.frame import Frame
 from ..landscape.identifiers import NOWHERE
@@ -23,6 +21,8 @@ from ..landscape.scenarios import KernelMixture, Scenarios
 from ..landscape.table import Problems, counted
 from ..landscape.tenure import Status
 from ..landscape.territories import Territories, from_derived
+from ..runtime.errors import InputError
+from ..runtime.monitor import Watch
 from .inputs import MOST_TERRITORIES, Inputs, Reading, links_among
 from .sheet import Sheet
 from .territory_jobs import territory_sheet

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..engine.watch import Watch
 from ..landscape.derive import Derived, Deriver, Limits
 from ..landscape.frame import Frame, Placed
 from ..landscape.habitat import Habitat
@@ -23,6 +22,7 @@ from ..landscape.sites import read_sites
 from ..landscape.table import Problems, counted
 from ..landscape.tenure import ParcelFields
 from ..landscape.territories import TerritoryFields, read_territories
+from ..runtime.monitor import Watch
 from .inputs import occupied_records
 from .settings import Species, check_habitat, check_species
 from .sheet import Column, Segments, Sheet

@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.effort import Method, Search
-from ..engine.watch import Watch
+from ..engine.search.effort import Method, Search
 from ..landscape.scenarios import Scenarios
 from ..landscape.table import counted
 from ..landscape.territories import Territories
+from ..runtime.monitor import Watch
 from .settings import Species
 
 _KERNEL = ("foraging_radius", "alpha", "gamma")

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..engine.certificate import Certificate
-from ..engine.effort import Effort, Method, Search
-from ..engine.watch import Watch
+from ..engine.search.effort import Effort, Method, Search
+from ..runtime.monitor import Watch
 
 #: In percent.
 WIDE_GAP = 5.0

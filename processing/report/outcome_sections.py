@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import palette
 from ..engine.arrays import Floats, Ints
-from ..engine.streams import Purpose, cascade_keys
+from ..engine.cascades.streams import Purpose, cascade_keys
 from ..landscape.scenarios import Scenarios
 from ..landscape.table import amount, counted
 from ..planning.outcome import BAND, Outcome

@@ -9,7 +9,7 @@ import numpy as np
 from .. import palette
 from ..engine.arrays import Floats
 from ..engine.budget import exact_sum
-from ..engine.effort import Method
+from ..engine.search.effort import Method
 from ..landscape.table import amount, counted
 from ..landscape.tenure import Status
 from ..planning.outcome import Outcome

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from importlib import metadata
 
-from ..engine.effort import Method, Search, Workload
+from ..engine.search.effort import Method, Search, Workload
 from ..installation import version
 from .markup import Html, bullets, paragraph, section, table
 

@@ -4,8 +4,8 @@ import subprocess
 import sys
 import warnings
 
-from . import calibration, data_steps, paper, quality, scheduling, speed
-from .measure import CASES
+from spreadwise.tests.benchmarks import calibration, data_steps, paper, quality, scheduling, speed
+from spreadwise.tests.benchmarks.measure import CASES
 
 MODULES = (quality, speed, calibration, data_steps, scheduling, paper)
 

@@ -8,10 +8,9 @@ import numpy as np
 
 import spreadwise
 from spreadwise import Effort, InputError, Search
+from spreadwise.tests.benchmarks.measure import case, report
 from support.surveys import TRUTH, covered, fit, simulated_surveys
 from support.tiny import Hamlet
-
-from .measure import case, report
 
 SEEDS = 200
 

@@ -11,11 +11,10 @@ import shapely
 from scipy.ndimage import gaussian_filter
 
 from spreadwise.processing.landscape.synthetic import EPSG, ORIGIN, invent
+from spreadwise.tests.benchmarks.measure import case, gigabytes, report, timed
 from support.files import write_raster
 from support.frames import geoframe, landscape
 from support.surveys import simulated_surveys
-
-from .measure import case, gigabytes, report, timed
 
 
 @contextmanager

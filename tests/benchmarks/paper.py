@@ -7,20 +7,19 @@ from matplotlib.figure import Figure
 
 from spreadwise import Effort, Method, Search
 from spreadwise.processing import palette
-from spreadwise.processing.engine import decomposition
-from spreadwise.processing.engine.cascades import arrange
-from spreadwise.processing.engine.greedy import greedy
-from spreadwise.processing.engine.layout import Layout
-from spreadwise.processing.engine.reduction import prune
-from spreadwise.processing.engine.sample import Sample
-from spreadwise.processing.engine.streams import Purpose, cascade_keys
-from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.engine.cascades.graph import arrange
+from spreadwise.processing.engine.cascades.layout import Layout
+from spreadwise.processing.engine.cascades.reduction import prune
+from spreadwise.processing.engine.cascades.sample import Sample
+from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
+from spreadwise.processing.engine.search.exact import decomposition
+from spreadwise.processing.engine.search.greedy import greedy
 from spreadwise.processing.landscape.table import Problems
 from spreadwise.processing.planning.curve import budget_curve
+from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.tests.benchmarks.measure import case, report, select, timed
 from support.frames import landscape
 from support.problems import inputs_of, problem_of, sample_of
-
-from .measure import case, report, select, timed
 
 IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 BUDGET = 398_000_000

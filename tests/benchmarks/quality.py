@@ -1,9 +1,8 @@
 """How good the plans are, and how tight the proof."""
 
 from spreadwise import Effort, Method
+from spreadwise.tests.benchmarks.measure import case, gigabytes, report, score, select
 from support.frames import landscape
-
-from .measure import case, gigabytes, report, score, select
 
 #: The expected territories of a prototype's best plan, and of greedy's on 100 cascades.
 REFERENCE = {

@@ -5,10 +5,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from spreadwise.processing.engine.reduction import reduce
-from spreadwise.processing.engine.sample import Sample
-from spreadwise.processing.engine.streams import Purpose, cascade_keys
-from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.engine.cascades.reduction import reduce
+from spreadwise.processing.engine.cascades.sample import Sample
+from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
+from spreadwise.processing.runtime.monitor import Watch
 from support.exact import all_plans, searched_rewards
 from support.problems import problem_of
 from support.tiny import Hamlet, random_network

@@ -4,9 +4,9 @@ import time
 import pytest
 
 from spreadwise import Species, SpreadwiseError
-from spreadwise.processing.engine import decomposition
-from spreadwise.processing.engine.mip import solve as mip
-from spreadwise.processing.engine.watch import CancelledError, Listener, Watch
+from spreadwise.processing.engine.search.exact import decomposition
+from spreadwise.processing.engine.search.mip import solve as mip
+from spreadwise.processing.runtime.monitor import CancelledError, Listener, Watch
 from support.frames import landscape
 from support.problems import problem_of, sample_of
 from support.tiny import Hamlet, best_value, sampled

@@ -4,7 +4,7 @@ import ast
 
 import numpy as np
 
-from spreadwise.processing.engine.cascades import Graph, arrange
+from spreadwise.processing.engine.cascades.graph import Graph, arrange
 from support.files import ROOT
 
 COMPRESSED = {"csr_matrix", "csc_matrix", "csr_array", "csc_array"}

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from spreadwise.processing.engine import streams
 from spreadwise.processing.engine.budget import Budget
-from spreadwise.processing.engine.links import Links, LinkSampler, survives_thinning
-from spreadwise.processing.engine.streams import Purpose, cascade_keys
-from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.engine.cascades import streams
+from spreadwise.processing.engine.cascades.links import Links, LinkSampler, survives_thinning
+from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
+from spreadwise.processing.runtime.monitor import Watch
 
 RUNS = 100_000
 CHANCES = np.array([1e-4, 0.003, 0.05, 0.2, 0.49, 0.5, 0.9, 1.0])

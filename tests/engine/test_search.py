@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from spreadwise.processing.engine import branching, decomposition, groups, pool
-from spreadwise.processing.engine.branch_and_cut import BranchAndCut
 from spreadwise.processing.engine.budget import Budget
-from spreadwise.processing.engine.greedy import greedy
-from spreadwise.processing.engine.sample import Sample
-from spreadwise.processing.engine.streams import Purpose, cascade_keys
-from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.engine.cascades import groups
+from spreadwise.processing.engine.cascades.sample import Sample
+from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
+from spreadwise.processing.engine.search.exact import branching, decomposition, pool
+from spreadwise.processing.engine.search.exact.branch_and_cut import BranchAndCut
+from spreadwise.processing.engine.search.greedy import greedy
+from spreadwise.processing.runtime.monitor import Watch
 from support.tiny import best_value, random_network, sampled
 
 WORK = decomposition.Work(sweeps=10_000, thresholds=(0.3,), exchanges=3)

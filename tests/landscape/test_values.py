@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from spreadwise import InputError
-from spreadwise.processing.engine.watch import Watch
 from spreadwise.processing.landscape.budgets import parse_budgets
 from spreadwise.processing.landscape.delimited import guarded, read_delimited
 from spreadwise.processing.landscape.flags import read_flags
 from spreadwise.processing.landscape.identifiers import key_of
 from spreadwise.processing.landscape.numbers import read_numbers
 from spreadwise.processing.landscape.table import Problems, Table
+from spreadwise.processing.runtime.monitor import Watch
 
 
 def read(reader, values):

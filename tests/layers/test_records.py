@@ -6,9 +6,9 @@ import pytest
 import shapely
 
 import spreadwise
-from spreadwise.processing.engine.watch import Watch
 from spreadwise.processing.landscape.sites import one_for_each_territory
 from spreadwise.processing.landscape.synthetic import ORIGIN
+from spreadwise.processing.runtime.monitor import Watch
 from support.estate import QUICK, answer, read
 from support.frames import geoframe
 

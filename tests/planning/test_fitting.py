@@ -6,13 +6,13 @@ import shapely
 from scipy import stats
 
 from spreadwise import InputError
-from spreadwise.processing.engine.watch import Watch
 from spreadwise.processing.landscape import kernel
 from spreadwise.processing.planning.fitting import draws
 from spreadwise.processing.planning.fitting.gaps import predicted
 from spreadwise.processing.planning.fitting.transitions import Parameters, Transitions
 from spreadwise.processing.report import fit_page
 from spreadwise.processing.report.provenance import Provenance
+from spreadwise.processing.runtime.monitor import Watch
 from support.dense import Dense
 from support.exact import kernel_matrix
 from support.surveys import TRUTH, covered, fit, limits, simulated_surveys

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import pytest
 
-from spreadwise.processing.engine.interpreter import python_of
-from spreadwise.processing.engine.packages import MINIMUM, MINIMUM_PYTHON, Computer, advise
+from spreadwise.processing.runtime.interpreter import python_of
+from spreadwise.processing.runtime.packages import MINIMUM, MINIMUM_PYTHON, Computer, advise
 from support.files import ROOT
 from support.old_packages import old_package
 
@@ -161,7 +161,7 @@ def test_users_are_told_the_minimum_versions(page):
 def test_in_an_old_python_the_plugin_loads_without_its_algorithms(qgis, monkeypatch):
     from qgis.core import QgsApplication
 
-    from spreadwise.processing.engine import packages
+    from spreadwise.processing.runtime import packages
 
     plugin = qgis[1]
     plugin.unload()

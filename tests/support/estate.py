@@ -12,9 +12,8 @@ import pytest
 import shapely
 
 from spreadwise.processing.landscape.synthetic import EPSG, ORIGIN
-
-from .files import write_raster
-from .frames import geoframe
+from spreadwise.tests.support.files import write_raster
+from spreadwise.tests.support.frames import geoframe
 
 KERNEL = {"FORAGING_RADIUS": 600, "ALPHA": 0.3, "GAMMA": 0.003}
 MODEL = {"HORIZON": 15, **KERNEL, "EXTINCTION": 0.1}
@@ -95,7 +94,7 @@ class Estate:
         }
 
     def run(self, algorithm="select_parcels", **changes):
-        from .qgis_app import run
+        from spreadwise.tests.support.qgis_app import run
 
         return run(algorithm, **self.parameters(algorithm, **changes))
 

@@ -6,8 +6,7 @@ import shapely
 import spreadwise
 from spreadwise import Effort, Search, Species
 from spreadwise.processing.landscape.synthetic import ORIGIN
-
-from .frames import edge_table, geoframe
+from spreadwise.tests.support.frames import edge_table, geoframe
 
 
 def routes(land, links, chance=1):

@@ -7,14 +7,13 @@ import shapely
 
 from spreadwise import Species
 from spreadwise.processing.engine.budget import Budget
-from spreadwise.processing.engine.network import NO_ACTION, Edges, Network
-from spreadwise.processing.engine.sample import Sample
-from spreadwise.processing.engine.streams import Purpose, cascade_keys
-from spreadwise.processing.engine.watch import Watch
+from spreadwise.processing.engine.cascades.sample import Sample
+from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
+from spreadwise.processing.engine.model.network import NO_ACTION, Edges, Network
 from spreadwise.processing.landscape.synthetic import ORIGIN
-
-from .exact import all_plans, chain, chances_of_states, kernel_matrix
-from .frames import geoframe
+from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.tests.support.exact import all_plans, chain, chances_of_states, kernel_matrix
+from spreadwise.tests.support.frames import geoframe
 
 
 def random_network(seed, cyclic, actions=7, nodes=16, sources_only=False):

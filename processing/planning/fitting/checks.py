@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...engine.dynamics import Batch, Dynamics
-from ...engine.errors import InputError
-from ...engine.streams import Purpose, cascade_keys
-from ...engine.watch import Watch
+from ...engine.cascades.streams import Purpose, cascade_keys
+from ...engine.model.dynamics import Batch, Dynamics
 from ...landscape.kernel import StraightLines, connect
+from ...runtime.errors import InputError
+from ...runtime.monitor import Watch
 from ..outcome import BAND
 from ..settings import Species
 from .likelihood import Likelihood

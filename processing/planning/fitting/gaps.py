@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...engine.arrays import Floats, Ints
-from ...engine.watch import Watch
 from ...landscape.kernel import Kernel
+from ...runtime.monitor import Watch
 from .transitions import Parameters, decay, neighbours_within
 
 _NEIGHBOURS = 8

@@ -15,7 +15,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import expit, logit
 
 from ...engine.arrays import Bools, Floats
-from ...engine.watch import Watch
+from ...runtime.monitor import Watch
 from .transitions import Parameters, Transitions, decay
 
 #: A probability is searched between these, which stand for 0 and 1.

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ...engine.arrays import Floats
-from ...engine.errors import InputError
-from ...engine.watch import Watch
 from ...landscape.dates import year_in
 from ...landscape.flags import read_flags
 from ...landscape.identifiers import key_of
 from ...landscape.numbers import number_in
 from ...landscape.table import Problems, Table, is_blank, listing
+from ...runtime.errors import InputError
+from ...runtime.monitor import Watch
 
 #: Numbers that people and programs write for "no data".
 _CODE = re.compile(r"9+|9+[78]|88+|77+|255|32767|65535")

@@ -19,8 +19,8 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...engine.arrays import Bools, Floats, Ints
-from ...engine.watch import Watch
 from ...landscape.kernel import Kernel
+from ...runtime.monitor import Watch
 
 _RUNGS = 160
 _PAIRS_AT_ONCE = 1_000_000

@@ -1,0 +1,1 @@
+"""What spreads: a species over territories, or a cascade over any network."""

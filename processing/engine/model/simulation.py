@@ -1,0 +1,114 @@
+"""Direct simulation of a few plans on the same random numbers."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...runtime.monitor import Watch
+from ...runtime.workers import Workers
+from ..arrays import Bools, Floats, Ints, Words
+from ..cascades.bits import BYTE_BITS
+from .dynamics import Batch, Dynamics
+
+#: Keeps a year's arrays in the processor's cache, yet long enough for threads to overlap.
+_DRAWS_PER_YEAR = 1_400_000
+_RUNS_PER_BATCH = 2_000
+_PLANS_AT_ONCE = 8
+_FEWEST_RUNS = 30
+#: The opening year of land that is never protected.
+NEVER = 1 << 30
+
+
+@dataclass(frozen=True)
+class Futures:
+    """What happened in each run of a simulation."""
+
+    #: Summed weight of the occupied territories, by plan, run and year.
+    totals: Floats
+    #: Whether no territory is occupied at the horizon, by plan and run.
+    extinct: Bools
+    #: The share of runs in which a territory is occupied under the first plan, by year.
+    occupancy: Floats
+
+
+def simulate(
+    dynamics: Dynamics, weight: Floats, opening: Ints, keys: Words, watch: Watch, workers: Workers
+) -> Futures:
+    """Run each plan once for each key, or for the first few keys if time runs out.
+
+    A plan is a row of `opening`: the year from which each territory is protected, or `NEVER`.
+    """
+    groups = np.split(opening, range(_PLANS_AT_ONCE, len(opening), _PLANS_AT_ONCE))
+    size = int(np.clip(_DRAWS_PER_YEAR / max(dynamics.load, 1), 1, _RUNS_PER_BATCH))
+    # A run does not depend on its batch, so the batches can be sized to keep all workers busy.
+    waves = -(-len(keys) // (size * workers.count))
+    parts = np.array_split(keys, min(waves * workers.count, len(keys)))
+    occupancy = np.zeros((dynamics.horizon + 1, dynamics.size))
+    totals: list[Floats] = []
+    extinct: list[Bools] = []
+
+    def run(part: Words) -> tuple[Floats, Bools, Ints]:
+        share = 1 / len(parts) / len(groups)
+        sums, gone, counts = zip(
+            *(_run_batch(dynamics, weight, group, part, watch.part(share)) for group in groups)
+        )
+        return np.vstack(sums), np.vstack(gone), counts[0]
+
+    # A few batches at a time, because each returns a table of years by territories.
+    wave = (4 if math.isinf(watch.seconds_left()) else 1) * workers.count
+    for start in range(0, len(parts), wave):
+        if start * len(parts[0]) >= _FEWEST_RUNS and watch.expired():
+            break
+        for part_totals, part_extinct, counts in workers.map(run, parts[start:][:wave], watch):
+            totals.append(part_totals)
+            extinct.append(part_extinct)
+            occupancy += counts
+    gone = np.hstack(extinct)
+    return Futures(np.hstack(totals), gone, occupancy / gone.shape[1])
+
+
+def _run_batch(
+    dynamics: Dynamics, weight: Floats, opening: Ints, keys: Words, watch: Watch
+) -> tuple[Floats, Bools, Ints]:
+    """A cell's state has a bit for each plan under which it is occupied."""
+    plans, runs, batch = len(opening), len(keys), Batch(dynamics, keys)
+
+    def habitable_in(year: int) -> np.ndarray:
+        return np.tile(np.packbits(opening <= year, axis=0, bitorder="little")[0], runs)
+
+    habitable, openings = habitable_in(0), set(np.unique(opening).tolist())
+    state = habitable * np.tile(dynamics.occupied, runs)
+    in_plan = BYTE_BITS[: 1 << plans, :plans]
+    first_bin, cell_weight = batch.run << plans, weight.take(batch.territory)
+
+    totals = np.empty((plans, runs, dynamics.horizon + 1))
+    counts = np.empty((dynamics.horizon + 1, dynamics.size), np.uint16)
+    for year in range(dynamics.horizon + 1):
+        cells = np.flatnonzero(state != 0)
+        present = state.take(cells)
+        by_state = np.bincount(
+            first_bin.take(cells) + present, cell_weight.take(cells), runs << plans
+        )
+        totals[:, :, year] = np.einsum("rs,sp->pr", by_state.reshape(runs, -1), in_plan)
+        counts[year] = (state & 1).reshape(runs, -1).sum(axis=0, dtype=np.uint16)
+        if year < dynamics.horizon:
+            habitable = habitable_in(year + 1) if year + 1 in openings else habitable
+            origin, landed = batch.spread(cells, year)
+            state = _settle(len(state), landed, present.take(origin)) & habitable
+        watch.advance(1 / (dynamics.horizon + 1))
+
+    alive = np.bitwise_or.reduce(state.reshape(runs, -1), axis=1)
+    return totals, BYTE_BITS[alive, :plans].T == 0, counts
+
+
+def _settle(size: int, cells: Ints, arrivals: np.ndarray) -> np.ndarray:
+    """The union of the bits that arrive in each cell; `np.bitwise_or.at` is far slower."""
+    state = np.zeros(size, np.uint8)
+    state[cells] = arrivals
+    while len(lost := np.flatnonzero((arrivals & ~state.take(cells)) != 0)):
+        cells, arrivals = cells.take(lost), arrivals.take(lost)
+        state[cells] |= arrivals
+    return state

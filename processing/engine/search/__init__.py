@@ -1,0 +1,1 @@
+"""Looking for the best plan on samples of cascades."""

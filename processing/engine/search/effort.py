@@ -1,0 +1,126 @@
+"""How a search is asked for, and the amount of work that this comes to."""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+from .exact.decomposition import Work
+
+
+class Method(IntEnum):
+    SAA = 0
+    GREEDY_PER_COST = 1
+    GREEDY = 2
+    MIP = 3
+
+
+class Effort(IntEnum):
+    QUICK = 0
+    STANDARD = 1
+    THOROUGH = 2
+
+
+@dataclass(frozen=True)
+class Search:
+    """How to look for the best plan. Counts that are None follow from the `effort`."""
+
+    method: Method = Method.SAA
+    effort: Effort = Effort.STANDARD
+    training_cascades: int | None = None
+    replicates: int | None = None
+    validation_cascades: int | None = None
+    test_cascades: int | None = None
+    time_limit: float | None = None
+    threads: int | None = None
+    solver: str | None = None
+    #: Where replicates are solved, if not in this process's threads.
+    scheduler: str | None = None
+    executor: Executor | None = None
+
+    def __post_init__(self) -> None:
+        # A script may give the plain numbers that the algorithms take.
+        object.__setattr__(self, "method", Method(self.method))
+        object.__setattr__(self, "effort", Effort(self.effort))
+
+
+@dataclass(frozen=True)
+class Workload:
+    """Counts of cascades and sweeps. Unlike seconds, they give one answer on any machine."""
+
+    pilot_cascades: int
+    pilot_work: Work
+    replicates: int
+    replicate_cascades: int
+    replicate_work: Work
+    validation_cascades: int
+    test_cascades: int
+    #: A single MIP has no measure of work but time.
+    mip_seconds: float
+
+
+_WORKLOADS = {
+    Effort.QUICK: Workload(
+        pilot_cascades=48,
+        pilot_work=Work(sweeps=15, thresholds=(0.15, 0.4), exchanges=5),
+        replicates=4,
+        replicate_cascades=10,
+        replicate_work=Work(sweeps=12, thresholds=(0.3,), exchanges=4),
+        validation_cascades=78,
+        test_cascades=400,
+        mip_seconds=15,
+    ),
+    Effort.STANDARD: Workload(
+        pilot_cascades=100,
+        pilot_work=Work(sweeps=40, thresholds=(0.05, 0.15, 0.3, 0.5), exchanges=12),
+        replicates=4,
+        replicate_cascades=60,
+        replicate_work=Work(sweeps=90, thresholds=(0.1, 0.35), exchanges=8, tolerance=5e-4),
+        validation_cascades=500,
+        test_cascades=2000,
+        mip_seconds=60,
+    ),
+    Effort.THOROUGH: Workload(
+        pilot_cascades=250,
+        pilot_work=Work(sweeps=40, thresholds=(0.05, 0.15, 0.3, 0.5), exchanges=20),
+        replicates=4,
+        replicate_cascades=189,
+        replicate_work=Work(sweeps=260, thresholds=(0.1, 0.35), exchanges=12, tolerance=5e-4),
+        validation_cascades=1250,
+        test_cascades=5000,
+        mip_seconds=300,
+    ),
+}
+#: The nodes in a reduced cascade of the paper's size, for which the counts above are meant.
+_TYPICAL_NODES = 25_000
+#: Between these multiples of that size the counts hold as they are.
+_SMALL, _LARGE = 0.1, 1.2
+_MOST_EXTRA = 4
+#: The paper's N, and the most nodes for which a single MIP may have more cascades than that.
+_MIP_CASCADES, _MIP_NODES = 10, 5_000
+
+
+def workload(search: Search, nodes: float) -> Workload:
+    """The work for cascades of so many reduced `nodes`: more of small ones, fewer of large."""
+    base = _WORKLOADS[search.effort]
+    size = nodes / _TYPICAL_NODES
+    scale = min(1.0, math.sqrt(_LARGE / size)) * min(
+        max(1.0, math.sqrt(_SMALL / size)), _MOST_EXTRA
+    )
+
+    def scaled(count: int, least: int) -> int:
+        return max(least, round(count * scale))
+
+    replicate_cascades = scaled(base.replicate_cascades, 3)
+    if search.method is Method.MIP:
+        replicate_cascades = min(replicate_cascades, max(_MIP_CASCADES, int(_MIP_NODES / nodes)))
+    return replace(
+        base,
+        pilot_cascades=search.training_cascades or scaled(base.pilot_cascades, 10),
+        replicates=search.replicates or base.replicates * (2 if scale > 2 else 1),
+        replicate_cascades=search.training_cascades or replicate_cascades,
+        validation_cascades=search.validation_cascades or scaled(base.validation_cascades, 20),
+        test_cascades=search.test_cascades or scaled(base.test_cascades, 100),
+    )

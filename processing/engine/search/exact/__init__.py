@@ -1,0 +1,1 @@
+"""Branch and cut, which proves a bound on one sample."""

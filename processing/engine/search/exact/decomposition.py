@@ -1,0 +1,84 @@
+"""Solving one sample problem: branch and cut for the bound, rounding and polish for the plan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....runtime.monitor import Watch
+from ...arrays import Floats, Plan
+from ...budget import Budget
+from ...cascades.sample import Sample, Solution
+from ..polish import improve, round_off, without_idle
+from .branch_and_cut import BranchAndCut
+from .pool import Pool
+
+#: The search turns to finding plans after so many sweeps, and whenever they have grown so much.
+_FIRST_PLANS, _PLAN_INTERVAL = 40, 5
+#: The work that each further budget adds, as a share of that for the first.
+_FURTHER_BUDGET = 0.2
+
+
+@dataclass(frozen=True)
+class Work:
+    """How hard to try on one sample."""
+
+    sweeps: int
+    thresholds: Sequence[float]
+    exchanges: int
+    tolerance: float = 1e-9
+
+    def shared(self, budgets: int) -> Work:
+        """The work for each of several budgets, which help each other with cuts and plans."""
+        if budgets == 1:
+            return self
+        share = (1 + _FURTHER_BUDGET * (budgets - 1)) / budgets
+        middle = self.thresholds[len(self.thresholds) // 2]
+        sweeps, exchanges = (math.ceil(count * share) for count in (self.sweeps, self.exchanges))
+        return Work(max(sweeps, 8), (middle,), exchanges, self.tolerance)
+
+
+def solve(
+    sample: Sample, budgets: Sequence[Budget], starts: Sequence[Plan], work: Work, watch: Watch
+) -> list[Solution]:
+    """Improve on the start for each of the rising `budgets`, until proven best or out of work."""
+    solutions: list[Solution] = []
+    pool = Pool(sample.gates.actions)
+    for index in reversed(range(len(budgets))):
+        budget, part = budgets[index], watch.timed(1 / len(budgets), until=1 / (index + 1))
+        search = BranchAndCut(sample, budget, starts[index], work.tolerance, pool)
+        solutions.insert(0, _run(search, sample, budget, work, part))
+    return solutions
+
+
+def _run(
+    search: BranchAndCut, sample: Sample, budget: Budget, work: Work, watch: Watch
+) -> Solution:
+    plans_due = _FIRST_PLANS
+    while not search.finished and search.sweeps < work.sweeps:
+        if search.sweeps and watch.expired():
+            break
+        search.step(work.sweeps, watch.timed(0, until=0.6))
+        # With a deadline, plans come first: the search may end at any moment.
+        hurried = plans_due == _FIRST_PLANS and math.isfinite(watch.seconds_left())
+        if (hurried or search.sweeps >= min(plans_due, work.sweeps)) and not search.finished:
+            plans_due = max(search.sweeps, _FIRST_PLANS) * _PLAN_INTERVAL
+            core = sample.restricted(budget.nothing(), search.plan | (search.point > 0.01))
+            search.offer(best_near(core, budget, search.point, search.plan, work, watch.part(0)))
+        watch.reach(search.sweeps / work.sweeps)
+    if not search.finished:
+        search.offer(improve(sample, budget, search.plan, work.exchanges, watch.part(0)))
+    watch.reach(1)
+    return Solution(without_idle(sample, budget, search.plan), search.value, search.bound)
+
+
+def best_near(
+    sample: Sample, budget: Budget, point: Floats, plan: Plan, work: Work, watch: Watch
+) -> Plan:
+    """The best of `plan` and the roundings of the fractional `point`, each polished."""
+    plans = np.unique([plan, *round_off(sample, budget, point, work.thresholds, watch)], axis=0)
+    plans = np.array([improve(sample, budget, p, work.exchanges, watch.part(0)) for p in plans])
+    return plans[np.argmax(sample.values(plans))]

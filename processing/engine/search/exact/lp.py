@@ -1,0 +1,110 @@
+"""The master problem's linear program, in highspy where it is installed and in SciPy otherwise.
+
+It has a column for each action, between 0 and 1, and then one for each group, up to its ceiling.
+It maximizes the sum of the latter.
+"""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
+
+from ...arrays import Bools, Floats
+
+#: The rows are scaled already. Devex pricing needs no fresh weights when rows come and go.
+_OPTIONS: dict[str, bool | int | str] = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
+
+
+class Program(Protocol):
+    #: Whether a solve starts from the answer to the last one.
+    warm: bool
+
+    def add(self, rows: sparse.csr_matrix, limits: Floats) -> None:
+        """Require ``rows @ x <= limits``."""
+
+    def keep(self, rows: Bools) -> None:
+        """Remove all other rows."""
+
+    def solve(self, lower: Bools, upper: Bools) -> tuple[Floats, Floats] | None:
+        """An optimum and the price of each row, or None if the solver failed."""
+
+
+def new_program(actions: int, ceilings: Floats) -> Program:
+    try:
+        return _Warm(actions, ceilings)
+    except ImportError:
+        return _Cold(actions, ceilings)
+
+
+class _Warm:
+    warm = True
+
+    def __init__(self, actions: int, ceilings: Floats) -> None:
+        import highspy
+
+        self._optimal = highspy.HighsModelStatus.kOptimal
+        self._highs = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self._actions, groups = np.arange(actions, dtype=np.int32), len(ceilings)
+        self._highs.addVars(actions, np.zeros(actions), np.ones(actions))
+        self._highs.addVars(groups, np.zeros(groups), ceilings)
+        rewards = np.arange(actions, actions + groups, dtype=np.int32)
+        self._highs.changeColsCost(groups, rewards, -np.ones(groups))
+
+    def add(self, rows: sparse.csr_matrix, limits: Floats) -> None:
+        count, floor = len(limits), np.full(len(limits), -np.inf)
+        self._highs.addRows(count, floor, limits, rows.nnz, rows.indptr, rows.indices, rows.data)
+
+    def keep(self, rows: Bools) -> None:
+        gone = np.flatnonzero(~rows).astype(np.int32)
+        self._highs.deleteRows(len(gone), gone)
+
+    def solve(self, lower: Bools, upper: Bools) -> tuple[Floats, Floats] | None:
+        highs = self._highs
+        highs.changeColsBounds(len(lower), self._actions, lower.astype(float), upper.astype(float))
+        for _ in range(2):
+            highs.run()
+            if highs.getModelStatus() == self._optimal:
+                solution = highs.getSolution()
+                return np.array(solution.col_value), -np.array(solution.row_dual)
+            highs.clearSolver()
+        return None
+
+
+class _Cold:
+    warm = False
+
+    def __init__(self, actions: int, ceilings: Floats) -> None:
+        self._objective = np.append(np.zeros(actions), -np.ones(len(ceilings)))
+        self._ceilings = ceilings
+        self._rows, self._limits = sparse.csr_matrix((0, len(self._objective))), np.empty(0)
+
+    def add(self, rows: sparse.csr_matrix, limits: Floats) -> None:
+        self._rows = sparse.vstack([self._rows, rows], format="csr")
+        self._limits = np.append(self._limits, limits)
+
+    def keep(self, rows: Bools) -> None:
+        self._rows, self._limits = self._rows[rows], self._limits[rows]
+
+    def solve(self, lower: Bools, upper: Bools) -> tuple[Floats, Floats] | None:
+        least = np.append(lower, np.zeros_like(self._ceilings))
+        bounds = np.column_stack([least, np.append(upper, self._ceilings)])
+        result = linprog(
+            self._objective,
+            self._rows,
+            self._limits,
+            bounds=bounds,
+            method="highs-ds",
+            options={"presolve": False},
+        )
+        return (result.x, -result.ineqlin.marginals) if result.success else None

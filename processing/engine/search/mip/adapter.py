@@ -1,0 +1,99 @@
+"""The little of PuLP that is needed, the same in its versions 3 and 4."""
+
+from __future__ import annotations
+
+import math
+import re
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pulp
+
+from ....runtime.errors import SpreadwiseError
+from ....runtime.packages import install_advice
+
+Terms = list[tuple[Any, float]]
+
+_PREFERRED = ("HiGHS", "HiGHS_CMD", "PULP_CBC_CMD", "COIN_CMD")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a solver established. `bound` is infinite if it proved nothing."""
+
+    solved: bool
+    optimal: bool
+    bound: float
+
+
+def choose_solver(name: str | None) -> str:
+    """PuLP's spelling of `name`, or the best solver at hand."""
+    found = pulp.listSolvers(onlyAvailable=True)
+    wanted = [name] if name else [*_PREFERRED, *found]
+    for candidate in wanted:
+        for solver in found:
+            if solver.lower() == candidate.strip().lower():
+                return str(solver)
+    if found:
+        raise SpreadwiseError(f"PuLP has no solver '{name}' here. It finds: {', '.join(found)}.")
+    raise SpreadwiseError(f"PuLP finds no solver. HiGHS is free. {install_advice('highspy')}")
+
+
+class Program:
+    """Minimizes the negated objective, since solvers disagree on the sign of a maximum's bound."""
+
+    def __init__(self) -> None:
+        self._problem = pulp.LpProblem("cascades", pulp.LpMinimize)
+        self._variable = getattr(self._problem, "add_variable", None) or pulp.LpVariable
+        self._sum = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+
+    def binary(self, name: str) -> Any:
+        return self._variable(name, 0, 1, pulp.LpInteger)
+
+    def continuous(self, name: str, ceiling: float) -> Any:
+        return self._variable(name, 0, ceiling)
+
+    def maximize(self, terms: Terms) -> None:
+        self._problem.setObjective(self._sum([(variable, -gain) for variable, gain in terms]))
+
+    def at_most(self, terms: Terms, limit: float) -> None:
+        self._problem.addConstraint(self._sum(terms) <= limit)
+
+    def solve(self, name: str, seconds: float, folder: Path) -> Verdict:
+        log = folder / "solver.log"
+        options: dict[str, Any] = {"msg": False}
+        if math.isfinite(seconds):
+            options["timeLimit"] = max(1, math.ceil(seconds))
+        if name.startswith("HiGHS") or "CBC" in name or name == "COIN_CMD":
+            options["gapRel"] = 0
+        if name in _PREFERRED[1:]:
+            options["logPath"] = str(log)
+        started = time.monotonic()
+        stats = self._problem.solve(pulp.getSolver(name, **options))
+        in_time = time.monotonic() - started < options.get("timeLimit", math.inf)
+
+        if hasattr(stats, "has_solution"):
+            solved, optimal = stats.has_solution, stats.status == pulp.LpSolveStatus.Optimal
+        else:
+            optimal = self._problem.sol_status == pulp.LpSolutionOptimal
+            solved = optimal or self._problem.sol_status == pulp.LpSolutionIntegerFeasible
+        # Some solvers call a plan optimal after running out of time.
+        optimal = optimal and in_time
+        floor = self._proven_floor(stats, log)
+        if floor is None and optimal:
+            floor = self._problem.objective.value()
+        return Verdict(solved, optimal, math.inf if floor is None else -floor)
+
+    def _proven_floor(self, stats: Any, log: Path) -> float | None:
+        model: Any = getattr(self._problem, "solverModel", None)
+        if hasattr(model, "getInfo"):
+            return float(model.getInfo().mip_dual_bound)
+        if hasattr(model, "ObjBound"):
+            return float(model.ObjBound)
+        text = log.read_text(errors="replace") if log.exists() else ""
+        if match := re.search(r"(?:Lower bound:|Dual bound)\s+(-?\d+\.?\d*(?:e[-+]?\d+)?)", text):
+            # CBC rounds to three decimals.
+            return float(match[1]) - 1e-3
+        return getattr(stats, "best_bound", None)

@@ -1,0 +1,54 @@
+"""One sample problem as plain arrays, which can be handed to another process."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, offsets
+from ...budget import Budget
+from ...cascades.sample import Sample
+
+
+@dataclass(frozen=True)
+class Instance:
+    """All cascades of a sample in one graph."""
+
+    #: Each action's share of the budget, and whether it can be bought at all.
+    costs: Floats
+    allowed: Bools
+    #: Gate ``g`` is opened by the actions ``members[member_bounds[g]:member_bounds[g + 1]]``.
+    member_bounds: Ints
+    members: Ints
+    root: Bools
+    gate: Ints
+    #: Each node's reward, divided by the number of cascades.
+    reward: Floats
+    tail: Ints
+    head: Ints
+
+    @classmethod
+    def of(cls, sample: Sample, budget: Budget) -> Instance:
+        graphs = [block.cascades for block in sample.blocks]
+        firsts = offsets(np.array([graph.size for graph in graphs]))
+        return cls(
+            budget.costs / (float(budget.limit) or 1.0),
+            budget.within_reach() & sample.touched,
+            sample.gates.members.indptr,
+            sample.gates.members.indices,
+            np.concatenate([np.arange(graph.size) < graph.count for graph in graphs]),
+            np.concatenate([graph.gate for graph in graphs]),
+            np.concatenate([graph.reward for graph in graphs]) / sample.count,
+            np.concatenate([graph.tail + first for graph, first in zip(graphs, firsts)]),
+            np.concatenate([graph.head + first for graph, first in zip(graphs, firsts)]),
+        )
+
+    def save(self, path: Path) -> None:
+        np.savez(path, **{field.name: getattr(self, field.name) for field in fields(self)})
+
+    @classmethod
+    def load(cls, path: Path) -> Instance:
+        with np.load(path) as arrays:
+            return cls(**arrays)

@@ -1,0 +1,44 @@
+"""Plans for rising budgets of which each holds the one before."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...runtime.monitor import Watch
+from ..arrays import Plan
+from ..budget import Budget
+from ..cascades.sample import Sample
+from .exact.decomposition import Work
+from .polish import improve, round_off, trim, without_idle
+
+
+def nest(
+    sample: Sample,
+    budgets: Sequence[Budget],
+    plans: Sequence[Plan],
+    work: Work | None,
+    watch: Watch,
+) -> list[Plan]:
+    """Stay close to `plans`: build up from the smallest or pare down the largest, as loses less."""
+    if all((smaller <= larger).all() for smaller, larger in zip(plans, plans[1:])):
+        return list(plans)
+
+    def fit(part: Sample, budget: Budget, wish: Plan) -> Plan:
+        wish = wish & part.touched
+        rounded = round_off(part, budget, wish.astype(float), (0.5,), watch)
+        plan = rounded[0] if rounded else trim(part, budget, wish)
+        if work:
+            plan = improve(part, budget, plan, work.exchanges, watch.part(0))
+        return without_idle(part, budget, plan)
+
+    upward, downward, nothing = [plans[0]], [plans[-1]], budgets[0].nothing()
+    for index in range(1, len(plans)):
+        held, wish = upward[-1], plans[index]
+        part = sample.restricted(held, held | wish | plans[min(index + 1, len(plans) - 1)])
+        upward.append(held | fit(part, budgets[index].after(held), wish))
+    for budget in reversed(budgets[:-1]):
+        sample_within = sample.restricted(nothing, downward[0])
+        downward.insert(0, fit(sample_within, budget, downward[0]))
+    return max(upward, downward, key=lambda chain: sample.values(np.array(chain)).sum())

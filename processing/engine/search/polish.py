@@ -1,0 +1,130 @@
+"""Turning fractional plans into whole ones, and improving those by local search."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...runtime.monitor import Watch
+from ..arrays import Bools, Floats, Ints, Plan
+from ..budget import Budget
+from ..cascades.sample import PLANS_PER_PASS, Sample
+from .greedy import greedy
+
+#: A plan that is far over budget sheds this share of the excess between two sweeps.
+_TRIM_SHARE = 0.15
+
+
+def round_off(
+    sample: Sample, budget: Budget, point: Floats, thresholds: Sequence[float], watch: Watch
+) -> list[Plan]:
+    """For each threshold: take all above it, drop what is least missed, and refill.
+
+    Starting from too much keeps a corridor whole, since each of its links is missed dearly.
+    """
+    plans = []
+    for start in np.unique([point > threshold for threshold in thresholds], axis=0):
+        if watch.expired():
+            break
+        plan = trim(sample, budget, start)
+        plan[greedy(sample, budget, watch.part(0), start=plan)] = True
+        plans.append(plan)
+    return plans
+
+
+def trim(sample: Sample, budget: Budget, plan: Plan) -> Plan:
+    """Drop the actions that lose least for their cost, until the plan is within budget."""
+    plan = plan.copy()
+    while not budget.allows(plan):
+        held = np.flatnonzero(plan & (budget.costs > 0))
+        loss = budget.per_cost(-sample.changes(plan, held)[1])
+        held = held[np.argsort(loss[held], kind="stable")]
+        shed = np.searchsorted(np.cumsum(budget.costs[held]), -_TRIM_SHARE * budget.left(plan))
+        plan[held[: max(1, shed)]] = False
+    return plan
+
+
+def without_idle(sample: Sample, budget: Budget, plan: Plan) -> Plan:
+    """The plan less the actions that add nothing to it; the dearest go first."""
+    plan = plan & sample.touched
+    while True:
+        held = np.flatnonzero(plan)
+        value, change = sample.changes(plan, held)
+        idle = held[change[held] == 0]
+        if not len(idle):
+            return plan
+        # Two idle actions may stand in for each other, so drop only as many as stay idle.
+        idle = idle[np.argsort(-budget.costs[idle], kind="stable")][:PLANS_PER_PASS]
+        trials = np.tile(plan, (len(idle), 1))
+        trials[:, idle] = ~np.tri(len(idle), dtype=bool)
+        plan = trials[max(1, np.count_nonzero(sample.values(trials) >= value * (1 - 1e-12))) - 1]
+
+
+def improve(sample: Sample, budget: Budget, plan: Plan, rounds: int, watch: Watch) -> Plan:
+    """Exchange actions for others while that gains, for at most so many `rounds`."""
+    actions = np.flatnonzero(sample.touched)
+    for _ in range(rounds):
+        if watch.expired():
+            break
+        value, change = sample.changes(plan, actions)
+        trials = _exchanges(plan, change, budget)
+        if not len(trials):
+            break
+        values = sample.values(trials)
+        if values.max() <= value * (1 + 1e-9):
+            break
+        plan = _combine(sample, budget, plan, trials, values - value)
+        watch.advance(1 / rounds)
+    return plan
+
+
+def _exchanges(plan: Plan, change: Floats, budget: Budget) -> Bools:
+    """The affordable neighbours of a plan that look best if single changes simply add up."""
+    costs, left = budget.costs, budget.left(plan)
+    rate = budget.per_cost(np.abs(change))
+    worst = _by(rate, plan)
+    best = _by(-rate, ~plan & (change > 0))[:PLANS_PER_PASS]
+    worst, freed = worst[:PLANS_PER_PASS], np.cumsum(costs[worst[:PLANS_PER_PASS]])
+
+    moves: list[Ints] = []
+    for added in best:
+        needed = costs[added] - left
+        dropped = worst[: np.searchsorted(freed, needed) + 1] if needed > 0 else worst[:0]
+        moves.append(np.append(dropped, added))
+    for dropped in worst:
+        money, added = left + costs[dropped], [dropped]
+        for action in best[costs[best] <= money]:
+            if costs[action] <= money:
+                money -= costs[action]
+                added.append(action)
+        moves.append(np.array(added))
+    hope = change[worst, None] + change[best]
+    hope[costs[best] - costs[worst, None] > left] = -np.inf
+    rows, columns = np.unravel_index(np.argsort(-hope, None, "stable")[:PLANS_PER_PASS], hope.shape)
+    moves += list(np.column_stack([worst[rows], best[columns]]))
+
+    trials: dict[bytes, Plan] = {}
+    for move in sorted(moves, key=lambda move: -change[move].sum()):
+        trial = plan.copy()
+        trial[move] = ~plan[move]
+        if budget.allows(trial):
+            trials[trial.tobytes()] = trial
+        if len(trials) == PLANS_PER_PASS:
+            break
+    return np.array(list(trials.values()))
+
+
+def _combine(sample: Sample, budget: Budget, plan: Plan, trials: Bools, gains: Floats) -> Plan:
+    """The best exchange, with as many of the other gainful ones as still help."""
+    chain = [plan]
+    for trial in trials[_by(-gains, gains > 0)]:
+        move = trial ^ plan
+        if not (move & (chain[-1] ^ plan)).any() and budget.allows(chain[-1] ^ move):
+            chain.append(chain[-1] ^ move)
+    return chain[1] if len(chain) == 2 else chain[int(np.argmax(sample.values(np.array(chain))))]
+
+
+def _by(key: Floats, among: Bools) -> Ints:
+    chosen = np.flatnonzero(among)
+    return chosen[np.argsort(key[chosen], kind="stable")]

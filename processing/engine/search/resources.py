@@ -1,0 +1,63 @@
+"""Setting a search up: checking that it fits, and providing its workers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from ...runtime.cluster import cluster
+from ...runtime.errors import InputError
+from ...runtime.monitor import Listener, Watch
+from ...runtime.workers import Workers, threads
+from ..arrays import Plan
+from ..cascades.sample import Model, Sample
+from ..cascades.streams import Purpose, cascade_keys
+from .effort import Method, Search, Workload, workload
+
+MOST_BYTES = 8e9
+#: Measured: a reduced node with its edges, and in the single MIP with its rows too.
+_BYTES_A_NODE, _BYTES_AN_EDGE, _BYTES_A_MIP_NODE = 28, 10, 4_000
+_PROBES = 4
+#: Replicates may run side by side, as many as there are threads by default.
+_SIDE_BY_SIDE = 2
+
+
+def sized_workload(
+    model: Model, allowed: Plan, search: Search, seed: int, watch: Watch
+) -> Workload:
+    """The work that suits the size of the model's cascades. Refuses what memory cannot hold."""
+    keys = cascade_keys(seed, Purpose.PILOT, min(_PROBES, model.block_size))
+    probe = Sample.draw(model, keys, allowed, watch.part(0))
+    nodes = probe.nodes / probe.count
+    edges = sum(len(block.cascades.tail) for block in probe.blocks) / probe.count
+    load = workload(search, nodes)
+
+    each = nodes * _BYTES_A_NODE + edges * _BYTES_AN_EDGE
+    needs = {"training": load.pilot_cascades * each}
+    if search.method in (Method.SAA, Method.MIP):
+        each_solved = each + nodes * _BYTES_A_MIP_NODE * (search.method is Method.MIP)
+        running = min(search.threads or _SIDE_BY_SIDE, load.replicates)
+        needs["training"] = max(needs["training"], running * load.replicate_cascades * each_solved)
+        # Validation is on the candidates' land alone.
+        needs["validation"] = (load.validation_cascades + load.pilot_cascades) * each / 3
+    for kind, need in needs.items():
+        if need > MOST_BYTES:
+            raise InputError(
+                f"The {kind} cascades would need about {need / 1e9:,.0f} GB of memory, more than "
+                f"the limit of {MOST_BYTES / 1e9:.0f} GB. Choose a lower effort, fewer {kind} "
+                "cascades or a shorter horizon."
+            )
+    return load
+
+
+@contextmanager
+def search_workers(search: Search, watch: Watch) -> Iterator[tuple[Workers, Workers]]:
+    """The workers for sweeps, and those for replicates."""
+    with ExitStack() as stack:
+        local = remote = stack.enter_context(threads(search.threads, watch))
+        replicated = search.method in (Method.SAA, Method.MIP)
+        if replicated and search.executor is not None:
+            remote = Workers(search.executor, local.count, Listener())
+        elif replicated and search.scheduler:
+            remote = stack.enter_context(cluster(search.scheduler))
+        yield local, remote

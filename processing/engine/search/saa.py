@@ -1,0 +1,234 @@
+"""Algorithm 1 of the paper, up to its last step: from a model and a budget to a plan."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...runtime.monitor import Watch
+from ...runtime.workers import ALONE, Workers
+from ..arrays import Bools, Floats, Plan, Words
+from ..budget import Budget
+from ..cascades.prospect import Prospect
+from ..cascades.sample import BoundedModel, Sample
+from ..cascades.streams import Purpose, cascade_keys
+from ..certificate import Certificate, certify
+from .effort import Method, Search, Workload
+from .exact import decomposition
+from .greedy import greedy
+from .mip import solve as mip
+from .nesting import nest
+from .polish import without_idle
+
+#: So many budgets share one drawing of a replicate, and its cuts.
+_BUDGETS_PER_JOB = 10
+
+
+@dataclass(frozen=True)
+class Replicate:
+    """What one independent sample problem gave."""
+
+    plan: Plan
+    value: float
+    bound: float
+    pilot_value: float
+    cascades: int
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A plan, and what is needed to judge it on test cascades."""
+
+    plan: Plan
+    #: The plan if it did not have to hold that of a smaller budget.
+    unnested: Plan
+    greedy: Plan
+    #: A good plan that owes nothing to the replicates.
+    pilot: Plan
+    #: A greedy search has neither.
+    replicates: Sequence[Replicate] = ()
+    prospect: Prospect | None = None
+    #: Whether the plan holds every action that the budget could buy.
+    no_choice: bool = False
+
+    def certificate(self, plan: Floats, pilot: Floats) -> Certificate | None:
+        """Given the rewards of the `plan` and of the `pilot` in each test cascade."""
+        if self.prospect is None:
+            return None
+        if self.no_choice:
+            return Certificate(float(np.mean(plan)), 0.0, 0.0, no_choice=True)
+        excess = np.array([one.bound - one.pilot_value for one in self.replicates])
+        slack = np.array([one.bound - one.value for one in self.replicates])
+        cascades = sum(one.cascades for one in self.replicates)
+        if (self.plan != self.pilot).any():
+            # The test cascades can miss a rare future too, in which the pilot is the better one.
+            cascades = min(cascades, len(plan))
+        return certify(excess, slack, cascades, plan, pilot, self.prospect.stake(plan))
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Everything that decides the answer of a search."""
+
+    model: BoundedModel
+    #: In rising order.
+    budgets: Sequence[Budget]
+    seed: int
+    search: Search
+    load: Workload
+    #: Whether the plan for each budget must hold the one before.
+    nested: bool = False
+
+    def draw(self, keys: Words, watch: Watch, workers: Workers, fewest_blocks: int = 1) -> Sample:
+        allowed = self.budgets[-1].within_reach()
+        return Sample.draw(self.model, keys, allowed, watch, workers, fewest_blocks)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """One replicate, for a few neighbouring budgets."""
+
+    problem: Problem
+    index: int
+    budgets: Sequence[Budget]
+    pilots: Sequence[Plan]
+
+
+def select(problem: Problem, watch: Watch, local: Workers, remote: Workers) -> list[Selection]:
+    """A selection for each budget.
+
+    Sweeps are shared among the `local` workers, and replicates among the `remote` ones.
+    """
+    method, load = problem.search.method, problem.load
+    if method in (Method.GREEDY_PER_COST, Method.GREEDY):
+        sample = _pilot_sample(problem, watch.timed(0.4, "Sampling cascades"), local)
+        stage, per_cost = watch.part(0.6, "Choosing greedily"), method is Method.GREEDY_PER_COST
+        plans = _greedy(problem, sample, stage, per_cost)
+        kept = nest(sample, problem.budgets, plans, None, stage) if problem.nested else plans
+        return [Selection(plan, free, free, free) for plan, free in zip(kept, plans)]
+
+    steps = load.replicates * load.replicate_cascades * (load.replicate_work.sweeps + 100)
+    shares = np.array([load.pilot_cascades * 250, steps, load.validation_cascades * 40], float)
+    shares /= shares.sum()
+    greedy_plans, pilots = _pilots(problem, watch.timed(shares[0], until=0.45), local)
+    stage = watch.timed(shares[1], f"Solving {load.replicates} independent samples", until=0.7)
+    replicates = _replicates(problem, pilots, stage, remote)
+
+    stage = watch.part(shares[2], "Comparing the plans on more cascades")
+    candidates = [
+        np.array([pilot, plan, *(replicate.plan for replicate in own)])
+        for pilot, plan, own in zip(pilots, greedy_plans, replicates)
+    ]
+    kept, plans = _validate(problem, candidates, stage, local)
+    selections = []
+    for index, budget in enumerate(problem.budgets):
+        found = kept[index], plans[index], greedy_plans[index], pilots[index]
+        no_choice = not (budget.within_reach() & ~kept[index]).any()
+        prospect = problem.model.prospect(budget, watch)
+        selections.append(Selection(*found, replicates[index], prospect, no_choice))
+    return selections
+
+
+def _pilot_keys(problem: Problem) -> Words:
+    return cascade_keys(problem.seed, Purpose.PILOT, problem.load.pilot_cascades)
+
+
+def _pilot_sample(problem: Problem, watch: Watch, workers: Workers) -> Sample:
+    # Nothing runs beside the pilot, so a second thread needs a block of it.
+    return problem.draw(_pilot_keys(problem), watch, workers, fewest_blocks=2)
+
+
+def _greedy(problem: Problem, sample: Sample, watch: Watch, per_cost: bool) -> list[Plan]:
+    plans: list[Plan] = []
+    order: list[int] = []
+    for budget in reversed(problem.budgets):
+        order = greedy(
+            sample,
+            budget,
+            watch.part(0 if plans else 1),
+            per_cost=per_cost,
+            submodular=problem.model.submodular,
+            guide=order,
+        )
+        plans.insert(0, without_idle(sample, budget, np.isin(range(len(budget.costs)), order)))
+    return plans
+
+
+def _pilots(problem: Problem, watch: Watch, workers: Workers) -> tuple[list[Plan], list[Plan]]:
+    """Greedy's plans, just as a greedy search with this seed finds them, and better ones."""
+    sample = _pilot_sample(problem, watch.timed(0.2, "Sampling cascades"), workers)
+    plans = _greedy(problem, sample, watch.part(0.3, "Choosing greedily"), per_cost=True)
+    if problem.search.method is Method.MIP:
+        watch.reach(1)
+        return plans, plans
+    stage = watch.part(0.5, "Improving on the greedy plan")
+    work = problem.load.pilot_work.shared(len(plans))
+    return plans, [s.plan for s in decomposition.solve(sample, problem.budgets, plans, work, stage)]
+
+
+def _replicates(
+    problem: Problem, pilots: Sequence[Plan], watch: Watch, workers: Workers
+) -> list[list[Replicate]]:
+    """For each budget, what each replicate gave."""
+    count, step = len(pilots), _BUDGETS_PER_JOB
+    problem = replace(problem, search=replace(problem.search, executor=None))
+    jobs = [
+        _Job(problem, index, problem.budgets[first : first + step], pilots[first : first + step])
+        for index in range(problem.load.replicates)
+        for first in range(0, count, step)
+    ]
+    results = [result for part in workers.share_out(_replicate, jobs, watch) for result in part]
+    return [results[budget::count] for budget in range(count)]
+
+
+def _replicate(job: _Job, watch: Watch) -> list[Replicate]:
+    problem, load = job.problem, job.problem.load
+    keys = cascade_keys(problem.seed, Purpose.REPLICATE, load.replicate_cascades, job.index)
+    sample = problem.draw(keys, watch.timed(0.1, until=0.2), ALONE)
+    if problem.search.method is Method.MIP:
+        limit = math.inf if problem.search.time_limit else load.mip_seconds
+        seconds, share = min(limit, watch.seconds_left() / len(job.budgets)), 0.9 / len(job.budgets)
+        solutions = [
+            mip.solve(sample, budget, problem.search.solver, watch.part(share, seconds=seconds))
+            for budget in job.budgets
+        ]
+    else:
+        work = load.replicate_work.shared(len(problem.budgets))
+        solutions = decomposition.solve(sample, job.budgets, job.pilots, work, watch.part(0.9))
+    pilot_values = sample.values(np.array(job.pilots)).tolist()
+    return [
+        Replicate(s.plan, s.value, s.bound, value, sample.count)
+        for s, value in zip(solutions, pilot_values)
+    ]
+
+
+def _validate(
+    problem: Problem, candidates: Sequence[Bools], watch: Watch, workers: Workers
+) -> tuple[list[Plan], list[Plan]]:
+    """The plans to keep, and the best ones if they need not be nested.
+
+    Cascades on the candidates' land alone are small, so there can be many. The default method
+    also recombines the candidates on them. For that it adds the pilot's cascades, lest it drop
+    a parcel of greedy's that the species reaches too rarely to show in every sample.
+    """
+    load, count = problem.load, len(candidates)
+    keys = cascade_keys(problem.seed, Purpose.VALIDATION, load.validation_cascades)
+    work = None
+    if problem.search.method is Method.SAA:
+        work, keys = load.replicate_work.shared(count), np.append(keys, _pilot_keys(problem))
+    land = np.vstack(candidates).any(axis=0)
+    whole = Sample.draw(problem.model, keys, land, watch.timed(0.6), workers)
+
+    plans: list[Plan] = []
+    for budget, own in zip(problem.budgets, candidates):
+        votes, own = own.mean(axis=0), np.vstack([own, *plans[-1:]])
+        sample = whole if count == 1 else whole.restricted(budget.nothing(), own.any(axis=0))
+        plan = own[np.argmax(sample.values(own))]
+        if work:
+            plan = decomposition.best_near(sample, budget, votes, plan, work, watch.part(0))
+        plans.append(without_idle(sample, budget, plan))
+        watch.advance(0.4 / count)
+    return nest(whole, problem.budgets, plans, work, watch) if problem.nested else plans, plans

@@ -1,0 +1,1 @@
+"""Choosing the year in which to buy each action of a plan."""

@@ -1,0 +1,70 @@
+"""Scoring schedules. A schedule is the year in which each action is bought, counted from 0."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....runtime.monitor import Watch
+from ....runtime.workers import Workers
+from ...arrays import Floats, Ints, Words
+from ...cascades import bits
+from ...cascades.graph import Cascades, arrange
+from ...cascades.layout import Layout
+from ...cascades.reduction import reduce
+from ...cascades.sample import PLANS_PER_PASS
+from ...model.metapopulation import Metapopulation, Phased
+
+
+class Timetables:
+    """Cascades in which each action has a gate for every year, and each counted year a reward."""
+
+    def __init__(
+        self, model: Metapopulation, every_year: bool, keys: Words, watch: Watch, workers: Workers
+    ) -> None:
+        """Unless `every_year` counts, only the last one does."""
+        self.horizon, self.count = model.dynamics.horizon, len(keys)
+        self._watch, self._workers = watch, workers
+        self._years = np.arange(self.horizon + 1)
+        self._counted = len(self._years) if every_year else 1
+        phased = Phased(replace(model, every_year=every_year), self._years)
+        self._gates = phased.gates
+        everything = np.ones(phased.gates.actions, bool)
+        parts = np.array_split(keys, min(max(-(-len(keys) // model.block_size), 2), len(keys)))
+
+        def draw(part: Words) -> tuple[Layout, Ints]:
+            cascades = phased.sample(part, everything, watch)
+            # Reduction would merge the rewards of different years.
+            cascades = arrange(cascades, watch.check) if every_year else self._reduced(cascades)
+            block = Layout(cascades, watch.check)
+            level = np.searchsorted(cascades.node_bounds, block.targets, side="right") - 1
+            watch.advance(1 / len(parts))
+            return block, (level - 1) * every_year
+
+        self._blocks = workers.map(draw, parts, watch)
+        #: The mean reward in each counted year if everything is bought now.
+        self.whole: Floats = sum(
+            np.bincount(year, block.target_reward, self._counted) for block, year in self._blocks
+        ) / len(keys)
+
+    def losses(self, schedules: Ints) -> Floats:
+        """What each schedule (rows) earns less than `whole`, in each counted year."""
+        parts = np.split(schedules, range(PLANS_PER_PASS, len(schedules), PLANS_PER_PASS))
+        return np.vstack([self._sweep(part) for part in parts]) / self.count
+
+    def _reduced(self, cascades: Cascades) -> Cascades:
+        return reduce(cascades, self._gates, self._watch.check)
+
+    def _sweep(self, schedules: Ints) -> Floats:
+        waiting = (schedules[:, :, None] > self._years).reshape(len(schedules), -1)
+        # The bits that stand for no schedule buy everything now, and so lose nothing.
+        held = ~bits.pack(waiting.T)
+        opened = self._gates.combine(held, ~np.zeros(held.shape[1], np.uint64))
+
+        def sweep(block_and_years: tuple[Layout, Ints]) -> Floats:
+            block, year = block_and_years
+            lost = ~block.reach(opened, self._watch.check)
+            return bits.tally(lost, block.target_reward, year, self._counted)
+
+        return sum(self._workers.map(sweep, self._blocks, self._watch)).T[: len(schedules)]

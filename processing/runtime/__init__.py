@@ -1,0 +1,1 @@
+"""What any long job needs: progress and cancelling, threads, errors and optional packages."""
