@@ -56,10 +56,10 @@ class BudgetCurve(Algorithm):
         yield out.report()
 
     def perform(self, run: Run) -> None:
-        from ..landscape.budgets import parse_budgets
         from ..layers import styles
         from ..planning.curve import budget_curve
         from ..report import curve_page
+        from ..tables.budgets import parse_budgets
 
         given = run.arguments
         budgets = parse_budgets(given.text("BUDGETS") or "", run.problems)

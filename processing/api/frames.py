@@ -15,15 +15,15 @@ import pyproj
 import shapely
 
 from ..engine.arrays import Floats
-from ..landscape.delimited import read_delimited
 from ..landscape.layer import LONLAT, Layer
 from ..landscape.raster import Raster, check_band
 from ..landscape.records import points_of
-from ..landscape.table import Table
 from ..planning.sheet import Sheet
 from ..runtime.errors import InputError
 from ..runtime.monitor import Watch
 from ..runtime.packages import require
+from ..tables.delimited import read_delimited
+from ..tables.table import Table
 from .log import Logged
 
 

@@ -12,15 +12,15 @@ from pandas import DataFrame
 
 from .. import defaults
 from ..engine.search.effort import Search
-from ..landscape.habitat import Habitat
-from ..landscape.table import Problems
-from ..landscape.tenure import ParcelFields
+from ..landscape.habitat.packer import Habitat
+from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields
 from ..planning import evaluate, network, select, territory_jobs
 from ..planning.inputs import Inputs
 from ..planning.outcome import Outcome
 from ..planning.settings import Species
 from ..runtime.monitor import Watch
+from ..tables.table import Problems
 from .frames import frame_of, layer_of, open_raster, records_of, table_of
 from .log import Logged
 

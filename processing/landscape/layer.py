@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Floats
-from .table import Table
+from ..tables.table import Table
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray

@@ -12,13 +12,13 @@ import shapely
 
 from ..engine.arrays import Floats, Ints
 from ..runtime.monitor import Watch
-from .field_checks import check_roles
-from .frame import Frame
-from .identifiers import is_key, key_of, read_ids, warn_of_near_misses
+from ..tables.field_checks import check_roles
+from ..tables.identifiers import is_key, key_of, read_ids, warn_of_near_misses
+from ..tables.table import Problems, counted
 from .layer import Layer, Shapes
+from .projection import Frame
 from .shapes import POLYGON, SAME_PLACE, centres_of, first_holder, shapes_of
-from .table import Problems, counted
-from .tenure import ParcelFields, Status, read_tenure
+from .status import ParcelFields, Status, read_tenure
 
 #: An overlap below this share of the smaller parcel is a sliver, and not worth a word.
 _SLIVER = 1e-4

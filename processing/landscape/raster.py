@@ -10,9 +10,9 @@ import shapely
 
 from ..engine.arrays import Floats
 from ..runtime.errors import InputError
-from .frame import Frame
+from ..tables.table import counted
 from .layer import Crs, Shapes
-from .table import counted
+from .projection import Frame
 
 
 @dataclass(frozen=True)

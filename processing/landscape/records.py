@@ -12,10 +12,10 @@ import shapely
 from ..engine.arrays import Bools
 from ..runtime.errors import InputError
 from ..runtime.monitor import Watch
-from .flags import meaning_of
+from ..tables.flags import meaning_of
+from ..tables.numbers import read_numbers
+from ..tables.table import Problems, Table, counted, is_blank, listing, plain_name
 from .layer import Crs, Layer
-from .numbers import read_numbers
-from .table import Problems, Table, counted, is_blank, listing, plain_name
 
 #: The names of a latitude and its longitude, the most exact first.
 _COORDINATES = (

@@ -8,10 +8,10 @@ from scipy.spatial import cKDTree
 
 from ..engine.arrays import Floats, Ints
 from ..runtime.monitor import Watch
-from .frame import Frame
-from .identifiers import NOWHERE
+from ..tables.identifiers import NOWHERE
+from ..tables.table import Problems, counted
 from .layer import Layer, Shapes
-from .table import Problems, counted
+from .projection import Frame
 
 POINT, POLYGON = 0, 2
 #: Places closer than this, in metres, are the same place.

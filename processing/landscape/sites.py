@@ -8,10 +8,10 @@ from scipy.spatial import cKDTree
 
 from ..engine.arrays import Floats, offsets
 from ..runtime.monitor import Watch
-from .frame import Frame
+from ..tables.table import Problems, counted
 from .layer import Layer, Shapes
+from .projection import Frame
 from .shapes import POINT, first_at_same_place, polygons_in, shapes_of
-from .table import Problems, counted
 
 #: A site that is hemmed in reaches this many radii of a round territory for its land.
 _REACH = 2.0

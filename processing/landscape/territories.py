@@ -13,16 +13,16 @@ from scipy.spatial import cKDTree
 
 from ..engine.arrays import Bools, Floats, Ints
 from ..runtime.monitor import Watch
-from .derive import Derived
-from .field_checks import check_roles, warn_if_numbering
-from .flags import read_flags
-from .frame import Frame
-from .identifiers import NOWHERE, key_of, read_ids, warn_of_near_misses
+from ..tables.field_checks import check_roles, warn_if_numbering
+from ..tables.flags import read_flags
+from ..tables.identifiers import NOWHERE, key_of, read_ids, warn_of_near_misses
+from ..tables.numbers import read_quantities
+from ..tables.table import Problems, Table, counted, listing
+from .habitat.derive import Derived
 from .layer import Layer, Shapes
-from .numbers import read_quantities
 from .parcels import Parcels
+from .projection import Frame
 from .shapes import POINT, POLYGON, centres_of, first_at_same_place, shapes_of
-from .table import Problems, Table, counted, listing
 
 ID_FIELD = "territory_id"
 

@@ -10,19 +10,19 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..engine.search.effort import Effort, Method, Search
-from ..landscape.delimited import read_delimited
-from ..landscape.flags import meaning_of
-from ..landscape.habitat import Habitat
+from ..landscape.habitat.packer import Habitat
 from ..landscape.layer import Layer
 from ..landscape.raster import Raster
 from ..landscape.records import points_of
-from ..landscape.table import Table, listing
-from ..landscape.tenure import ParcelFields
+from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields
 from ..planning.inputs import Inputs
 from ..planning.settings import Species
 from ..runtime.errors import InputError
 from ..runtime.monitor import Watch
+from ..tables.delimited import read_delimited
+from ..tables.flags import meaning_of
+from ..tables.table import Table, listing
 from .sources import Source
 from .values import is_empty, unwrapped
 

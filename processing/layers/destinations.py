@@ -19,7 +19,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..landscape.table import Problems
+from ..tables.table import Problems
 from .files import Location, obstacle, with_companions
 from .origins import CONTAINERS, database_table
 from .sinks import new_field

@@ -9,13 +9,13 @@ from typing import Any
 
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingContext
 
-from ..landscape.table import Problems
 from ..planning.outcome import Outcome
 from ..planning.sheet import Sheet
 from ..report.provenance import Provenance
 from ..runtime.errors import SpreadwiseError
 from ..runtime.monitor import Watch
 from ..runtime.packages import require
+from ..tables.table import Problems
 from . import styles
 from .arguments import Arguments
 from .crs import CrsMaker

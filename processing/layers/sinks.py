@@ -18,10 +18,10 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QMetaType, QVariant
 
-from ..landscape.delimited import guarded
-from ..landscape.identifiers import is_key
-from ..landscape.table import distinct
 from ..planning.sheet import Sheet
+from ..tables.delimited import guarded
+from ..tables.identifiers import is_key
+from ..tables.table import distinct
 from .crs import QgisCrs
 from .vectors import Features
 

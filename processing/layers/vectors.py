@@ -23,8 +23,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, QVariant
 
 from ..landscape.layer import Layer
-from ..landscape.table import Table
 from ..runtime.monitor import Watch
+from ..tables.table import Table
 from .crs import QgisCrs
 
 _PLAIN = (int, float, str, bool, type(None))

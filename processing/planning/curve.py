@@ -13,8 +13,8 @@ from ..engine.certificate import Certificate, Estimate
 from ..engine.search import saa
 from ..engine.search.effort import Search, Workload
 from ..engine.search.resources import search_workers
-from ..landscape.table import Problems, amount, counted
 from ..runtime.monitor import Watch
+from ..tables.table import Problems, amount, counted
 from .inputs import Inputs, read_inputs
 from .outcome import at_once, check_runs, run_futures
 from .purchase import Purchase, check_budget, timed

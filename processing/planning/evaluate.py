@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..landscape.layer import Layer
-from ..landscape.table import Problems
 from ..runtime.monitor import Watch
 from ..runtime.workers import threads
+from ..tables.table import Problems
 from .inputs import Inputs, read_inputs
 from .outcome import Outcome, at_once, check_runs, run_futures
 from .plan_layer import read_plan

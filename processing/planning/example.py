@@ -10,7 +10,7 @@ import shapely
 from ..engine.arrays import Bools, Floats
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.model.dynamics import Batch, Dynamics
-from ..landscape.kernel import StraightLines, connect
+from ..landscape.dispersal.kernel import StraightLines, connect
 from ..landscape.synthetic import Synthetic, invent
 from ..runtime.monitor import Watch
 from .settings import Species

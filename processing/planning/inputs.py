@@ -7,21 +7,21 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..engine.arrays import Floats
-from ..landscape.derive import Deriver
-from ..landscape.frame import Frame, Placed
-from ..landscape.habitat import Habitat
-from ..landscape.kernel import Connections, ListedDistances
+from ..landscape.dispersal.kernel import Connections, ListedDistances
+from ..landscape.dispersal.link_table import read_links
+from ..landscape.dispersal.scenarios import Scenarios, read_scenarios
+from ..landscape.habitat.derive import Deriver
+from ..landscape.habitat.packer import Habitat
 from ..landscape.layer import Layer
-from ..landscape.link_table import read_links
 from ..landscape.parcels import Parcels, read_parcels
+from ..landscape.projection import Frame, Placed
 from ..landscape.records import presences
-from ..landscape.scenarios import Scenarios, read_scenarios
 from ..landscape.sites import read_sites
-from ..landscape.table import Problems, Table
-from ..landscape.tenure import ParcelFields
+from ..landscape.status import ParcelFields
 from ..landscape.territories import Territories, TerritoryFields, occupy, read_territories
 from ..runtime.errors import InputError
 from ..runtime.monitor import Watch
+from ..tables.table import Problems, Table
 from .settings import Species, check_habitat, check_species
 
 MOST_TERRITORIES = 250_000

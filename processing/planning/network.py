@@ -14,9 +14,9 @@ from ..engine.certificate import Certificate, Estimate
 from ..engine.search import saa
 from ..engine.search.effort import Search
 from ..engine.search.resources import search_workers, sized_workload
-from ..landscape.table import Problems, Table, amount, counted
 from ..runtime.monitor import Watch
 from ..runtime.workers import Workers
+from ..tables.table import Problems, Table, amount, counted
 from .network_tables import PricedNetwork, read_network
 from .purchase import nothing_found, timed
 from .settings import check_range, check_search

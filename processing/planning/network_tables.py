@@ -10,11 +10,11 @@ import numpy as np
 
 from ..engine.arrays import Floats, Ints
 from ..engine.model.network import Edges, Network
-from ..landscape.flags import read_flags
-from ..landscape.identifiers import NOWHERE, look_up, read_ids, read_keys, warn_of_near_misses
-from ..landscape.numbers import read_numbers, read_quantities
-from ..landscape.table import Problems, Table, counted, is_blank, listing
 from ..runtime.monitor import Watch
+from ..tables.flags import read_flags
+from ..tables.identifiers import NOWHERE, look_up, read_ids, read_keys, warn_of_near_misses
+from ..tables.numbers import read_numbers, read_quantities
+from ..tables.table import Problems, Table, counted, is_blank, listing
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ from ..engine.budget import exact_sum
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import Estimate
 from ..engine.model.simulation import NEVER, Futures, simulate
-from ..landscape.table import counted
 from ..runtime.errors import InputError
 from ..runtime.monitor import Watch
 from ..runtime.workers import Workers
+from ..tables.table import counted
 from .sheet import Column, Sheet
 from .study import Study
 

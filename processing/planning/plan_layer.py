@@ -6,16 +6,16 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Bools
-from ..landscape.field_checks import check_roles
-from ..landscape.flags import read_marks
-from ..landscape.frame import Frame
-from ..landscape.identifiers import NOWHERE
 from ..landscape.layer import Layer, Shapes
 from ..landscape.parcels import Parcels
+from ..landscape.projection import Frame
 from ..landscape.shapes import POINT, POLYGON, shapes_of
-from ..landscape.table import Problems, counted
-from ..landscape.tenure import Status
+from ..landscape.status import Status
 from ..runtime.monitor import Watch
+from ..tables.field_checks import check_roles
+from ..tables.flags import read_marks
+from ..tables.identifiers import NOWHERE
+from ..tables.table import Problems, counted
 from .inputs import Reading
 
 #: A polygon *is* a parcel if they share this much of their union.

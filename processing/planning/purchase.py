@@ -14,9 +14,9 @@ from ..engine.search import saa
 from ..engine.search.effort import Method, Search
 from ..engine.search.resources import sized_workload
 from ..landscape.parcels import Parcels
-from ..landscape.table import Problems, amount, counted
-from ..landscape.tenure import Status
+from ..landscape.status import Status
 from ..runtime.monitor import Watch
+from ..tables.table import Problems, amount, counted
 from .settings import check_range
 from .study import Study
 

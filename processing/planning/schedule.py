@@ -9,9 +9,9 @@ import numpy as np
 from ..engine.arrays import Floats, Ints
 from ..engine.certificate import Estimate
 from ..landscape.layer import Layer
-from ..landscape.table import Problems, amount, counted
 from ..runtime.monitor import Watch
 from ..runtime.workers import threads
+from ..tables.table import Problems, amount, counted
 from .inputs import Inputs, read_inputs
 from .outcome import Outcome, check_runs
 from .plan_layer import read_plan

@@ -19,10 +19,10 @@ from ..engine.search.resources import sized_workload
 from ..engine.search.scheduling.ordering import best_order
 from ..engine.search.scheduling.postponing import postponements
 from ..engine.search.scheduling.schedule_sample import Timetables
-from ..landscape.identifiers import NOWHERE
-from ..landscape.tenure import Status
+from ..landscape.status import Status
 from ..runtime.monitor import Watch
 from ..runtime.workers import Workers
+from ..tables.identifiers import NOWHERE
 from .outcome import at_once, run_futures
 from .study import Study
 

@@ -16,7 +16,7 @@ from ..engine.search.saa import Selection
 from ..engine.search.scoring import Scorer
 from ..engine.search.substitutes import Substitutes
 from ..landscape.shapes import centres_of
-from ..landscape.tenure import Status
+from ..landscape.status import Status
 from ..runtime.monitor import Watch
 from ..runtime.workers import Workers
 from .alternatives import find_alternatives

@@ -9,10 +9,10 @@ from numbers import Real
 from .. import defaults
 from ..engine.search.effort import Method, Search
 from ..engine.search.mip.solve import find_solver
-from ..landscape.habitat import Habitat
-from ..landscape.kernel import Kernel
-from ..landscape.table import Problems
+from ..landscape.dispersal.kernel import Kernel
+from ..landscape.habitat.packer import Habitat
 from ..runtime.errors import SpreadwiseError
+from ..tables.table import Problems
 
 MOST_CASCADES = 1_000_000
 

@@ -11,7 +11,7 @@ import shapely
 
 from ..engine.arrays import Floats, Ints
 from ..landscape.layer import Crs, Shapes
-from ..landscape.table import Table, distinct
+from ..tables.table import Table, distinct
 
 
 @dataclass(frozen=True)

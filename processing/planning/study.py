@@ -11,18 +11,18 @@ from ..engine.cascades.gates import CLOSED, FREE, Gates
 from ..engine.model.dynamics import Dynamics
 from ..engine.model.metapopulation import Metapopulation
 from ..engine.model.simulation import NEVER
-from ..landscape.derive import Limits
-from ..landscape.frame import Frame
-from ..landscape.identifiers import NOWHERE
-from ..landscape.kernel import Connections, Kernel, StraightLines, connect
-from ..landscape.link_checks import warn_of_scale
+from ..landscape.dispersal.kernel import Connections, Kernel, StraightLines, connect
+from ..landscape.dispersal.link_checks import warn_of_scale
+from ..landscape.dispersal.scenarios import KernelMixture, Scenarios
+from ..landscape.habitat.derive import Limits
 from ..landscape.parcels import Parcels
-from ..landscape.scenarios import KernelMixture, Scenarios
-from ..landscape.table import Problems, counted
-from ..landscape.tenure import Status
+from ..landscape.projection import Frame
+from ..landscape.status import Status
 from ..landscape.territories import Territories, from_derived
 from ..runtime.errors import InputError
 from ..runtime.monitor import Watch
+from ..tables.identifiers import NOWHERE
+from ..tables.table import Problems, counted
 from .inputs import MOST_TERRITORIES, Inputs, Reading, links_among
 from .sheet import Sheet
 from .territory_jobs import territory_sheet

@@ -7,22 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..landscape.derive import Derived, Deriver, Limits
-from ..landscape.frame import Frame, Placed
-from ..landscape.habitat import Habitat
-from ..landscape.identifiers import NOWHERE
-from ..landscape.kernel import Distances, StraightLines, connect
+from ..landscape.dispersal.kernel import Distances, StraightLines, connect
+from ..landscape.dispersal.link_checks import warn_of_scale
+from ..landscape.dispersal.resistance import least_cost_distances
+from ..landscape.habitat.derive import Derived, Deriver, Limits
+from ..landscape.habitat.packer import Habitat
 from ..landscape.layer import Crs, Layer
-from ..landscape.link_checks import warn_of_scale
 from ..landscape.parcels import Parcels, read_parcels
+from ..landscape.projection import Frame, Placed
 from ..landscape.raster import Grid, Raster
-from ..landscape.resistance import least_cost_distances
 from ..landscape.shapes import polygons_in
 from ..landscape.sites import read_sites
-from ..landscape.table import Problems, counted
-from ..landscape.tenure import ParcelFields
+from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields, read_territories
 from ..runtime.monitor import Watch
+from ..tables.identifiers import NOWHERE
+from ..tables.table import Problems, counted
 from .inputs import occupied_records
 from .settings import Species, check_habitat, check_species
 from .sheet import Column, Segments, Sheet

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ..engine.search.effort import Method, Search
-from ..landscape.scenarios import Scenarios
-from ..landscape.table import counted
+from ..landscape.dispersal.scenarios import Scenarios
 from ..landscape.territories import Territories
 from ..runtime.monitor import Watch
+from ..tables.table import counted
 from .settings import Species
 
 _KERNEL = ("foraging_radius", "alpha", "gamma")

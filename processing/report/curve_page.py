@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import palette
-from ..landscape.table import amount, counted
 from ..planning.curve import Curve
 from ..planning.verdict import limit_in_words
+from ..tables.table import amount, counted
 from .canvas import label, money, picture
 from .map import by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .. import palette
-from ..landscape.table import counted
 from ..planning.fitting import findings
 from ..planning.fitting.fit import Fit
 from ..planning.outcome import BAND
+from ..tables.table import counted
 from .canvas import label, picture
 from .markup import Html, bullets, document, figure, paragraph, section, table
 from .provenance import Provenance, warnings_section

@@ -11,7 +11,7 @@ import shapely
 from .. import palette
 from ..engine.arrays import Bools, offsets
 from ..landscape.layer import Shapes
-from ..landscape.tenure import Status
+from ..landscape.status import Status
 from ..planning.study import Study
 from .canvas import picture
 

@@ -9,9 +9,9 @@ import numpy as np
 from .. import palette
 from ..engine.arrays import Floats, Ints
 from ..engine.cascades.streams import Purpose, cascade_keys
-from ..landscape.scenarios import Scenarios
-from ..landscape.table import amount, counted
+from ..landscape.dispersal.scenarios import Scenarios
 from ..planning.outcome import BAND, Outcome
+from ..tables.table import amount, counted
 from .canvas import label, picture
 from .markup import Html, escaped, figure, headlines, paragraph, section, shown, table
 

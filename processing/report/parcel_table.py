@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from ..landscape.identifiers import id_like_fields
 from ..landscape.parcels import Parcels
-from ..landscape.table import amount
-from ..landscape.tenure import Status
+from ..landscape.status import Status
 from ..planning.outcome import Outcome
 from ..planning.scores import Scores
 from ..planning.study import Study
+from ..tables.identifiers import id_like_fields
+from ..tables.table import amount
 from .markup import Html, bullets, escaped, shown, table
 
 #: A heading, and what stands under it for a parcel.

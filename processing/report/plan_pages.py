@@ -10,12 +10,12 @@ from .. import palette
 from ..engine.arrays import Floats
 from ..engine.budget import exact_sum
 from ..engine.search.effort import Method
-from ..landscape.table import amount, counted
-from ..landscape.tenure import Status
+from ..landscape.status import Status
 from ..planning.outcome import Outcome
 from ..planning.schedule import Schedule
 from ..planning.select import Recommendation
 from ..planning.verdict import gap_in_words
+from ..tables.table import amount, counted
 from . import outcome_sections as sections
 from . import parcel_table
 from .canvas import label, money, picture

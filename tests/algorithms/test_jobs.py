@@ -6,7 +6,7 @@ import pytest
 import shapely
 from scipy.spatial.distance import cdist
 
-from spreadwise.processing.landscape.derive import Deriver
+from spreadwise.processing.landscape.habitat.derive import Deriver
 from spreadwise.processing.landscape.synthetic import ORIGIN
 from support.estate import BEST, MODEL, answer, bought, read
 from support.exact import kernel_matrix

@@ -5,12 +5,12 @@ import numpy as np
 from spreadwise import Effort
 from spreadwise.processing.api.frames import layer_of
 from spreadwise.processing.engine.model.simulation import NEVER
-from spreadwise.processing.landscape.table import Problems
 from spreadwise.processing.planning.outcome import run_futures
 from spreadwise.processing.planning.schedule import schedule_purchases
 from spreadwise.processing.planning.schedule_search import Terms, nearest_first
 from spreadwise.processing.runtime.monitor import Watch
 from spreadwise.processing.runtime.workers import ALONE
+from spreadwise.processing.tables.table import Problems
 from spreadwise.tests.benchmarks.measure import case, report, select, timed
 from support.frames import landscape
 from support.problems import inputs_of

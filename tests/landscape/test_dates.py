@@ -5,8 +5,8 @@ import pandas
 import pytest
 
 from spreadwise import InputError
-from spreadwise.processing.landscape.dates import read_years
-from spreadwise.processing.landscape.table import Problems, Table
+from spreadwise.processing.tables.dates import read_years
+from spreadwise.processing.tables.table import Problems, Table
 
 SPELLINGS = (
     "2010|2010.0|2010,0|2,010|2010.45|２０１０|2010-06-14|2010/6/14|2010-06|2010-06-14 08:30|"

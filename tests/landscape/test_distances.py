@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import dijkstra
 
-from spreadwise.processing.landscape import cost_paths
-from spreadwise.processing.landscape.kernel import Kernel, StraightLines, connect
+from spreadwise.processing.landscape.dispersal import cost_paths
+from spreadwise.processing.landscape.dispersal.kernel import Kernel, StraightLines, connect
 from spreadwise.processing.runtime.monitor import Watch
 from support.exact import kernel_matrix
 

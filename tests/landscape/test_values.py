@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from spreadwise import InputError
-from spreadwise.processing.landscape.budgets import parse_budgets
-from spreadwise.processing.landscape.delimited import guarded, read_delimited
-from spreadwise.processing.landscape.flags import read_flags
-from spreadwise.processing.landscape.identifiers import key_of
-from spreadwise.processing.landscape.numbers import read_numbers
-from spreadwise.processing.landscape.table import Problems, Table
 from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.tables.budgets import parse_budgets
+from spreadwise.processing.tables.delimited import guarded, read_delimited
+from spreadwise.processing.tables.flags import read_flags
+from spreadwise.processing.tables.identifiers import key_of
+from spreadwise.processing.tables.numbers import read_numbers
+from spreadwise.processing.tables.table import Problems, Table
 
 
 def read(reader, values):

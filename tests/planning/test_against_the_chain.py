@@ -10,11 +10,11 @@ import pytest
 import spreadwise
 from spreadwise import Effort, Method, Search
 from spreadwise.processing.api.frames import layer_of
-from spreadwise.processing.landscape.table import Problems
 from spreadwise.processing.planning.curve import budget_curve
 from spreadwise.processing.planning.schedule import schedule_purchases
 from spreadwise.processing.planning.schedule_search import Terms
 from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.tables.table import Problems
 from support.problems import inputs_of
 from support.tiny import Hamlet
 

@@ -6,7 +6,7 @@ import shapely
 from scipy import stats
 
 from spreadwise import InputError
-from spreadwise.processing.landscape import kernel
+from spreadwise.processing.landscape.dispersal import kernel
 from spreadwise.processing.planning.fitting import draws
 from spreadwise.processing.planning.fitting.gaps import predicted
 from spreadwise.processing.planning.fitting.transitions import Parameters, Transitions

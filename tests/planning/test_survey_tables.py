@@ -11,12 +11,12 @@ from qgis.PyQt.QtCore import QDate
 
 from spreadwise import InputError
 from spreadwise.processing.api.frames import layer_of, table_of
-from spreadwise.processing.landscape.frame import Frame
-from spreadwise.processing.landscape.table import Problems
+from spreadwise.processing.landscape.projection import Frame
 from spreadwise.processing.landscape.territories import TerritoryFields, read_territories
 from spreadwise.processing.planning.fitting.layout import SurveyFields
 from spreadwise.processing.planning.fitting.surveys import read_surveys
 from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.tables.table import Problems
 from support.qgis_app import run
 from support.surveys import fit, simulated_surveys
 

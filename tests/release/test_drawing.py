@@ -4,7 +4,6 @@ import pytest
 
 from spreadwise import Effort, Search, Species
 from spreadwise.processing.api.frames import layer_of
-from spreadwise.processing.landscape.table import Problems
 from spreadwise.processing.planning.curve import budget_curve
 from spreadwise.processing.planning.schedule import schedule_purchases
 from spreadwise.processing.planning.schedule_search import Terms
@@ -12,6 +11,7 @@ from spreadwise.processing.planning.select import select_parcels
 from spreadwise.processing.report import curve_page, fit_page, plan_pages
 from spreadwise.processing.report.provenance import Provenance
 from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.tables.table import Problems
 from support.estate import BEST, Estate
 from support.problems import inputs_of
 from support.surveys import fit, simulated_surveys

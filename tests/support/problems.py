@@ -3,14 +3,14 @@
 from spreadwise import Search, Species
 from spreadwise.processing.api.frames import layer_of
 from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
-from spreadwise.processing.landscape.table import Problems
-from spreadwise.processing.landscape.tenure import ParcelFields
+from spreadwise.processing.landscape.status import ParcelFields
 from spreadwise.processing.landscape.territories import TerritoryFields
 from spreadwise.processing.planning.inputs import Inputs, read_inputs
 from spreadwise.processing.planning.purchase import Purchase
 from spreadwise.processing.planning.study import build_study
 from spreadwise.processing.runtime.monitor import Watch
 from spreadwise.processing.runtime.workers import ALONE
+from spreadwise.processing.tables.table import Problems
 
 
 def inputs_of(land, species=None):

@@ -8,10 +8,10 @@ from scipy.spatial.distance import cdist
 from spreadwise import Species
 from spreadwise.processing.api.frames import layer_of, table_of
 from spreadwise.processing.landscape.synthetic import ORIGIN
-from spreadwise.processing.landscape.table import Problems
 from spreadwise.processing.planning.fitting.fit import fit_model
 from spreadwise.processing.planning.fitting.layout import SurveyFields
 from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.tables.table import Problems
 from spreadwise.tests.support.frames import geoframe
 
 TRUTH = Species(foraging_radius=0, alpha=0.12, gamma=0.0012, extinction=0.4)

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ...landscape.table import counted
 from ...runtime.monitor import Watch
+from ...tables.table import counted
 from .checks import LEAST_CHANCE, HeldOut, Replay
 from .draws import Draws
 from .intervals import Estimate, Estimates

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engine.arrays import Floats
-from ...landscape.frame import Frame
 from ...landscape.layer import Layer
-from ...landscape.table import Problems, Table
+from ...landscape.projection import Frame
 from ...landscape.territories import TerritoryFields, read_territories
 from ...runtime.errors import InputError
 from ...runtime.monitor import Watch
+from ...tables.table import Problems, Table
 from ..settings import Species, check_species
 from ..sheet import Column, Sheet
 from . import findings

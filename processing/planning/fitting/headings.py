@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ...landscape.dates import year_in
+from ...tables.dates import year_in
 
 _YEARS = range(1800, 2200)
 #: Words that say when a visit was, or that a program puts before a number.

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...landscape.dates import has_short_year, read_years
-from ...landscape.table import Problems, Table, counted, distinct, listing
 from ...runtime.errors import InputError
 from ...runtime.monitor import Watch
+from ...tables.dates import has_short_year, read_years
+from ...tables.table import Problems, Table, counted, distinct, listing
 from .headings import series_in, year_of
 from .presence import check_presence_field, read_presence
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ...engine.arrays import Floats
-from ...landscape.dates import year_in
-from ...landscape.flags import read_flags
-from ...landscape.identifiers import key_of
-from ...landscape.numbers import number_in
-from ...landscape.table import Problems, Table, is_blank, listing
 from ...runtime.errors import InputError
 from ...runtime.monitor import Watch
+from ...tables.dates import year_in
+from ...tables.flags import read_flags
+from ...tables.identifiers import key_of
+from ...tables.numbers import number_in
+from ...tables.table import Problems, Table, is_blank, listing
 
 #: Numbers that people and programs write for "no data".
 _CODE = re.compile(r"9+|9+[78]|88+|77+|255|32767|65535")

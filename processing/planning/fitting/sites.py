@@ -7,11 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...engine.arrays import Ints
-from ...landscape.identifiers import NOWHERE, key_of, read_keys, suggestions
-from ...landscape.table import Problems, Table, counted, listing
 from ...landscape.territories import Territories
 from ...runtime.errors import InputError
 from ...runtime.monitor import Watch
+from ...tables.identifiers import NOWHERE, key_of, read_keys, suggestions
+from ...tables.table import Problems, Table, counted, listing
 
 
 def match_sites(

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...engine.arrays import Floats
-from ...landscape.identifiers import NOWHERE
-from ...landscape.table import Problems, Table, counted
 from ...landscape.territories import ID_FIELD, Territories
 from ...runtime.errors import InputError
 from ...runtime.monitor import Watch
+from ...tables.identifiers import NOWHERE
+from ...tables.table import Problems, Table, counted
 from .layout import SITE, SurveyFields, headed, read_records
 from .sites import match_sites
 

@@ -11,12 +11,12 @@ from typing import Protocol
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .. import defaults
-from ..engine.arrays import Floats, Ints, offsets, spans
-from ..engine.cascades.links import Links
-from ..runtime.errors import InputError
-from ..runtime.monitor import Watch
-from .table import counted
+from ... import defaults
+from ...engine.arrays import Floats, Ints, offsets, spans
+from ...engine.cascades.links import Links
+from ...runtime.errors import InputError
+from ...runtime.monitor import Watch
+from ...tables.table import counted
 
 MOST_LINKS = 40_000_000
 #: The most probability that a territory loses in far links that are never measured, and in those

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from ..engine.arrays import Floats, spans
+from ...engine.arrays import Floats, spans
 
 
 def coverage(

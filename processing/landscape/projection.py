@@ -10,8 +10,8 @@ import shapely
 
 from ..engine.arrays import Floats
 from ..runtime.monitor import Watch
+from ..tables.table import Problems
 from .layer import LONLAT, Crs, Shapes
-from .table import Problems
 
 #: An input's own system is kept if its lengths are this close to true, and so its areas twice that.
 _LENGTH_TOLERANCE = 0.002

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..engine.arrays import Floats, Ints
-from ..runtime.monitor import Watch
-from .layer import Shapes
-from .parcels import Parcels
-from .shapes import first_holder, polygons_in
+from ...engine.arrays import Floats, Ints
+from ...runtime.monitor import Watch
+from ..layer import Shapes
+from ..parcels import Parcels
+from ..shapes import first_holder, polygons_in
 
 #: A piece of fewer territories than this would lose much of its land along its edges.
 _SMALL = 4

@@ -11,10 +11,10 @@ import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints
 from ..runtime.monitor import Watch
-from .field_checks import warn_if_numbering
-from .flags import read_marks
-from .numbers import number_in, read_numbers
-from .table import Problems, Table, counted, is_blank, plain_name
+from ..tables.field_checks import warn_if_numbering
+from ..tables.flags import read_marks
+from ..tables.numbers import number_in, read_numbers
+from ..tables.table import Problems, Table, counted, is_blank, plain_name
 
 
 class Status(IntEnum):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from ..engine.arrays import Bools, Floats, Ints
+from ...engine.arrays import Bools, Floats, Ints
 
 #: No cell of a territory is further from its centre than this many radii of a round one.
 COMPACTNESS = 2.5

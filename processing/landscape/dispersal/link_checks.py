@@ -8,12 +8,12 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..engine.arrays import Floats, Ints
-from ..runtime.monitor import Watch
-from .identifiers import id_like_fields, key_of
+from ...engine.arrays import Floats, Ints
+from ...runtime.monitor import Watch
+from ...tables.identifiers import id_like_fields, key_of
+from ...tables.table import Problems, counted
+from ..territories import Territories
 from .kernel import Kernel
-from .table import Problems, counted
-from .territories import Territories
 
 _PAIRS_MEASURED = 2_000
 #: Of the straight line: a kilometre read as a metre is 0.001, and a foot is 3.28.

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
-from ..engine.arrays import Floats, Ints, offsets, spans
-from ..runtime.monitor import Watch
+from ...engine.arrays import Floats, Ints, offsets, spans
+from ...runtime.monitor import Watch
 
 #: Rows and columns of the 16 moves from a cell: a king's and a knight's.
 _MOVES = [(r, c) for r in range(-2, 3) for c in range(-2, 3) if np.gcd(r, c) == 1]

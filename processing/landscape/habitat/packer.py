@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from .. import defaults
-from ..engine.arrays import Floats
-from ..runtime.monitor import Watch
+from ... import defaults
+from ...engine.arrays import Floats
+from ...runtime.monitor import Watch
+from ..layer import Crs
+from ..raster import Grid, Raster
+from ..shapes import polygons_in
 from .coverage import coverage
-from .layer import Crs
 from .packing import Cells, pack
-from .raster import Grid, Raster
-from .shapes import polygons_in
 
 HECTARE = 10_000
 #: Cells are subdivided until a square territory is at least this many across.

@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
-from ..engine.arrays import Floats
-from ..runtime.monitor import Watch
-from .habitat import Habitat, Survey
-from .raster import Grid
-from .shapes import polygons_in
+from ...engine.arrays import Floats
+from ...runtime.monitor import Watch
+from ..raster import Grid
+from ..shapes import polygons_in
+from .packer import Habitat, Survey
 
 _WINDOWS = 80
 #: A window is this many territories across.

@@ -7,22 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..engine.arrays import Bools, Floats, Ints
-from ..runtime.errors import InputError
-from ..runtime.monitor import Watch
+from ...engine.arrays import Bools, Floats, Ints
+from ...runtime.errors import InputError
+from ...runtime.monitor import Watch
+from ...tables.identifiers import NOWHERE
+from ...tables.table import Problems, amount, counted
+from ..dispersal.kernel import check_links
+from ..layer import Shapes
+from ..parcels import Parcels
+from ..projection import Frame
+from ..raster import Grid
+from ..shapes import centres_of, polygons_in
+from ..sites import site_footprints
 from .forecast import forecast
-from .frame import Frame
-from .habitat import HECTARE, Found, Habitat, Survey
-from .identifiers import NOWHERE
-from .kernel import check_links
-from .layer import Shapes
-from .parcels import Parcels
+from .packer import HECTARE, Found, Habitat, Survey
 from .pieces import Pieces, pieces_of
-from .raster import Grid
 from .raster_account import Cover, check_values, describe_territories, warn_of_unknown_land
-from .shapes import centres_of, polygons_in
-from .sites import site_footprints
-from .table import Problems, amount, counted
 
 MOST_CELLS = 10_000_000_000
 MOST_CELLS_A_TERRITORY = 1_000_000

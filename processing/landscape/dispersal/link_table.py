@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engine.cascades.links import Links
-from ..runtime.monitor import Watch
-from .identifiers import NOWHERE, key_of, look_up
+from ...engine.cascades.links import Links
+from ...runtime.monitor import Watch
+from ...tables.identifiers import NOWHERE, key_of, look_up
+from ...tables.numbers import read_quantities
+from ...tables.table import Problems, Table, counted, listing
+from ..territories import Territories
 from .kernel import Connections, ListedDistances
 from .link_checks import check_distances, warn_of_missing_links, warn_of_numbering
-from .numbers import read_quantities
-from .table import Problems, Table, counted, listing
-from .territories import Territories
 
 _DIRECTED = ("from_id", "to_id")
 #: Graphab's names. It lists each pair once, as Conefor does.

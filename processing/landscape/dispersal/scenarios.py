@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Floats, Ints
-from ..runtime.monitor import Watch
+from ...engine.arrays import Floats, Ints
+from ...runtime.monitor import Watch
+from ...tables.numbers import read_quantities
+from ...tables.table import Problems, Table, counted, listing
 from .kernel import Connections, Kernel, colonization_chance
-from .numbers import read_quantities
-from .table import Problems, Table, counted, listing
 
 MOST_SCENARIOS = 1_000
 _PARAMETERS = ("alpha", "gamma", "extinction", "foraging_radius")

@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..engine.arrays import Floats, Ints
-from ..runtime.errors import InputError
-from ..runtime.monitor import Watch
+from ...engine.arrays import Floats, Ints
+from ...runtime.errors import InputError
+from ...runtime.monitor import Watch
+from ...tables.table import counted
+from ..raster import Grid, Raster
 from .cost_paths import TILE, grid_length, paths_within
 from .kernel import Kernel, ListedDistances, check_links
-from .raster import Grid, Raster
-from .table import counted
 
 MOST_CELLS = 100_000_000
 MOST_CELLS_IN_REACH = 2_000_000

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Floats, Ints
-from ..runtime.errors import InputError
-from ..runtime.monitor import Watch
-from .habitat import HECTARE, Habitat, Survey
-from .parcels import Parcels
-from .table import amount, counted
+from ...engine.arrays import Floats, Ints
+from ...runtime.errors import InputError
+from ...runtime.monitor import Watch
+from ...tables.table import amount, counted
+from ..parcels import Parcels
+from .packer import HECTARE, Habitat, Survey
 
 #: A parcel is worth a warning if more than this share of it is unknown; all land, likewise.
 _OF_A_PARCEL, _OF_ALL_LAND = 0.5, 0.02

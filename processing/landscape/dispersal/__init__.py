@@ -1,0 +1,1 @@
+"""From distances to the chance that one territory colonizes another."""

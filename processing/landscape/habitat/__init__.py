@@ -1,0 +1,1 @@
+"""From a suitability raster to territories."""

@@ -1,0 +1,1 @@
+"""Reading tables as people save and type them: text files, numbers, flags, dates and IDs."""
