@@ -57,7 +57,7 @@ class BudgetCurve(Algorithm):
 
     def perform(self, run: Run) -> None:
         from ..layers import styles
-        from ..planning.curve import budget_curve
+        from ..planning.jobs.budget_curve import budget_curve
         from ..report import curve_page
         from ..tables.budgets import parse_budgets
 

@@ -44,7 +44,7 @@ class ColonizationLinks(Algorithm):
 
     def perform(self, run: Run) -> None:
         from ..layers import styles
-        from ..planning.territory_jobs import colonization_links
+        from ..planning.jobs.derive_territories import colonization_links
 
         given = run.arguments
         sheet = colonization_links(

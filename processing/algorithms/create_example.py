@@ -48,7 +48,7 @@ class CreateExample(Algorithm):
     def perform(self, run: Run) -> None:
         from ..layers.crs import QgisCrs
         from ..layers.example_files import write_example
-        from ..planning.example import BUDGET, make_example
+        from ..planning.jobs.create_example import BUDGET, make_example
 
         folder, crs = run.arguments.folder("FOLDER"), QgisCrs(self._crs, run.crs_maker)
         files = write_example(make_example(run.watch), crs, folder, run.outputs)

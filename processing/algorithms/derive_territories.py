@@ -42,7 +42,7 @@ class DeriveTerritories(Algorithm):
 
     def perform(self, run: Run) -> None:
         from ..layers import styles
-        from ..planning.territory_jobs import derive_territories
+        from ..planning.jobs.derive_territories import derive_territories
 
         given = run.arguments
         sheets = derive_territories(

@@ -33,7 +33,7 @@ class EvaluatePlan(Algorithm):
         yield from out.outcome()
 
     def perform(self, run: Run) -> None:
-        from ..planning.evaluate import evaluate_plan
+        from ..planning.jobs.evaluate_plan import evaluate_plan
         from ..report import plan_pages
 
         given = run.arguments

@@ -76,8 +76,8 @@ class FitModel(Algorithm):
             )
 
     def perform(self, run: Run) -> None:
-        from ..planning.fitting.fit import fit_model
         from ..planning.fitting.layout import SurveyFields
+        from ..planning.jobs.fit_model import fit_model
         from ..report import fit_page
 
         given = run.arguments

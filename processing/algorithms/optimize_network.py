@@ -53,7 +53,7 @@ class OptimizeNetwork(Algorithm):
         yield from out.certificate()
 
     def perform(self, run: Run) -> None:
-        from ..planning.network import optimize_network
+        from ..planning.jobs.optimize_network import optimize_network
 
         given = run.arguments
         found = optimize_network(

@@ -89,7 +89,7 @@ class SchedulePurchases(Algorithm):
 
     def perform(self, run: Run) -> None:
         from ..layers import styles
-        from ..planning.schedule import schedule_purchases
+        from ..planning.jobs.schedule_purchases import schedule_purchases
         from ..planning.schedule_search import Terms
         from ..report import plan_pages
 

@@ -32,7 +32,7 @@ class SelectParcels(Algorithm):
 
     def perform(self, run: Run) -> None:
         from ..layers import styles
-        from ..planning.select import select_parcels
+        from ..planning.jobs.select_parcels import select_parcels
         from ..report import plan_pages
 
         given, outputs = run.arguments, run.outputs

@@ -18,7 +18,7 @@ from ..engine.arrays import Floats
 from ..landscape.layer import LONLAT, Layer
 from ..landscape.raster import Raster, check_band
 from ..landscape.records import points_of
-from ..planning.sheet import Sheet
+from ..planning.output_table import Sheet
 from ..runtime.errors import InputError
 from ..runtime.monitor import Watch
 from ..runtime.packages import require

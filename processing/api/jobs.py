@@ -15,8 +15,11 @@ from ..engine.search.effort import Search
 from ..landscape.habitat.packer import Habitat
 from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields
-from ..planning import evaluate, network, select, territory_jobs
 from ..planning.inputs import Inputs
+from ..planning.jobs import derive_territories as territory_jobs
+from ..planning.jobs import evaluate_plan as evaluate
+from ..planning.jobs import optimize_network as network
+from ..planning.jobs import select_parcels as select
 from ..planning.outcome import Outcome
 from ..planning.settings import Species
 from ..runtime.monitor import Watch

@@ -14,8 +14,8 @@ from qgis.core import (
 )
 
 from ..engine.arrays import Floats
-from ..planning.example import Example
-from ..planning.sheet import Sheet
+from ..planning.jobs.create_example import Example
+from ..planning.output_table import Sheet
 from ..runtime.errors import SpreadwiseError
 from . import styles
 from .crs import QgisCrs

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..planning.sheet import Segments, Sheet
+from ..planning.output_table import Segments, Sheet
 from ..runtime.errors import SpreadwiseError
 from ..runtime.monitor import Watch
 from .containers import replacing_tables

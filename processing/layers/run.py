@@ -10,7 +10,7 @@ from typing import Any
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..planning.outcome import Outcome
-from ..planning.sheet import Sheet
+from ..planning.output_table import Sheet
 from ..report.provenance import Provenance
 from ..runtime.errors import SpreadwiseError
 from ..runtime.monitor import Watch

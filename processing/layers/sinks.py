@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QMetaType, QVariant
 
-from ..planning.sheet import Sheet
+from ..planning.output_table import Sheet
 from ..tables.delimited import guarded
 from ..tables.identifiers import is_key
 from ..tables.table import distinct

@@ -18,7 +18,7 @@ from ..runtime.errors import InputError
 from ..runtime.monitor import Watch
 from ..runtime.workers import Workers
 from ..tables.table import counted
-from .sheet import Column, Sheet
+from .output_table import Column, Sheet
 from .study import Study
 
 #: The band around a trajectory holds the middle 90% of the futures.

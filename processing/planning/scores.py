@@ -20,8 +20,8 @@ from ..landscape.status import Status
 from ..runtime.monitor import Watch
 from ..runtime.workers import Workers
 from .alternatives import find_alternatives
-from .purchase import Purchase
-from .sheet import Column, Sheet
+from .output_table import Column, Sheet
+from .parcel_choice import Purchase
 from .study import Study
 
 _WORDS = {

@@ -24,8 +24,8 @@ from ..runtime.monitor import Watch
 from ..tables.identifiers import NOWHERE
 from ..tables.table import Problems, counted
 from .inputs import MOST_TERRITORIES, Inputs, Reading, links_among
-from .sheet import Sheet
-from .territory_jobs import territory_sheet
+from .jobs.derive_territories import territory_sheet
+from .output_table import Sheet
 from .unused import note_unused_in_model
 
 #: Seconds by which deriving and linking the territories may overrun a time limit.

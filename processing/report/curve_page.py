@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import palette
-from ..planning.curve import Curve
-from ..planning.verdict import limit_in_words
+from ..planning.gap_messages import limit_in_words
+from ..planning.jobs.budget_curve import Curve
 from ..tables.table import amount, counted
 from .canvas import label, money, picture
 from .map import by_urgency, parcel_map

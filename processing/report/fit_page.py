@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from .. import palette
 from ..planning.fitting import findings
-from ..planning.fitting.fit import Fit
+from ..planning.jobs.fit_model import Fit
 from ..planning.outcome import BAND
 from ..tables.table import counted
 from .canvas import label, picture

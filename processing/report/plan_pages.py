@@ -11,10 +11,10 @@ from ..engine.arrays import Floats
 from ..engine.budget import exact_sum
 from ..engine.search.effort import Method
 from ..landscape.status import Status
+from ..planning.gap_messages import gap_in_words
+from ..planning.jobs.schedule_purchases import Schedule
+from ..planning.jobs.select_parcels import Recommendation
 from ..planning.outcome import Outcome
-from ..planning.schedule import Schedule
-from ..planning.select import Recommendation
-from ..planning.verdict import gap_in_words
 from ..tables.table import amount, counted
 from . import outcome_sections as sections
 from . import parcel_table

@@ -14,7 +14,7 @@ from spreadwise.processing.engine.cascades.sample import Sample
 from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
 from spreadwise.processing.engine.search.exact import decomposition
 from spreadwise.processing.engine.search.greedy import greedy
-from spreadwise.processing.planning.curve import budget_curve
+from spreadwise.processing.planning.jobs.budget_curve import budget_curve
 from spreadwise.processing.runtime.monitor import Watch
 from spreadwise.processing.tables.table import Problems
 from spreadwise.tests.benchmarks.measure import case, report, select, timed

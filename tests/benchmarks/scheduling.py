@@ -5,8 +5,8 @@ import numpy as np
 from spreadwise import Effort
 from spreadwise.processing.api.frames import layer_of
 from spreadwise.processing.engine.model.simulation import NEVER
+from spreadwise.processing.planning.jobs.schedule_purchases import schedule_purchases
 from spreadwise.processing.planning.outcome import run_futures
-from spreadwise.processing.planning.schedule import schedule_purchases
 from spreadwise.processing.planning.schedule_search import Terms, nearest_first
 from spreadwise.processing.runtime.monitor import Watch
 from spreadwise.processing.runtime.workers import ALONE

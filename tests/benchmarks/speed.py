@@ -10,7 +10,7 @@ from spreadwise import Effort, Method, Search
 from spreadwise.processing.engine.search.exact import decomposition
 from spreadwise.processing.engine.search.exact.branch_and_cut import BranchAndCut
 from spreadwise.processing.engine.search.mip import solve as mip
-from spreadwise.processing.planning.curve import budget_curve
+from spreadwise.processing.planning.jobs.budget_curve import budget_curve
 from spreadwise.processing.runtime.monitor import Watch
 from spreadwise.processing.tables.table import Problems
 from spreadwise.tests.benchmarks.measure import case, gigabytes, report, score, select, timed

@@ -10,8 +10,8 @@ import pytest
 import spreadwise
 from spreadwise import Effort, Method, Search
 from spreadwise.processing.api.frames import layer_of
-from spreadwise.processing.planning.curve import budget_curve
-from spreadwise.processing.planning.schedule import schedule_purchases
+from spreadwise.processing.planning.jobs.budget_curve import budget_curve
+from spreadwise.processing.planning.jobs.schedule_purchases import schedule_purchases
 from spreadwise.processing.planning.schedule_search import Terms
 from spreadwise.processing.runtime.monitor import Watch
 from spreadwise.processing.tables.table import Problems

@@ -4,10 +4,10 @@ import pytest
 
 from spreadwise import Effort, Search, Species
 from spreadwise.processing.api.frames import layer_of
-from spreadwise.processing.planning.curve import budget_curve
-from spreadwise.processing.planning.schedule import schedule_purchases
+from spreadwise.processing.planning.jobs.budget_curve import budget_curve
+from spreadwise.processing.planning.jobs.schedule_purchases import schedule_purchases
+from spreadwise.processing.planning.jobs.select_parcels import select_parcels
 from spreadwise.processing.planning.schedule_search import Terms
-from spreadwise.processing.planning.select import select_parcels
 from spreadwise.processing.report import curve_page, fit_page, plan_pages
 from spreadwise.processing.report.provenance import Provenance
 from spreadwise.processing.runtime.monitor import Watch

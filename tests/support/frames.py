@@ -6,7 +6,7 @@ import pandas
 import shapely
 
 from spreadwise.processing.landscape.synthetic import EPSG, invent
-from spreadwise.processing.planning.example import landscape_sheets
+from spreadwise.processing.planning.jobs.create_example import landscape_sheets
 
 
 def geoframe(geometry, crs=EPSG, **columns):

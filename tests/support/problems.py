@@ -6,7 +6,7 @@ from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
 from spreadwise.processing.landscape.status import ParcelFields
 from spreadwise.processing.landscape.territories import TerritoryFields
 from spreadwise.processing.planning.inputs import Inputs, read_inputs
-from spreadwise.processing.planning.purchase import Purchase
+from spreadwise.processing.planning.parcel_choice import Purchase
 from spreadwise.processing.planning.study import build_study
 from spreadwise.processing.runtime.monitor import Watch
 from spreadwise.processing.runtime.workers import ALONE

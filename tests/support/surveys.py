@@ -8,8 +8,8 @@ from scipy.spatial.distance import cdist
 from spreadwise import Species
 from spreadwise.processing.api.frames import layer_of, table_of
 from spreadwise.processing.landscape.synthetic import ORIGIN
-from spreadwise.processing.planning.fitting.fit import fit_model
 from spreadwise.processing.planning.fitting.layout import SurveyFields
+from spreadwise.processing.planning.jobs.fit_model import fit_model
 from spreadwise.processing.runtime.monitor import Watch
 from spreadwise.processing.tables.table import Problems
 from spreadwise.tests.support.frames import geoframe

@@ -6,19 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Floats, Ints
-from ..engine.certificate import Estimate
-from ..landscape.layer import Layer
-from ..runtime.monitor import Watch
-from ..runtime.workers import threads
-from ..tables.table import Problems, amount, counted
-from .inputs import Inputs, read_inputs
-from .outcome import Outcome, check_runs
-from .plan_layer import read_plan
-from .schedule_search import PROBES, ScheduleSearch, Terms
-from .settings import MOST_CASCADES, check_range
-from .sheet import Column, Sheet
-from .study import build_study
+from ...engine.arrays import Floats, Ints
+from ...engine.certificate import Estimate
+from ...landscape.layer import Layer
+from ...runtime.monitor import Watch
+from ...runtime.workers import threads
+from ...tables.table import Problems, amount, counted
+from ..inputs import Inputs, read_inputs
+from ..outcome import Outcome, check_runs
+from ..output_table import Column, Sheet
+from ..plan_layer import read_plan
+from ..schedule_search import PROBES, ScheduleSearch, Terms
+from ..settings import MOST_CASCADES, check_range
+from ..study import build_study
 
 #: The parcels of a plan, times the years, that can be scheduled.
 MOST_PARCEL_YEARS = 200_000

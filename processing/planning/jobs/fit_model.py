@@ -14,18 +14,18 @@ from ...landscape.territories import TerritoryFields, read_territories
 from ...runtime.errors import InputError
 from ...runtime.monitor import Watch
 from ...tables.table import Problems, Table
+from ..fitting import findings
+from ..fitting.checks import Calibration, HeldOut, Replay, calibrate, hold_out, replay
+from ..fitting.draws import Draws, draw
+from ..fitting.findings import NAMES
+from ..fitting.gaps import first_guess, predicted
+from ..fitting.intervals import Estimates, intervals
+from ..fitting.layout import SurveyFields
+from ..fitting.likelihood import Likelihood, Peak
+from ..fitting.surveys import Surveys, read_surveys
+from ..fitting.transitions import Transitions
+from ..output_table import Column, Sheet
 from ..settings import Species, check_species
-from ..sheet import Column, Sheet
-from . import findings
-from .checks import Calibration, HeldOut, Replay, calibrate, hold_out, replay
-from .draws import Draws, draw
-from .findings import NAMES
-from .gaps import first_guess, predicted
-from .intervals import Estimates, intervals
-from .layout import SurveyFields
-from .likelihood import Likelihood, Peak
-from .surveys import Surveys, read_surveys
-from .transitions import Transitions
 
 MOST_SITES, MOST_SITE_YEARS = 30_000, 1_000_000
 _ROUNDS = 5

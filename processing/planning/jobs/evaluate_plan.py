@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..landscape.layer import Layer
-from ..runtime.monitor import Watch
-from ..runtime.workers import threads
-from ..tables.table import Problems
-from .inputs import Inputs, read_inputs
-from .outcome import Outcome, at_once, check_runs, run_futures
-from .plan_layer import read_plan
-from .settings import MOST_CASCADES, check_range
-from .study import build_study
+from ...landscape.layer import Layer
+from ...runtime.monitor import Watch
+from ...runtime.workers import threads
+from ...tables.table import Problems
+from ..inputs import Inputs, read_inputs
+from ..outcome import Outcome, at_once, check_runs, run_futures
+from ..plan_layer import read_plan
+from ..settings import MOST_CASCADES, check_range
+from ..study import build_study
 
 
 def evaluate_plan(

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..engine.arrays import Bools, Floats
-from ..engine.cascades.streams import Purpose, cascade_keys
-from ..engine.model.dynamics import Batch, Dynamics
-from ..landscape.dispersal.kernel import StraightLines, connect
-from ..landscape.synthetic import Synthetic, invent
-from ..runtime.monitor import Watch
-from .settings import Species
-from .sheet import Column, Sheet
+from ...engine.arrays import Bools, Floats
+from ...engine.cascades.streams import Purpose, cascade_keys
+from ...engine.model.dynamics import Batch, Dynamics
+from ...landscape.dispersal.kernel import StraightLines, connect
+from ...landscape.synthetic import Synthetic, invent
+from ...runtime.monitor import Watch
+from ..output_table import Column, Sheet
+from ..settings import Species
 
 BUDGET = 60_000_000
 _SCALE, _SEED = 0.2, 4

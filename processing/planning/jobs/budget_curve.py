@@ -7,22 +7,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Bools
-from ..engine.budget import exact_sum
-from ..engine.certificate import Certificate, Estimate
-from ..engine.search import saa
-from ..engine.search.effort import Search, Workload
-from ..engine.search.resources import search_workers
-from ..runtime.monitor import Watch
-from ..tables.table import Problems, amount, counted
-from .inputs import Inputs, read_inputs
-from .outcome import at_once, check_runs, run_futures
-from .purchase import Purchase, check_budget, timed
-from .settings import check_search
-from .sheet import Column, Sheet
-from .study import Study, build_study
-from .unused import note_unused_in_search
-from .verdict import limit_in_words, warn_of_doubts
+from ...engine.arrays import Bools
+from ...engine.budget import exact_sum
+from ...engine.certificate import Certificate, Estimate
+from ...engine.search import saa
+from ...engine.search.effort import Search, Workload
+from ...engine.search.resources import search_workers
+from ...runtime.monitor import Watch
+from ...tables.table import Problems, amount, counted
+from ..gap_messages import limit_in_words, warn_of_doubts
+from ..inputs import Inputs, read_inputs
+from ..outcome import at_once, check_runs, run_futures
+from ..output_table import Column, Sheet
+from ..parcel_choice import Purchase, check_budget, timed
+from ..settings import check_search
+from ..study import Study, build_study
+from ..unused import note_unused_in_search
 
 MOST_BUDGETS = 50
 

@@ -6,23 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Bools, Floats
-from ..engine.budget import Budget, exact_sum
-from ..engine.cascades.sample import Sample
-from ..engine.cascades.streams import Purpose, cascade_keys
-from ..engine.certificate import Certificate, Estimate
-from ..engine.search import saa
-from ..engine.search.effort import Search
-from ..engine.search.resources import search_workers, sized_workload
-from ..runtime.monitor import Watch
-from ..runtime.workers import Workers
-from ..tables.table import Problems, Table, amount, counted
-from .network_tables import PricedNetwork, read_network
-from .purchase import nothing_found, timed
-from .settings import check_range, check_search
-from .sheet import Column, Sheet
-from .unused import note_unused_in_search
-from .verdict import certificate_numbers, gap_in_words, warn_of_doubts
+from ...engine.arrays import Bools, Floats
+from ...engine.budget import Budget, exact_sum
+from ...engine.cascades.sample import Sample
+from ...engine.cascades.streams import Purpose, cascade_keys
+from ...engine.certificate import Certificate, Estimate
+from ...engine.search import saa
+from ...engine.search.effort import Search
+from ...engine.search.resources import search_workers, sized_workload
+from ...runtime.monitor import Watch
+from ...runtime.workers import Workers
+from ...tables.table import Problems, Table, amount, counted
+from ..gap_messages import certificate_numbers, gap_in_words, warn_of_doubts
+from ..network_tables import PricedNetwork, read_network
+from ..output_table import Column, Sheet
+from ..parcel_choice import nothing_found, timed
+from ..settings import check_range, check_search
+from ..unused import note_unused_in_search
 
 
 @dataclass(frozen=True)

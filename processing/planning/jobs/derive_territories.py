@@ -7,25 +7,25 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ..landscape.dispersal.kernel import Distances, StraightLines, connect
-from ..landscape.dispersal.link_checks import warn_of_scale
-from ..landscape.dispersal.resistance import least_cost_distances
-from ..landscape.habitat.derive import Derived, Deriver, Limits
-from ..landscape.habitat.packer import Habitat
-from ..landscape.layer import Crs, Layer
-from ..landscape.parcels import Parcels, read_parcels
-from ..landscape.projection import Frame, Placed
-from ..landscape.raster import Grid, Raster
-from ..landscape.shapes import polygons_in
-from ..landscape.sites import read_sites
-from ..landscape.status import ParcelFields
-from ..landscape.territories import TerritoryFields, read_territories
-from ..runtime.monitor import Watch
-from ..tables.identifiers import NOWHERE
-from ..tables.table import Problems, counted
-from .inputs import occupied_records
-from .settings import Species, check_habitat, check_species
-from .sheet import Column, Segments, Sheet
+from ...landscape.dispersal.kernel import Distances, StraightLines, connect
+from ...landscape.dispersal.link_checks import warn_of_scale
+from ...landscape.dispersal.resistance import least_cost_distances
+from ...landscape.habitat.derive import Derived, Deriver, Limits
+from ...landscape.habitat.packer import Habitat
+from ...landscape.layer import Crs, Layer
+from ...landscape.parcels import Parcels, read_parcels
+from ...landscape.projection import Frame, Placed
+from ...landscape.raster import Grid, Raster
+from ...landscape.shapes import polygons_in
+from ...landscape.sites import read_sites
+from ...landscape.status import ParcelFields
+from ...landscape.territories import TerritoryFields, read_territories
+from ...runtime.monitor import Watch
+from ...tables.identifiers import NOWHERE
+from ...tables.table import Problems, counted
+from ..inputs import occupied_records
+from ..output_table import Column, Segments, Sheet
+from ..settings import Species, check_habitat, check_species
 
 
 @dataclass(frozen=True)

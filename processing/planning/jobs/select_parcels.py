@@ -6,21 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Bools
-from ..engine.certificate import Certificate, Estimate
-from ..engine.search import saa
-from ..engine.search.effort import Search, Workload
-from ..engine.search.resources import search_workers
-from ..runtime.monitor import Watch
-from ..tables.table import Problems, amount, counted
-from .inputs import Inputs, read_inputs
-from .outcome import Outcome, at_once, check_runs, run_futures
-from .purchase import Purchase, check_budget, timed
-from .scores import Scores, score_parcels
-from .settings import check_search
-from .study import build_study
-from .unused import note_unused_in_search
-from .verdict import certificate_numbers, gap_in_words, warn_of_doubts
+from ...engine.arrays import Bools
+from ...engine.certificate import Certificate, Estimate
+from ...engine.search import saa
+from ...engine.search.effort import Search, Workload
+from ...engine.search.resources import search_workers
+from ...runtime.monitor import Watch
+from ...tables.table import Problems, amount, counted
+from ..gap_messages import certificate_numbers, gap_in_words, warn_of_doubts
+from ..inputs import Inputs, read_inputs
+from ..outcome import Outcome, at_once, check_runs, run_futures
+from ..parcel_choice import Purchase, check_budget, timed
+from ..scores import Scores, score_parcels
+from ..settings import check_search
+from ..study import build_study
+from ..unused import note_unused_in_search
 
 
 @dataclass(frozen=True)
