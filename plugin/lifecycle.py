@@ -9,7 +9,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from ..processing.installation import RESOURCES
-from ..processing.layers.text import language
+from ..processing.qgis_io.text import language
 from ..processing.runtime.packages import check_packages, check_python
 
 if TYPE_CHECKING:

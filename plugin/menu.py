@@ -17,8 +17,8 @@ from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction, QPushButton
 
 from ..processing.installation import ICON, RESOURCES
-from ..processing.layers import styles
-from ..processing.layers.text import tr
+from ..processing.qgis_io import styles
+from ..processing.qgis_io.text import tr
 
 _TITLE = "Spreadwise"
 _PLAN = "spreadwise:plan_from_raster"

@@ -9,7 +9,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QApplication, QLabel, QPushButton
 
-from ..processing.layers.text import tr
+from ..processing.qgis_io.text import tr
 from ..processing.runtime.packages import Advice
 
 

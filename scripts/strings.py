@@ -7,7 +7,7 @@ import sys
 from xml.etree import ElementTree
 
 from spreadwise.processing.installation import ROOT
-from spreadwise.processing.layers.text import CONTEXT
+from spreadwise.processing.qgis_io.text import CONTEXT
 
 
 def texts() -> list[str]:

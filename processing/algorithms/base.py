@@ -17,15 +17,15 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..installation import ICON, RESOURCES
-from ..layers.feedback import FeedbackListener
-from ..layers.text import language, tr
-from ..layers.values import is_text_file, unwrapped
+from ..qgis_io.feedback import FeedbackListener
+from ..qgis_io.text import language, tr
+from ..qgis_io.values import is_text_file, unwrapped
 from ..runtime.errors import SpreadwiseError
 from ..runtime.monitor import CancelledError, Watch
 from ..runtime.packages import require_core
 
 if TYPE_CHECKING:
-    from ..layers.run import Preparation, Run
+    from ..qgis_io.run import Preparation, Run
 
 _NOT_PREPARED = "The algorithm must be prepared before it is run."
 
@@ -101,7 +101,7 @@ class Algorithm(QgsProcessingAlgorithm):
         """Runs on the main thread. QGIS would hide a refusal from a script, so that waits."""
         try:
             require_core()
-            from ..layers.run import Preparation
+            from ..qgis_io.run import Preparation
 
             self._prepared = Preparation(self, parameters, context)
         except (SpreadwiseError, OSError) as error:
@@ -117,7 +117,7 @@ class Algorithm(QgsProcessingAlgorithm):
         prepared, self._prepared = self._prepared, _NOT_PREPARED
         if isinstance(prepared, str):
             raise QgsProcessingException(prepared)
-        from ..layers.run import Run
+        from ..qgis_io.run import Run
 
         watch = Watch(FeedbackListener(feedback or QgsProcessingFeedback()))
         try:

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from ..layers.text import tr
-from . import landscape_parameters as land
-from . import model_parameters as model
-from . import output_parameters as out
+from ..qgis_io.text import tr
 from .base import Algorithm
-from .define import POLYGONS, TABLE, flag, sink, text
+from .parameters import land, model
+from .parameters import outputs as out
+from .parameters.define import POLYGONS, TABLE, flag, sink, text
 
 if TYPE_CHECKING:
-    from ..layers.run import Run
+    from ..qgis_io.run import Run
 
 
 class BudgetCurve(Algorithm):
@@ -56,8 +55,8 @@ class BudgetCurve(Algorithm):
         yield out.report()
 
     def perform(self, run: Run) -> None:
-        from ..layers import styles
         from ..planning.jobs.budget_curve import budget_curve
+        from ..qgis_io import styles
         from ..report import curve_page
         from ..tables.budgets import parse_budgets
 

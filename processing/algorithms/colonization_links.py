@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingParameterRasterLayer
 
-from ..layers.text import tr
-from . import landscape_parameters as land
-from . import model_parameters as model
+from ..qgis_io.text import tr
 from .base import Algorithm
-from .define import LINES, advanced, explained, sink
+from .parameters import land, model
+from .parameters.define import LINES, advanced, explained, sink
 
 if TYPE_CHECKING:
-    from ..layers.run import Run
+    from ..qgis_io.run import Run
 
 
 class ColonizationLinks(Algorithm):
@@ -43,8 +42,8 @@ class ColonizationLinks(Algorithm):
         )
 
     def perform(self, run: Run) -> None:
-        from ..layers import styles
         from ..planning.jobs.derive_territories import colonization_links
+        from ..qgis_io import styles
 
         given = run.arguments
         sheet = colonization_links(

@@ -13,12 +13,12 @@ from qgis.core import (
 )
 
 from .. import defaults
-from ..layers.text import tr
+from ..qgis_io.text import tr
 from .base import Algorithm
-from .define import explained, results
+from .parameters.define import explained, results
 
 if TYPE_CHECKING:
-    from ..layers.run import Run
+    from ..qgis_io.run import Run
 
 
 class CreateExample(Algorithm):
@@ -46,9 +46,9 @@ class CreateExample(Algorithm):
         return super().prepareAlgorithm(parameters, context, feedback)
 
     def perform(self, run: Run) -> None:
-        from ..layers.crs import QgisCrs
-        from ..layers.example_files import write_example
         from ..planning.jobs.create_example import BUDGET, make_example
+        from ..qgis_io.crs import QgisCrs
+        from ..qgis_io.example_files import write_example
 
         folder, crs = run.arguments.folder("FOLDER"), QgisCrs(self._crs, run.crs_maker)
         files = write_example(make_example(run.watch), crs, folder, run.outputs)

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from ..layers.text import tr
-from . import landscape_parameters as land
+from ..qgis_io.text import tr
 from .base import Algorithm
-from .define import POINTS, POLYGONS, sink
+from .parameters import land
+from .parameters.define import POINTS, POLYGONS, sink
 
 if TYPE_CHECKING:
-    from ..layers.run import Run
+    from ..qgis_io.run import Run
 
 
 class DeriveTerritories(Algorithm):
@@ -41,8 +41,8 @@ class DeriveTerritories(Algorithm):
         )
 
     def perform(self, run: Run) -> None:
-        from ..layers import styles
         from ..planning.jobs.derive_territories import derive_territories
+        from ..qgis_io import styles
 
         given = run.arguments
         sheets = derive_territories(

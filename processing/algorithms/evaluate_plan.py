@@ -6,15 +6,14 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from .. import defaults
-from ..layers.text import tr
-from . import landscape_parameters as land
-from . import model_parameters as model
-from . import output_parameters as out
+from ..qgis_io.text import tr
 from .base import Algorithm
-from .define import advanced
+from .parameters import land, model
+from .parameters import outputs as out
+from .parameters.define import advanced
 
 if TYPE_CHECKING:
-    from ..layers.run import Run
+    from ..qgis_io.run import Run
 
 
 class EvaluatePlan(Algorithm):

@@ -6,15 +6,14 @@ from collections.abc import Iterator
 from dataclasses import astuple, replace
 from typing import TYPE_CHECKING, Any
 
-from ..layers.text import tr
-from . import landscape_parameters as land
-from . import model_parameters as model
-from . import output_parameters as out
+from ..qgis_io.text import tr
 from .base import Algorithm
-from .define import TABLE, advanced, field, results, sink, source
+from .parameters import land, model
+from .parameters import outputs as out
+from .parameters.define import TABLE, advanced, field, results, sink, source
 
 if TYPE_CHECKING:
-    from ..layers.run import Run
+    from ..qgis_io.run import Run
 
 _FIELDS = ("SITE_FIELD", "YEAR_FIELD", "PRESENCE_FIELD")
 

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from ..layers.text import tr
-from . import model_parameters as model
-from . import output_parameters as out
+from ..qgis_io.text import tr
 from .base import Algorithm
-from .define import TABLE, advanced, sink, source
+from .parameters import model
+from .parameters import outputs as out
+from .parameters.define import TABLE, advanced, sink, source
 
 if TYPE_CHECKING:
-    from ..layers.run import Run
+    from ..qgis_io.run import Run
 
 
 class OptimizeNetwork(Algorithm):

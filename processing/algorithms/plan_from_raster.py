@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from ..layers.text import tr
-from . import landscape_parameters as land
-from . import model_parameters as model
-from . import output_parameters as out
-from .define import advanced
+from ..qgis_io.text import tr
+from .parameters import land, model
+from .parameters import outputs as out
+from .parameters.define import advanced
 from .select_parcels import SelectParcels
 
 

@@ -6,15 +6,14 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from .. import defaults
-from ..layers.text import tr
-from . import landscape_parameters as land
-from . import model_parameters as model
-from . import output_parameters as out
+from ..qgis_io.text import tr
 from .base import Algorithm
-from .define import POLYGONS, TABLE, advanced, flag, number, results, sink
+from .parameters import land, model
+from .parameters import outputs as out
+from .parameters.define import POLYGONS, TABLE, advanced, flag, number, results, sink
 
 if TYPE_CHECKING:
-    from ..layers.run import Run
+    from ..qgis_io.run import Run
 
 
 class SchedulePurchases(Algorithm):
@@ -88,9 +87,9 @@ class SchedulePurchases(Algorithm):
         )
 
     def perform(self, run: Run) -> None:
-        from ..layers import styles
         from ..planning.jobs.schedule_purchases import schedule_purchases
         from ..planning.schedule_search import Terms
+        from ..qgis_io import styles
         from ..report import plan_pages
 
         given = run.arguments

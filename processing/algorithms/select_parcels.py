@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from ..layers.text import tr
-from . import landscape_parameters as land
-from . import model_parameters as model
-from . import output_parameters as out
+from ..qgis_io.text import tr
 from .base import Algorithm
+from .parameters import land, model
+from .parameters import outputs as out
 
 if TYPE_CHECKING:
-    from ..layers.run import Run
+    from ..qgis_io.run import Run
 
 
 class SelectParcels(Algorithm):
@@ -31,8 +30,8 @@ class SelectParcels(Algorithm):
         yield from out.recommendation()
 
     def perform(self, run: Run) -> None:
-        from ..layers import styles
         from ..planning.jobs.select_parcels import select_parcels
+        from ..qgis_io import styles
         from ..report import plan_pages
 
         given, outputs = run.arguments, run.outputs

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayerJoinInfo,
 )
 
-from spreadwise.processing.layers import files
+from spreadwise.processing.qgis_io import files
 from support.estate import BEST, QUICK, bought
 from support.qgis_app import Log, run
 

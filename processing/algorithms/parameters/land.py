@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from qgis.core import QgsProcessingParameterBand, QgsProcessingParameterRasterLayer
 
-from .. import defaults
-from ..layers.text import tr
+from ... import defaults
+from ...qgis_io.text import tr
 from .define import POINTS, POLYGONS, TABLE, Parameter, advanced, explained, field, number, source
 
 

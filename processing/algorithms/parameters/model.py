@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from .. import defaults
-from ..layers.text import tr
+from ... import defaults
+from ...qgis_io.text import tr
 from .define import TABLE, Parameter, advanced, choice, number, source, text
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterFileDestination
 
-from ..layers.text import tr
+from ...qgis_io.text import tr
 from .define import ANY_SHAPE, POINTS, POLYGONS, TABLE, Parameter, explained, results, sink
 
 
