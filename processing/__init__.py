@@ -1,2 +1,2 @@
 """The Processing provider, and below it all that it runs. Only `provider`, `algorithms` and
-`layers` import QGIS."""
+`qgis_io` import QGIS."""

@@ -21,7 +21,7 @@ from ..qgis_io.feedback import FeedbackListener
 from ..qgis_io.text import language, tr
 from ..qgis_io.values import is_text_file, unwrapped
 from ..runtime.errors import SpreadwiseError
-from ..runtime.monitor import CancelledError, Watch
+from ..runtime.monitor import CancelledError, Monitor
 from ..runtime.packages import require_core
 
 if TYPE_CHECKING:
@@ -119,13 +119,13 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(prepared)
         from ..qgis_io.run import Run
 
-        watch = Watch(FeedbackListener(feedback or QgsProcessingFeedback()))
+        monitor = Monitor(FeedbackListener(feedback or QgsProcessingFeedback()))
         try:
             with ExitStack() as cleanup:
-                run = Run(self, parameters, context, prepared, cleanup, watch)
+                run = Run(self, parameters, context, prepared, cleanup, monitor)
                 try:
                     self.perform(run)
-                    watch.reach(1)
+                    monitor.reach(1)
                     run.outputs.publish()
                 except BaseException:
                     run.outputs.discard()

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..qgis_io.text import tr
 from .base import Algorithm
-from .parameters import land, model
-from .parameters import outputs as out
+from .parameters import land, model, outputs
 from .parameters.define import POLYGONS, TABLE, flag, sink, text
 
 if TYPE_CHECKING:
@@ -52,7 +51,7 @@ class BudgetCurve(Algorithm):
             tr("A row for each budget: its expected result, the upper bound, and greedy's result."),
             TABLE,
         )
-        yield out.report()
+        yield outputs.report()
 
     def perform(self, run: Run) -> None:
         from ..planning.jobs.budget_curve import budget_curve
@@ -63,8 +62,8 @@ class BudgetCurve(Algorithm):
         given = run.arguments
         budgets = parse_budgets(given.text("BUDGETS") or "", run.problems)
         curve = budget_curve(
-            given.inputs(), budgets, given.flag("NESTED"), given.search(), run.problems, run.watch
+            given.inputs(), budgets, given.flag("NESTED"), given.search(), run.problems, run.monitor
         )
-        run.outputs.layer("OUTPUT", curve.parcel_sheet, styles.first_budget)
-        run.outputs.layer("CURVE", curve.curve_sheet)
+        run.outputs.layer("OUTPUT", curve.plan_table, styles.first_budget)
+        run.outputs.layer("CURVE", curve.curve_table)
         run.outputs.report(lambda: curve_page.page(curve, run.provenance()))

@@ -46,12 +46,12 @@ class ColonizationLinks(Algorithm):
         from ..qgis_io import styles
 
         given = run.arguments
-        sheet = colonization_links(
+        output = colonization_links(
             given.layer("TERRITORIES"),
             given.text("TERRITORY_ID_FIELD"),
             given.species(),
             given.raster("RESISTANCE") if given.given("RESISTANCE") else None,
             run.problems,
-            run.watch,
+            run.monitor,
         )
-        run.outputs.layer("OUTPUT", lambda: sheet, styles.links)
+        run.outputs.layer("OUTPUT", lambda: output, styles.links)

@@ -51,9 +51,9 @@ class CreateExample(Algorithm):
         from ..qgis_io.example_files import write_example
 
         folder, crs = run.arguments.folder("FOLDER"), QgisCrs(self._crs, run.crs_maker)
-        files = write_example(make_example(run.watch), crs, folder, run.outputs)
+        files = write_example(make_example(run.monitor), crs, folder, run.outputs)
         run.outputs.results.update(files, FOLDER=str(folder), BUDGET=BUDGET)
-        run.watch.info(
+        run.monitor.info(
             tr(
                 "Next, open 'Plan from a suitability raster'. Set 'Already conserved field' to "
                 "conserved and the budget to {}."

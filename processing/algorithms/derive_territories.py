@@ -45,14 +45,14 @@ class DeriveTerritories(Algorithm):
         from ..qgis_io import styles
 
         given = run.arguments
-        sheets = derive_territories(
+        tables = derive_territories(
             given.habitat(),
             given.optional_layer("PARCELS"),
             given.text("ID_FIELD"),
             given.records("OCCUPIED"),
             run.outputs.wants("FOOTPRINTS"),
             run.problems,
-            run.watch,
+            run.monitor,
         )
-        run.outputs.layer("FOOTPRINTS", lambda: sheets.footprints, styles.territories)
-        run.outputs.layer("OUTPUT", lambda: sheets.points, styles.territories)
+        run.outputs.layer("FOOTPRINTS", lambda: tables.footprints, styles.territories)
+        run.outputs.layer("OUTPUT", lambda: tables.points, styles.territories)

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .. import defaults
 from ..qgis_io.text import tr
 from .base import Algorithm
-from .parameters import land, model
-from .parameters import outputs as out
+from .parameters import land, model, outputs
 from .parameters.define import advanced
 
 if TYPE_CHECKING:
@@ -29,7 +28,7 @@ class EvaluatePlan(Algorithm):
         yield from land.given_plan()
         yield from model.model()
         yield from advanced(model.test_cascades(defaults.TEST_CASCADES))
-        yield from out.outcome()
+        yield from outputs.outcome()
 
     def perform(self, run: Run) -> None:
         from ..planning.jobs.evaluate_plan import evaluate_plan
@@ -42,7 +41,7 @@ class EvaluatePlan(Algorithm):
             given.text("PLAN_FIELD"),
             given.number("TEST_CASCADES"),
             run.problems,
-            run.watch,
+            run.monitor,
         )
         run.write_outcome(outcome)
         run.outputs.report(lambda: plan_pages.evaluation(outcome, run.provenance()))

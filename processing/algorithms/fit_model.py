@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..qgis_io.text import tr
 from .base import Algorithm
-from .parameters import land, model
-from .parameters import outputs as out
+from .parameters import land, model, outputs
 from .parameters.define import TABLE, advanced, field, results, sink, source
 
 if TYPE_CHECKING:
@@ -66,7 +65,7 @@ class FitModel(Algorithm):
             ),
             TABLE,
         )
-        yield out.report()
+        yield outputs.report()
         labels = {"ALPHA": tr("Alpha"), "GAMMA": tr("Gamma"), "EXTINCTION": tr("Extinction")}
         forms = {"": "{}", "_LOW": tr("{}: lower 95% limit"), "_HIGH": tr("{}: upper 95% limit")}
         for suffix, form in forms.items():
@@ -90,12 +89,12 @@ class FitModel(Algorithm):
             given.species(),
             run.outputs.wants("SCENARIOS"),
             run.problems,
-            run.watch,
+            run.monitor,
         )
         # The report lists the fields that were read, not defaults that played no part.
         provenance, read = run.provenance(), dict(zip(_FIELDS, astuple(fit.surveys.fields)))
         rows = [(label, name, read.get(name, value)) for label, name, value in provenance.settings]
         provenance = replace(provenance, settings=[row for row in rows if row[2] is not None])
-        run.outputs.layer("SCENARIOS", fit.scenario_sheet)
+        run.outputs.layer("SCENARIOS", fit.scenario_table)
         run.outputs.report(lambda: fit_page.page(fit, provenance))
         run.outputs.results.update(fit.numbers())

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..qgis_io.text import tr
 from .base import Algorithm
-from .parameters import model
-from .parameters import outputs as out
+from .parameters import model, outputs
 from .parameters.define import TABLE, advanced, sink, source
 
 if TYPE_CHECKING:
@@ -49,8 +48,8 @@ class OptimizeNetwork(Algorithm):
         yield from model.search()
         yield from advanced(model.seed())
         yield sink("OUTPUT", tr("Actions to buy"), tr("A table of action_id and cost."), TABLE)
-        yield from out.outcome_numbers()
-        yield from out.certificate()
+        yield from outputs.outcome_numbers()
+        yield from outputs.certificate()
 
     def perform(self, run: Run) -> None:
         from ..planning.jobs.optimize_network import optimize_network
@@ -64,7 +63,7 @@ class OptimizeNetwork(Algorithm):
             given.search(),
             given.number("SEED"),
             run.problems,
-            run.watch,
+            run.monitor,
         )
-        run.outputs.layer("OUTPUT", found.sheet)
+        run.outputs.layer("OUTPUT", found.plan_table)
         run.outputs.results.update(found.numbers())

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..qgis_io.text import tr
-from .parameters import land, model
-from .parameters import outputs as out
+from .parameters import land, model, outputs
 from .parameters.define import advanced
 from .select_parcels import SelectParcels
 
@@ -26,4 +25,4 @@ class PlanFromRaster(SelectParcels):
         yield from model.model()
         yield from advanced(land.links())
         yield from model.search()
-        yield from out.recommendation()
+        yield from outputs.recommendation()

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 from .. import defaults
 from ..qgis_io.text import tr
 from .base import Algorithm
-from .parameters import land, model
-from .parameters import outputs as out
+from .parameters import land, model, outputs
 from .parameters.define import POLYGONS, TABLE, advanced, flag, number, results, sink
 
 if TYPE_CHECKING:
@@ -78,7 +77,7 @@ class SchedulePurchases(Algorithm):
             TABLE,
             by_default=False,
         )
-        yield from out.outcome()
+        yield from outputs.outcome()
         yield from results(
             LOSS=tr("Loss from waiting in the worst year that counts (percent)"),
             FINAL_LOSS=tr("Loss from waiting in the last year (percent)"),
@@ -88,12 +87,12 @@ class SchedulePurchases(Algorithm):
 
     def perform(self, run: Run) -> None:
         from ..planning.jobs.schedule_purchases import schedule_purchases
-        from ..planning.schedule_search import Terms
+        from ..planning.schedule_search import ScheduleTerms
         from ..qgis_io import styles
         from ..report import plan_pages
 
         given = run.arguments
-        terms = Terms(
+        terms = ScheduleTerms(
             given.number("TOLERANCE"),
             given.number("YEARLY_BUDGET") or None,
             given.number("DISCOUNT_RATE"),
@@ -106,10 +105,10 @@ class SchedulePurchases(Algorithm):
             terms,
             given.number("TEST_CASCADES"),
             run.problems,
-            run.watch,
+            run.monitor,
         )
-        run.outputs.layer("OUTPUT", schedule.parcel_sheet, styles.buy_year)
-        run.outputs.layer("SPENDING", schedule.spending_sheet)
-        run.write_outcome(schedule.outcome, schedule.trajectory_sheet)
+        run.outputs.layer("OUTPUT", schedule.plan_table, styles.buy_year)
+        run.outputs.layer("SPENDING", schedule.spending_table)
+        run.write_outcome(schedule.outcome, schedule.trajectory_table)
         run.outputs.report(lambda: plan_pages.schedule(schedule, run.provenance()))
         run.outputs.results.update(schedule.numbers())

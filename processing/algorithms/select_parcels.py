@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..qgis_io.text import tr
 from .base import Algorithm
-from .parameters import land, model
-from .parameters import outputs as out
+from .parameters import land, model, outputs
 
 if TYPE_CHECKING:
     from ..qgis_io.run import Run
@@ -27,21 +26,26 @@ class SelectParcels(Algorithm):
         yield model.budget()
         yield from model.model()
         yield from model.search()
-        yield from out.recommendation()
+        yield from outputs.recommendation()
 
     def perform(self, run: Run) -> None:
         from ..planning.jobs.select_parcels import select_parcels
         from ..qgis_io import styles
         from ..report import plan_pages
 
-        given, outputs = run.arguments, run.outputs
-        scored = outputs.wants("PARCEL_SCORES")
+        given = run.arguments
+        scored = run.outputs.wants("PARCEL_SCORES")
         found = select_parcels(
-            given.inputs(), given.number("BUDGET"), given.search(), scored, run.problems, run.watch
+            given.inputs(),
+            given.number("BUDGET"),
+            given.search(),
+            scored,
+            run.problems,
+            run.monitor,
         )
         if found.scores:
-            outputs.layer("PARCEL_SCORES", found.scores.sheet, styles.scores)
-        outputs.layer("OUTPUT", found.outcome.parcel_sheet, styles.plan)
+            run.outputs.layer("PARCEL_SCORES", found.scores.table, styles.scores)
+        run.outputs.layer("OUTPUT", found.outcome.plan_table, styles.plan)
         run.write_outcome(found.outcome)
-        outputs.report(lambda: plan_pages.recommendation(found, run.provenance()))
-        outputs.results.update(found.numbers())
+        run.outputs.report(lambda: plan_pages.recommendation(found, run.provenance()))
+        run.outputs.results.update(found.numbers())

@@ -18,13 +18,13 @@ from ..engine.arrays import Floats
 from ..landscape.layer import LONLAT, Layer
 from ..landscape.raster import Raster, check_band
 from ..landscape.records import points_of
-from ..planning.output_table import Sheet
+from ..planning.output_table import OutputTable
 from ..runtime.errors import InputError
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..runtime.packages import require
 from ..tables.delimited import read_delimited
 from ..tables.table import Table
-from .log import Logged
+from .log import LogListener
 
 
 class ProjCrs:
@@ -50,11 +50,11 @@ class ProjCrs:
 
 
 def table_of(
-    frame: pandas.DataFrame | str | os.PathLike[str], name: str, watch: Watch | None = None
+    frame: pandas.DataFrame | str | os.PathLike[str], name: str, monitor: Monitor | None = None
 ) -> Table:
     """A data frame's attributes, or the table in a text file."""
     if not isinstance(frame, pandas.DataFrame):
-        return read_delimited(Path(frame), Path(frame).name, watch or Watch(Logged()))
+        return read_delimited(Path(frame), Path(frame).name, monitor or Monitor(LogListener()))
     columns: dict[str, Sequence[Any]] = {
         str(column): values.astype(object).where(values.notna(), None).tolist()
         for column, values in frame.items()
@@ -71,12 +71,12 @@ def layer_of(frame: geopandas.GeoDataFrame, name: str) -> Layer:
 
 
 def records_of(
-    records: pandas.DataFrame | str | os.PathLike[str], name: str, watch: Watch
+    records: pandas.DataFrame | str | os.PathLike[str], name: str, monitor: Monitor
 ) -> Layer:
     """A layer of points, or a table with a latitude and a longitude."""
     if isinstance(records, geopandas.GeoDataFrame):
         return layer_of(records, name)
-    return points_of(table_of(records, name, watch), ProjCrs(LONLAT), watch)
+    return points_of(table_of(records, name, monitor), ProjCrs(LONLAT), monitor)
 
 
 @contextmanager
@@ -103,14 +103,14 @@ def open_raster(path: str | os.PathLike[str], band: int) -> Iterator[Raster]:
         yield Raster(name, crs, dataset.width, dataset.height, affine, read)
 
 
-def frame_of(sheet: Sheet) -> pandas.DataFrame:
-    columns = {name: column.plain() for name, column in sheet.columns.items()}
-    if sheet.base is not None:
-        frame = sheet.base.origin.iloc[sheet.rows].copy()
+def frame_of(output: OutputTable) -> pandas.DataFrame:
+    columns = {name: column.plain() for name, column in output.columns.items()}
+    if output.base is not None:
+        frame = output.base.origin.iloc[output.rows].copy()
         own = [str(name) for name in frame.columns]
-        renamed = {old: new for old, new in zip(own, sheet.names_for(own)) if old != new}
+        renamed = {old: new for old, new in zip(own, output.names_for(own)) if old != new}
         return frame.rename(columns=renamed).assign(**columns)
-    if sheet.geometry is None or not isinstance(sheet.crs, ProjCrs):
+    if output.geometry is None or not isinstance(output.crs, ProjCrs):
         return pandas.DataFrame(columns)
-    geometry = geopandas.GeoSeries.from_wkb(shapely.to_wkb(sheet.geometry[:]), crs=sheet.crs.crs)
+    geometry = geopandas.GeoSeries.from_wkb(shapely.to_wkb(output.geometry[:]), crs=output.crs.crs)
     return geopandas.GeoDataFrame(columns, geometry=geometry)

@@ -22,10 +22,10 @@ from ..planning.jobs import optimize_network as network
 from ..planning.jobs import select_parcels as select
 from ..planning.outcome import Outcome
 from ..planning.settings import Species
-from ..runtime.monitor import Watch
-from ..tables.table import Problems
+from ..runtime.monitor import Monitor
+from ..tables.problems import InputProblems
 from .frames import frame_of, layer_of, open_raster, records_of, table_of
-from .log import Logged
+from .log import LogListener
 
 TableLike = Union[DataFrame, str, "os.PathLike[str]"]
 
@@ -65,18 +65,18 @@ def derive_territories(
     id_field: str | None = None,
 ) -> GeoDataFrame:
     """Potential territories, as points with territory_id, parcel_id, occupied and suitability."""
-    watch = Watch(Logged())
+    monitor = Monitor(LogListener())
     with open_raster(suitability, band) as raster:
-        sheets = territory_jobs.derive_territories(
+        tables = territory_jobs.derive_territories(
             Habitat(raster, threshold, territory_area),
             None if parcels is None else layer_of(parcels, "parcels"),
             id_field,
-            None if occupied is None else records_of(occupied, "occupied", watch),
+            None if occupied is None else records_of(occupied, "occupied", monitor),
             False,
-            Problems(),
-            watch,
+            InputProblems(),
+            monitor,
         )
-    return frame_of(sheets.points)
+    return frame_of(tables.points)
 
 
 def select_parcels(
@@ -93,10 +93,12 @@ def select_parcels(
     **fields: str,
 ) -> Result:
     """The best parcels within `budget`. `fields` are cost_field, occupied_field and the like."""
-    watch = Watch(Logged())
-    inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields, watch)
-    found = select.select_parcels(inputs, budget, search or Search(), scores, Problems(), watch)
-    table = frame_of(found.scores.sheet()) if found.scores else None
+    monitor = Monitor(LogListener())
+    inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields, monitor)
+    found = select.select_parcels(
+        inputs, budget, search or Search(), scores, InputProblems(), monitor
+    )
+    table = frame_of(found.scores.table()) if found.scores else None
     return _result(found.outcome, found.numbers(), table)
 
 
@@ -113,11 +115,11 @@ def evaluate_plan(
     **fields: str,
 ) -> Result:
     """The outcome of a `plan`: the chosen parcels, the name of a field that marks them, or None."""
-    watch = Watch(Logged())
-    inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields, watch)
+    monitor = Monitor(LogListener())
+    inputs = _inputs(parcels, territories, occupied, links, scenarios, species, fields, monitor)
     layer = None if plan is None or isinstance(plan, str) else layer_of(plan, "plan")
     field = plan if isinstance(plan, str) else None
-    outcome = evaluate.evaluate_plan(inputs, layer, field, test_cascades, Problems(), watch)
+    outcome = evaluate.evaluate_plan(inputs, layer, field, test_cascades, InputProblems(), monitor)
     return _result(outcome, outcome.numbers(), None)
 
 
@@ -131,18 +133,20 @@ def optimize_network(
     seed: int = defaults.SEED,
 ) -> Result:
     """The actions within `budget` that spread a cascade furthest in any directed graph."""
-    watch = Watch(Logged())
+    monitor = Monitor(LogListener())
     found = network.optimize_network(
-        table_of(edges, "edges", watch),
-        table_of(actions, "actions", watch),
-        None if nodes is None else table_of(nodes, "nodes", watch),
+        table_of(edges, "edges", monitor),
+        table_of(actions, "actions", monitor),
+        None if nodes is None else table_of(nodes, "nodes", monitor),
         budget,
         search or Search(),
         seed,
-        Problems(),
-        watch,
+        InputProblems(),
+        monitor,
     )
-    return Result(frame_of(found.sheet()), warnings=watch.warnings, **_lowered(found.numbers()))
+    return Result(
+        frame_of(found.plan_table()), warnings=monitor.warnings, **_lowered(found.numbers())
+    )
 
 
 def _inputs(
@@ -153,7 +157,7 @@ def _inputs(
     scenarios: TableLike | None,
     species: Species | None,
     fields: dict[str, str],
-    watch: Watch,
+    monitor: Monitor,
 ) -> Inputs:
     fields = {"cost_field": "cost", **fields}
     if occupied is None:
@@ -167,10 +171,10 @@ def _inputs(
         of_parcels,
         layer_of(territories, "territories"),
         of_territories,
-        None if occupied is None else records_of(occupied, "occupied", watch),
+        None if occupied is None else records_of(occupied, "occupied", monitor),
         species or Species(),
-        None if links is None else table_of(links, "links", watch),
-        None if scenarios is None else table_of(scenarios, "scenarios", watch),
+        None if links is None else table_of(links, "links", monitor),
+        None if scenarios is None else table_of(scenarios, "scenarios", monitor),
     )
 
 
@@ -178,10 +182,10 @@ def _result(
     outcome: Outcome, numbers: dict[str, float | None], scores: GeoDataFrame | None
 ) -> Result:
     return Result(
-        frame_of(outcome.parcel_sheet()),
+        frame_of(outcome.plan_table()),
         warnings=outcome.warnings,
-        occupancy=frame_of(outcome.occupancy_sheet()),
-        trajectory=frame_of(outcome.trajectory_sheet()),
+        occupancy=frame_of(outcome.occupancy_table()),
+        trajectory=frame_of(outcome.trajectory_table()),
         parcel_scores=scores,
         **_lowered(numbers),
     )

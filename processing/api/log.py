@@ -7,7 +7,7 @@ from ..runtime.monitor import Listener
 _LOG = logging.getLogger("spreadwise")
 
 
-class Logged(Listener):
+class LogListener(Listener):
     def stage(self, text: str) -> None:
         _LOG.debug(text)
 

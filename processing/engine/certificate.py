@@ -50,7 +50,7 @@ class Certificate:
     gap_limit: float
     #: The part of `gap` that is due to searches which stopped short of a proof.
     unproven: float = 0.0
-    #: What `gap_limit` adds to `gap`: for sampling noise, and for futures that no sample holds.
+    #: What `gap_limit` adds to `gap`: for sampling noise, and for cascades that no sample holds.
     noise: float = 0.0
     unseen: float = 0.0
     #: Whether the plan holds all that the budget could buy, so that there is nothing to prove.
@@ -66,13 +66,13 @@ def certify(
 ) -> Certificate:
     """From each replicate's bound less the pilot's value there (`excess`) and less its own
     plan's (`slack`), the `cascades` of all replicates together, the rewards of the `plan` and
-    the `pilot` in each test cascade, and what a rare future could be worth (`stake`)."""
+    the `pilot` in each test cascade, and what a rare cascade could be worth (`stake`)."""
     expected = float(np.mean(plan))
     above_pilot, behind_pilot = Estimate.of(excess), Estimate.of(pilot - plan)
     shortfall = max(0.0, above_pilot.mean + behind_pilot.mean)
     # Banerjee's combination of two t margins is safe whatever the ratio of their variances.
     noise = math.hypot(above_pilot.margin, behind_pilot.margin)
-    # Replicates that all missed a rare jump agree, and prove nothing by it. Such futures may have
+    # Replicates that all missed a rare jump agree, and prove nothing by it. Such cascades may have
     # this share, by the rule of three.
     unseen = -math.log(1 - CONFIDENCE) / cascades * stake
     bound, limit = expected + shortfall, shortfall + noise + unseen

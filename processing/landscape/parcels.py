@@ -11,14 +11,15 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Floats, Ints
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..tables.field_checks import check_roles
 from ..tables.identifiers import is_key, key_of, read_ids, warn_of_near_misses
-from ..tables.table import Problems, counted
+from ..tables.problems import InputProblems
+from ..tables.wording import counted
 from .layer import Layer, Shapes
-from .projection import Frame
+from .projection import Projection
 from .shapes import POLYGON, SAME_PLACE, centres_of, first_holder, shapes_of
-from .status import ParcelFields, Status, read_tenure
+from .status import ParcelFields, Status, read_status_and_cost
 
 #: An overlap below this share of the smaller parcel is a sliver, and not worth a word.
 _SLIVER = 1e-4
@@ -60,20 +61,20 @@ class Parcels:
         point, _ = self._tree.query(shapely.points(xy), "dwithin", distance=SAME_PLACE)
         return int(np.count_nonzero(np.bincount(point) > 1))
 
-    def overlaps(self, watch: Watch) -> Ints:
+    def overlaps(self, monitor: Monitor) -> Ints:
         """The pairs of parcels that share land, the earlier first. Warns of all but slivers."""
         pairs = self._tree.query(self.geometry).T
         pairs = pairs[pairs[:, 0] < pairs[:, 1]]
         found = [pairs[:0]]
         for start in range(0, len(pairs), _PAIRS_AT_ONCE):
-            watch.check()
+            monitor.check()
             part = pairs[start : start + _PAIRS_AT_ONCE]
             found.append(part[shapely.relate_pattern(*self.geometry[part].T, "T********")])
         pairs = np.concatenate(found)
         shared = shapely.area(shapely.intersection(*self.geometry[pairs].T))
         real = pairs[shared > _SLIVER * shapely.area(self.geometry[pairs]).min(axis=1)]
         if len(involved := np.unique(real)):
-            watch.warn(
+            monitor.warn(
                 f"In '{self.layer.name}', {counted(len(involved), 'parcel')} overlap "
                 f"({self.mention(involved)}). Shared land counts once: for a conserved or "
                 "required parcel if there is one, and otherwise for the smallest."
@@ -86,25 +87,29 @@ class Parcels:
 
 
 def read_parcels(
-    layer: Layer, fields: ParcelFields, frame: Frame | None, problems: Problems, watch: Watch
+    layer: Layer,
+    fields: ParcelFields,
+    projection: Projection | None,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Parcels | None:
-    """The parcels, or None without a `frame`; their fields are checked either way."""
+    """The parcels, or None without a `projection`; their fields are checked either way."""
     table = layer.table
-    check_roles(table, asdict(fields), watch)
+    check_roles(table, asdict(fields), monitor)
     # The attribute table of a GeoPackage shows its fid, whatever the filter or the selection.
     id_field = fields.id or ("fid" if is_key(table.columns.get("fid", [None])) else None)
     ids = read_ids(table, id_field, problems)
     if fields.id and table.find(fields.id):
         layer = replace(layer, table=replace(table, labels=ids, noun="parcel"))
-        warn_of_near_misses(map(key_of, ids), f"'{table.name}'", watch)
-    status, cost = read_tenure(layer.table, fields, problems, watch)
-    if frame is None:
+        warn_of_near_misses(map(key_of, ids), f"'{table.name}'", monitor)
+    status, cost = read_status_and_cost(layer.table, fields, problems, monitor)
+    if projection is None:
         return None
-    geometry = shapes_of(layer, frame, (POLYGON,), problems, watch)
+    geometry = shapes_of(layer, projection, (POLYGON,), problems, monitor)
 
     # Rounded, so that reprojection does not reorder parcels of one size.
     size = np.round(np.log(np.nan_to_num(shapely.area(geometry)) + 1) / 0.02 + 0.37)
-    place = frame.rank(np.nan_to_num(centres_of(geometry)))
+    place = projection.rank(np.nan_to_num(centres_of(geometry)))
     keys = np.array([key_of(value) or "" for value in ids])
     rows = np.lexsort((keys, place, cost, size, np.minimum(status, Status.AVAILABLE)))
     by_size = np.lexsort((place[rows], size[rows]))

@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 
 from ..engine.arrays import Floats
-from ..runtime.monitor import Watch
-from ..tables.table import Problems
+from ..runtime.monitor import Monitor
+from ..tables.problems import InputProblems
 from .layer import LONLAT, Crs, Shapes
 
 #: An input's own system is kept if its lengths are this close to true, and so its areas twice that.
@@ -18,7 +18,7 @@ _LENGTH_TOLERANCE = 0.002
 _HALF_PERCENT_RADIUS = 1_250_000
 
 
-class Placed(Protocol):
+class LayerOrRaster(Protocol):
     """A layer or a raster."""
 
     @property
@@ -30,16 +30,20 @@ class Placed(Protocol):
     def outline(self) -> Floats: ...
 
 
-class Frame:
+class Projection:
     def __init__(self, crs: Crs) -> None:
         self.crs = crs
         self._lonlat = crs.define(LONLAT)
 
     @classmethod
     def around(
-        cls, study: Placed, inputs: Sequence[Placed], problems: Problems, watch: Watch
-    ) -> Frame | None:
-        """A frame for the extent of `study`, or None if the `inputs` do not fit together.
+        cls,
+        study: LayerOrRaster,
+        inputs: Sequence[LayerOrRaster],
+        problems: InputProblems,
+        monitor: Monitor,
+    ) -> Projection | None:
+        """A projection for the extent of `study`, or None if the `inputs` do not fit together.
 
         It is the system of the first input that is true there, or else a local equal-area one.
         """
@@ -59,18 +63,18 @@ class Frame:
         probes = study.crs.convert(study.outline()[:: len(area) // 200 + 1], local)
         probes = np.vstack([probes, study.crs.convert(study.outline()[:4], local)])
         if np.hypot(*probes.T).max() > _HALF_PERCENT_RADIUS:
-            watch.warn(
+            monitor.warn(
                 f"'{study.name}' is more than 2,500 km across, so distances near its edge can be "
                 "wrong by more than 0.5%."
             )
         for placed in inputs:
             if placed.crs and _is_true(placed.crs, local, probes):
                 return cls(placed.crs)
-        watch.info("Distances and areas are measured in a local equal-area projection.")
+        monitor.info("Distances and areas are measured in a local equal-area projection.")
         return cls(local)
 
     @staticmethod
-    def fits(placed: Placed, study: Placed, problems: Problems) -> bool:
+    def fits(placed: LayerOrRaster, study: LayerOrRaster, problems: InputProblems) -> bool:
         """Whether both lie somewhere on Earth, and overlap there."""
         place, area = _lonlat_of(placed, problems), _lonlat_of(study, problems)
         if place is None or area is None:
@@ -85,7 +89,7 @@ class Frame:
         return True
 
     def receive(self, shapes: Shapes, source: Crs | None) -> Shapes:
-        """`shapes` in this frame, in two dimensions."""
+        """`shapes` in this projection, in two dimensions."""
         crs = source or self.crs
         return shapely.transform(shapes, lambda xy: crs.convert(xy, self.crs))
 
@@ -101,7 +105,7 @@ class Frame:
         return lon * 0.6180339887498949 - lat
 
 
-def _lonlat_of(placed: Placed, problems: Problems) -> Floats | None:
+def _lonlat_of(placed: LayerOrRaster, problems: InputProblems) -> Floats | None:
     xy = placed.outline()
     if not len(xy):
         problems.add(f"'{placed.name}' has no features with a geometry. Check its filter too.")
@@ -121,7 +125,9 @@ def _lonlat_of(placed: Placed, problems: Problems) -> Floats | None:
     return lonlat[valid]
 
 
-def _refuse_without_crs(placed: Placed, known: Placed | None, problems: Problems) -> None:
+def _refuse_without_crs(
+    placed: LayerOrRaster, known: LayerOrRaster | None, problems: InputProblems
+) -> None:
     beside = f", beside '{known.name}' at {_corners(known.outline())}" if known else ""
     problems.add(
         f"'{placed.name}' has no CRS, so its extent ({_corners(placed.outline())}) cannot be "
@@ -160,7 +166,7 @@ def _is_true(crs: Crs, local: Crs, probes: Floats) -> bool:
     return bool(np.abs(stretch - 1).max() <= _LENGTH_TOLERANCE)
 
 
-def _extent(placed: Placed, lonlat: Floats) -> str:
+def _extent(placed: LayerOrRaster, lonlat: Floats) -> str:
     own = f"{_corners(placed.outline())} in {placed.crs.name if placed.crs else 'no CRS'}"
     return f"{own} (longitude {lonlat[:, 0].mean():.2f}, latitude {lonlat[:, 1].mean():.2f})"
 

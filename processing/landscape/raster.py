@@ -1,4 +1,4 @@
-"""One band of a raster, and where its cells lie in the working frame."""
+"""One band of a raster, and where its cells lie in the working projection."""
 
 from __future__ import annotations
 
@@ -10,9 +10,9 @@ import shapely
 
 from ..engine.arrays import Floats
 from ..runtime.errors import InputError
-from ..tables.table import counted
+from ..tables.wording import counted
 from .layer import Crs, Shapes
-from .projection import Frame
+from .projection import Projection
 
 
 @dataclass(frozen=True)
@@ -71,17 +71,17 @@ class Raster:
 
 
 class Grid:
-    """Converts between the working frame and a raster's fractional columns and rows."""
+    """Converts between the working projection and a raster's fractional columns and rows."""
 
-    def __init__(self, raster: Raster, frame: Frame) -> None:
-        self.raster, self._frame = raster, frame
-        self._crs = raster.crs or frame.crs
+    def __init__(self, raster: Raster, projection: Projection) -> None:
+        self.raster, self._projection = raster, projection
+        self._crs = raster.crs or projection.crs
         self.box = shapely.box(0, 0, raster.width, raster.height)
         #: Whether all cells have the same size and shape on the ground.
-        self.even = self._crs is frame.crs
+        self.even = self._crs is projection.crs
 
     def ground(self, cells: Floats) -> Floats:
-        return self._crs.convert(self.raster.place(cells), self._frame.crs)
+        return self._crs.convert(self.raster.place(cells), self._projection.crs)
 
     def steps(self, cells: Floats) -> Floats:
         """At each place, the ground vectors of one step along a row and one down a column."""
@@ -93,7 +93,7 @@ class Grid:
 
     def images(self, shapes: Shapes) -> list[Shapes]:
         """The shapes in columns and rows. In degrees there are three, a full turn apart."""
-        native = self._frame.send(shapes, self._crs)
+        native = self._projection.send(shapes, self._crs)
         if not self._crs.geographic:
             return [shapely.transform(native, self.raster.cells_at)]
         meridian = shapely.get_coordinates(native)[:1, 0]

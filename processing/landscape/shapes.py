@@ -1,4 +1,4 @@
-"""A layer's geometries in the working frame, valid and of the kind that is needed."""
+"""A layer's geometries in the working projection, valid and of the kind that is needed."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..engine.arrays import Floats, Ints
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..tables.identifiers import NOWHERE
-from ..tables.table import Problems, counted
+from ..tables.problems import InputProblems
+from ..tables.wording import counted
 from .layer import Layer, Shapes
-from .projection import Frame
+from .projection import Projection
 
 POINT, POLYGON = 0, 2
 #: Places closer than this, in metres, are the same place.
@@ -21,10 +22,14 @@ _COLLECTION = 7
 
 
 def shapes_of(
-    layer: Layer, frame: Frame, kinds: tuple[int, ...], problems: Problems, watch: Watch
+    layer: Layer,
+    projection: Projection,
+    kinds: tuple[int, ...],
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Shapes:
     """One shape a feature: repaired if it was invalid, and None if nothing is left of it."""
-    shapes = frame.receive(layer.geometry, layer.crs)
+    shapes = projection.receive(layer.geometry, layer.crs)
     shapes[shapely.is_empty(shapes)] = None
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
     if len(lost := np.unique(owner[~np.isfinite(xy).all(axis=1)])):
@@ -46,21 +51,21 @@ def shapes_of(
 
     invalid = []
     for start in range(0, len(shapes), _CHUNK):
-        watch.check()
+        monitor.check()
         part = slice(start, start + _CHUNK)
         invalid += (
             start + np.flatnonzero(present[part] & ~shapely.is_valid(shapes[part]))
         ).tolist()
     for row in invalid:
-        watch.check()
+        monitor.check()
         shapes[row] = _repair(shapes[row])
     if invalid:
-        watch.warn(
+        monitor.warn(
             f"In '{layer.name}', {counted(len(invalid), 'invalid polygon')} had to be repaired "
             f"for this run ({layer.table.mention(invalid)}). The layer itself is unchanged."
         )
     if len(missing := np.flatnonzero(shapely.is_missing(shapes))):
-        watch.warn(
+        monitor.warn(
             f"In '{layer.name}', the geometry of {counted(len(missing), 'feature')} is empty "
             f"({layer.table.mention(missing)}). Such a feature lies nowhere and holds nothing."
         )

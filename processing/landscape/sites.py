@@ -7,10 +7,11 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..engine.arrays import Floats, offsets
-from ..runtime.monitor import Watch
-from ..tables.table import Problems, counted
+from ..runtime.monitor import Monitor
+from ..tables.problems import InputProblems
+from ..tables.wording import counted
 from .layer import Layer, Shapes
-from .projection import Frame
+from .projection import Projection
 from .shapes import POINT, first_at_same_place, polygons_in, shapes_of
 
 #: A site that is hemmed in reaches this many radii of a round territory for its land.
@@ -22,26 +23,30 @@ _SQUARES = 8
 
 
 def read_sites(
-    layer: Layer, frame: Frame, area: float | None, problems: Problems, watch: Watch
+    layer: Layer,
+    projection: Projection,
+    area: float | None,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Floats:
     """The distinct places of a point layer. Each point of a multipoint is one.
 
     Given the `area` of a territory, the records within one territory are one place.
     """
-    xy = shapely.get_coordinates(shapes_of(layer, frame, (POINT,), problems, watch))
-    xy = xy[np.argsort(frame.rank(xy), kind="stable")]
+    xy = shapely.get_coordinates(shapes_of(layer, projection, (POINT,), problems, monitor))
+    xy = xy[np.argsort(projection.rank(xy), kind="stable")]
     sites = xy[np.unique(first_at_same_place(xy))]
     if repeats := len(xy) - len(sites):
-        watch.warn(
+        monitor.warn(
             f"'{layer.name}' has {counted(repeats, 'point')} at the same place as another. "
             "Points at the same place count as one site."
         )
     if area is None or not area > 0 or not len(sites):
         return sites
     radius = np.sqrt(area / np.pi)
-    merged = one_for_each_territory(sites, radius, watch)
+    merged = one_for_each_territory(sites, radius, monitor)
     if len(merged) < len(sites):
-        watch.warn(
+        monitor.warn(
             f"The {len(sites):,} places in '{layer.name}' count as "
             f"{counted(len(merged), 'occupied territory')}, because records within about "
             f"{radius:,.0f} m, the radius of a territory, belong to the same one. If they are "
@@ -50,7 +55,7 @@ def read_sites(
     return merged
 
 
-def one_for_each_territory(records: Floats, radius: float, watch: Watch) -> Floats:
+def one_for_each_territory(records: Floats, radius: float, monitor: Monitor) -> Floats:
     """The middle record of each group. Groups form where the records are densest first.
 
     A group holds the records within `radius` of its centre, and the outliers next to them.
@@ -66,7 +71,7 @@ def one_for_each_territory(records: Floats, radius: float, watch: Watch) -> Floa
     for leader in np.lexsort((first, -crowd)).tolist():
         if group[leader] >= 0:
             continue
-        watch.check()
+        monitor.check()
         near = np.array(tree.query_ball_point(xy[leader], (1 + _OUTLIERS) * radius))
         near = near[group[near] < 0]
         centre = xy[near[_distances(xy[near], xy[leader]) <= radius]].mean(axis=0)
@@ -85,7 +90,7 @@ def _distances(xy: Floats, other: Floats) -> Floats:
     return np.hypot(*(xy - other).T)
 
 
-def site_footprints(sites: Floats, home: Shapes, area: float, watch: Watch) -> Shapes:
+def site_footprints(sites: Floats, home: Shapes, area: float, monitor: Monitor) -> Shapes:
     """The land around each site, up to `area`: inside its `home`, and nearer to no other site."""
     points, radius = shapely.points(sites), np.sqrt(area / np.pi)
     room = shapely.buffer(points, _REACH * radius)
@@ -93,7 +98,7 @@ def site_footprints(sites: Floats, home: Shapes, area: float, watch: Watch) -> S
     bounds = np.searchsorted(site, np.arange(len(sites) + 1))
     footprints = np.empty(len(sites), object)
     for index, point in enumerate(points):
-        watch.check()
+        monitor.check()
         rivals = sites[rival[bounds[index] : bounds[index + 1]]]
         land = _own_side(room[index], sites[index], rivals)
         if home[index] is not None:

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..tables.field_checks import warn_if_numbering
 from ..tables.flags import read_marks
 from ..tables.numbers import number_in, read_numbers
-from ..tables.table import Problems, Table, counted, is_blank, plain_name
+from ..tables.problems import InputProblems
+from ..tables.table import Table, is_blank, plain_name
+from ..tables.wording import counted
 
 
 class Status(IntEnum):
@@ -49,16 +51,16 @@ class ParcelFields:
     status: str | None = None
 
 
-def read_tenure(
-    table: Table, fields: ParcelFields, problems: Problems, watch: Watch
+def read_status_and_cost(
+    table: Table, fields: ParcelFields, problems: InputProblems, monitor: Monitor
 ) -> tuple[Ints, Floats]:
     """The `Status` and the cost of each row. A conserved parcel costs nothing."""
     conserved, required, excluded = (
-        _read_lock(table, getattr(fields, role), role, problems, watch)
+        _read_lock(table, getattr(fields, role), role, problems, monitor)
         for role in ("conserved", "required", "excluded")
     )
     if fields.status:
-        given = _read_status(table, fields.status, problems, watch)
+        given = _read_status(table, fields.status, problems, monitor)
         conserved |= given == Status.CONSERVED
         required |= given == Status.REQUIRED
         excluded |= given == Status.EXCLUDED
@@ -80,31 +82,31 @@ def read_tenure(
     )
     if not fields.cost:
         return status, np.zeros(len(table))
-    return _price(table, fields.cost, status, problems, watch)
+    return _price(table, fields.cost, status, problems, monitor)
 
 
 def _read_lock(
-    table: Table, column: str | None, role: str, problems: Problems, watch: Watch
+    table: Table, column: str | None, role: str, problems: InputProblems, monitor: Monitor
 ) -> Bools:
-    marks = read_marks(table, column, role, problems, watch)
+    marks = read_marks(table, column, role, problems, monitor)
     if column and not problems and not marks.any():
-        watch.warn(f"In '{table.name}', field '{column}' is not true for any parcel.")
+        monitor.warn(f"In '{table.name}', field '{column}' is not true for any parcel.")
     elif column and not problems and marks.all():
-        watch.warn(f"In '{table.name}', field '{column}' makes every parcel {role}.")
+        monitor.warn(f"In '{table.name}', field '{column}' makes every parcel {role}.")
     return marks
 
 
-def _read_status(table: Table, column: str, problems: Problems, watch: Watch) -> Ints:
+def _read_status(table: Table, column: str, problems: InputProblems, monitor: Monitor) -> Ints:
     values = table.column(column, problems) or [None] * len(table)
     meaning = {value: _status_of(value) for value in set(values)}
     if odd := [row for row, value in enumerate(values) if meaning[value] is None]:
-        mend = (
+        advice = (
             "Use 0 or 1 for available, 2 for conserved and 3 for excluded, or the words Available, "
             "Earmarked, Conserved and Excluded."
         )
-        problems.add(table.complaint(column, odd, "is not a Marxan or CLUZ status", mend))
+        problems.add(table.complaint(column, odd, "is not a Marxan or CLUZ status", advice))
     elif set(meaning.values()) == {Status.AVAILABLE} and not problems:
-        watch.warn(
+        monitor.warn(
             f"In '{table.name}', field '{column}' gives every parcel the status available. In a "
             "status field, 1 is available too, and only 2 is conserved."
         )
@@ -121,36 +123,38 @@ def _status_of(value: Any) -> Status | None:
 
 
 def _price(
-    table: Table, column: str, status: Ints, problems: Problems, watch: Watch
+    table: Table, column: str, status: Ints, problems: InputProblems, monitor: Monitor
 ) -> tuple[Ints, Floats]:
     for_sale = np.isin(status, (Status.REQUIRED, Status.AVAILABLE))
     cost = read_numbers(table, column, problems, wanted=for_sale, money=True)
-    _warn_of_odd_costs(table, column, cost, for_sale, watch)
+    _warn_of_odd_costs(table, column, cost, for_sale, monitor)
     cost[status == Status.CONSERVED] = 0
     if len(negative := np.flatnonzero(for_sale & (cost < 0))):
-        mend = "Use 0 for a gift, or leave the cost empty if it is unknown."
-        problems.add(table.complaint(column, negative, "has negative costs", mend))
+        advice = "Use 0 for a gift, or leave the cost empty if it is unknown."
+        problems.add(table.complaint(column, negative, "has negative costs", advice))
     blank = table.blanks(column)
     if len(rows := np.flatnonzero(blank & (status == Status.REQUIRED))):
         problems.add(table.complaint(column, rows, "is empty for required parcels", "Price them."))
     unpriced = blank & (status == Status.AVAILABLE)
     if len(rows := np.flatnonzero(unpriced)):
         what = f"is empty for {counted(len(rows), 'available parcel')}"
-        watch.warn(table.complaint(column, rows, what, "A parcel without a cost is never bought."))
+        monitor.warn(
+            table.complaint(column, rows, what, "A parcel without a cost is never bought.")
+        )
     return np.where(unpriced, Status.UNPRICED, status), cost
 
 
 def _warn_of_odd_costs(
-    table: Table, column: str, cost: Floats, for_sale: Bools, watch: Watch
+    table: Table, column: str, cost: Floats, for_sale: Bools, monitor: Monitor
 ) -> None:
-    warn_if_numbering(table, column, cost, "cost", watch)
+    warn_if_numbering(table, column, cost, "cost", monitor)
     if _PER_AREA.search(column) and "area" not in column.lower():
-        watch.warn(
+        monitor.warn(
             f"In '{table.name}', the name of field '{column}' suggests an amount for a unit of "
             "area. It is used as the price of the whole parcel. If that is wrong, multiply it by "
             "the parcel's area."
         )
     if len(free := np.flatnonzero(for_sale & (cost == 0))):
         what = f"is 0 for {counted(len(free), 'parcel')} for sale"
-        mend = "Such a parcel is taken as a gift. If its price is unknown, leave the cost empty."
-        watch.warn(table.complaint(column, free, what, mend))
+        advice = "Such a parcel is taken as a gift. If its price is unknown, leave the cost empty."
+        monitor.warn(table.complaint(column, free, what, advice))

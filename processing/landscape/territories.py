@@ -12,16 +12,18 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..engine.arrays import Bools, Floats, Ints
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..tables.field_checks import check_roles, warn_if_numbering
 from ..tables.flags import read_flags
 from ..tables.identifiers import NOWHERE, key_of, read_ids, warn_of_near_misses
 from ..tables.numbers import read_quantities
-from ..tables.table import Problems, Table, counted, listing
-from .habitat.derive import Derived
+from ..tables.problems import InputProblems
+from ..tables.table import Table
+from ..tables.wording import counted, listing
+from .habitat.derive import DerivedTerritories
 from .layer import Layer, Shapes
 from .parcels import Parcels
-from .projection import Frame
+from .projection import Projection
 from .shapes import POINT, POLYGON, centres_of, first_at_same_place, shapes_of
 
 ID_FIELD = "territory_id"
@@ -82,45 +84,47 @@ class Territories:
 def read_territories(
     layer: Layer,
     fields: TerritoryFields,
-    frame: Frame | None,
-    problems: Problems,
-    watch: Watch,
+    projection: Projection | None,
+    problems: InputProblems,
+    monitor: Monitor,
     *,
     referred_to: bool = True,
 ) -> Territories | None:
-    """The territories, or None without a `frame`; their fields are checked either way.
+    """The territories, or None without a `projection`; their fields are checked either way.
 
     `referred_to` says that another table names them by their IDs.
     """
     table = layer.table
-    check_roles(table, asdict(fields), watch)
-    ids = _read_ids(table, fields.id, referred_to, problems, watch)
+    check_roles(table, asdict(fields), monitor)
+    ids = _read_ids(table, fields.id, referred_to, problems, monitor)
     occupied = read_flags(table, fields.occupied, problems)
     if fields.occupied and len(table) > 1 and occupied.all():
-        watch.warn(f"In '{table.name}', field '{fields.occupied}' makes every territory occupied.")
+        monitor.warn(
+            f"In '{table.name}', field '{fields.occupied}' makes every territory occupied."
+        )
     weight, extinction = np.ones(len(table)), np.full(len(table), np.nan)
     if fields.weight:
         weight = read_quantities(table, fields.weight, problems)
-        warn_if_numbering(table, fields.weight, weight, "weight", watch)
+        warn_if_numbering(table, fields.weight, weight, "weight", monitor)
         if not weight.any() and not problems:
-            watch.warn(f"In '{table.name}', field '{fields.weight}' is 0 for every territory.")
+            monitor.warn(f"In '{table.name}', field '{fields.weight}' is 0 for every territory.")
     if fields.extinction:
         extinction = read_quantities(table, fields.extinction, problems, ceiling=1, default=np.nan)
-    if frame is None:
+    if projection is None:
         return None
 
-    geometry = shapes_of(layer, frame, (POINT, POLYGON), problems, watch)
+    geometry = shapes_of(layer, projection, (POINT, POLYGON), problems, monitor)
     placed = np.flatnonzero(~shapely.is_missing(geometry))
     placed = placed[np.lexsort((extinction[placed], -weight[placed], ~occupied[placed]))]
     xy = centres_of(geometry)
     leader = placed[first_at_same_place(xy[placed])]
     rows = np.unique(leader)
     if len(repeats := np.sort(placed[leader != placed])):
-        watch.warn(
+        monitor.warn(
             f"'{layer.name}' has {counted(len(repeats), 'territory')} at the same place as another "
             f"({table.mention(repeats)}). Coincident territories count as one, occupied if any is."
         )
-    rows = rows[np.argsort(frame.rank(xy[rows]), kind="stable")]
+    rows = rows[np.argsort(projection.rank(xy[rows]), kind="stable")]
     of_row = np.full(len(table), NOWHERE, np.int64)
     of_row[rows] = np.arange(len(rows))
     of_row[placed] = of_row[leader]
@@ -128,14 +132,16 @@ def read_territories(
     return Territories(table, rows, of_row, ids, *(column[rows] for column in columns))
 
 
-def from_derived(derived: Derived, name: str) -> Territories:
+def from_derived(derived: DerivedTerritories, name: str) -> Territories:
     rows, ids = np.arange(len(derived.xy)), range(1, len(derived.xy) + 1)
     points, rate = shapely.points(derived.xy), np.full(len(rows), np.nan)
     table, weight = Table(name, {}, ids), np.ones(len(rows))
     return Territories(table, rows, rows, ids, points, derived.xy, derived.occupied, weight, rate)
 
 
-def occupy(territories: Territories, sites: Floats, parcels: Parcels, watch: Watch) -> Territories:
+def occupy(
+    territories: Territories, sites: Floats, parcels: Parcels, monitor: Monitor
+) -> Territories:
     """Mark the territory of each site as occupied.
 
     That is the one which holds the site, or else the nearest in the same parcel, no further off
@@ -151,30 +157,30 @@ def occupy(territories: Territories, sites: Floats, parcels: Parcels, watch: Wat
     home[site] = holder
 
     if stray := np.count_nonzero(home == NOWHERE):
-        watch.warn(
+        monitor.warn(
             f"{stray:,} of {counted(len(sites), 'occupied site')} had no territory of "
             f"'{territories.table.name}' nearby in the same parcel, and had to be left out. "
             "'Derive territories' makes a territory of every site."
         )
     home = home[home != NOWHERE]
     if shared := len(home) - len(np.unique(home)):
-        watch.warn(f"{counted(shared, 'occupied site')} fell in a territory with another site.")
+        monitor.warn(f"{counted(shared, 'occupied site')} fell in a territory with another site.")
     occupied = territories.occupied.copy()
     occupied[home] = True
     return replace(territories, occupied=occupied)
 
 
 def _read_ids(
-    table: Table, column: str | None, referred_to: bool, problems: Problems, watch: Watch
+    table: Table, column: str | None, referred_to: bool, problems: InputProblems, monitor: Monitor
 ) -> Sequence[Any]:
     """Without a `column`, the field that 'Derive territories' writes is used if it is there."""
     rows = range(1, len(table) + 1)
     if column is None and not table.find(ID_FIELD):
         return rows
-    faults = problems if column or referred_to else Problems()
+    faults = problems if column or referred_to else InputProblems()
     ids = read_ids(table, column or ID_FIELD, faults)
     if faults and faults is not problems:
-        watch.warn(f"{faults.error()} For this run, the territories are numbered from 1 instead.")
+        monitor.warn(f"{faults.error()} For this run, the territories are numbered from 1 instead.")
         return rows
-    warn_of_near_misses(map(key_of, ids), f"'{table.name}'", watch)
+    warn_of_near_misses(map(key_of, ids), f"'{table.name}'", monitor)
     return ids

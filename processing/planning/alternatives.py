@@ -9,7 +9,7 @@ import numpy as np
 from ..engine.arrays import Bools, Floats, Plan
 from ..engine.search.scoring import Scorer
 from ..engine.search.substitutes import Substitutes
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ def find_alternatives(
     xy: Floats,
     hints: Bools,
     searches: int,
-    watch: Watch,
+    monitor: Monitor,
 ) -> Alternatives:
     """Plans are found on one sample and judged by the `scorer` on another, lest luck flatter them.
 
@@ -55,19 +55,19 @@ def find_alternatives(
 
     found = []
     for action in chosen:
-        if watch.expired():
+        if monitor.expired():
             break
         respent = substitutes.respend(action, nearest(action))
         found.append((action, respent.best))
         rivals += [respent.swaps, respent.best[None]]
-        watch.advance(0.25 / len(chosen))
+        monitor.advance(0.25 / len(chosen))
     judge(found)
 
     found, worst = [], sorted(loss, key=lambda action: -loss[action])[:searches]
     for action in worst:
-        if watch.expired():
+        if monitor.expired():
             break
-        part = watch.part(0.75 / len(worst))
+        part = monitor.part(0.75 / len(worst))
         found.append(
             (action, substitutes.search(action, best[action], nearest(action), hints, part))
         )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ..engine.certificate import Certificate
 from ..engine.search.effort import Effort, Method, Search
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 
 #: In percent.
 WIDE_GAP = 5.0
@@ -44,15 +44,15 @@ def gap_in_words(certificate: Certificate | None) -> str:
 def warn_of_doubts(
     certificate: Certificate | None,
     search: Search,
-    watch: Watch,
+    monitor: Monitor,
     subject: str = "the plan",
     nesting: float = 0.0,
 ) -> None:
     """`nesting` is the part of the gap that comes from holding a smaller budget's plan."""
-    if watch.cut_short:
+    if monitor.cut_short:
         limit = f" of {search.time_limit:g} s" if search.time_limit else ""
         valid = " The upper bound is still valid." if certificate else ""
-        watch.warn(
+        monitor.warn(
             f"The run was cut short by the time limit{limit}. This is the best plan found so far, "
             f"and another run may find a different one.{valid}"
         )
@@ -63,7 +63,7 @@ def warn_of_doubts(
     )
     if not certificate.has_limit:
         doubt = f"This run gives no limit on how far {subject} may be from the best one."
-    watch.warn(f"{doubt} {_cause(certificate, search, watch.cut_short, nesting)}")
+    monitor.warn(f"{doubt} {_cause(certificate, search, monitor.cut_short, nesting)}")
 
 
 def _cause(certificate: Certificate, search: Search, cut_short: bool, nesting: float) -> str:

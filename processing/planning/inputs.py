@@ -10,18 +10,19 @@ from ..engine.arrays import Floats
 from ..landscape.dispersal.kernel import Connections, ListedDistances
 from ..landscape.dispersal.link_table import read_links
 from ..landscape.dispersal.scenarios import Scenarios, read_scenarios
-from ..landscape.habitat.derive import Deriver
+from ..landscape.habitat.derive import TerritoryDeriver
 from ..landscape.habitat.packer import Habitat
 from ..landscape.layer import Layer
 from ..landscape.parcels import Parcels, read_parcels
-from ..landscape.projection import Frame, Placed
+from ..landscape.projection import LayerOrRaster, Projection
 from ..landscape.records import presences
 from ..landscape.sites import read_sites
 from ..landscape.status import ParcelFields
 from ..landscape.territories import Territories, TerritoryFields, occupy, read_territories
 from ..runtime.errors import InputError
-from ..runtime.monitor import Watch
-from ..tables.table import Problems, Table
+from ..runtime.monitor import Monitor
+from ..tables.problems import InputProblems
+from ..tables.table import Table
 from .settings import Species, check_habitat, check_species
 
 MOST_TERRITORIES = 250_000
@@ -43,22 +44,22 @@ class Inputs:
 
 
 @dataclass(frozen=True)
-class Reading:
-    """Inputs that lie in one frame. They are fit for use only if there were no problems."""
+class CheckedInputs:
+    """Inputs that lie in one projection. They are fit for use only if there were no problems."""
 
     inputs: Inputs
-    frame: Frame
+    projection: Projection
     parcels: Parcels
-    territories: Territories | Deriver
+    territories: Territories | TerritoryDeriver
     sites: Floats
     #: Links among territories that are yet to be derived are read only then.
     links: Connections | ListedDistances | None
     scenarios: Scenarios | None
 
 
-def read_inputs(inputs: Inputs, problems: Problems, watch: Watch) -> Reading:
+def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> CheckedInputs:
     """Raises only if the layers cannot be brought together; the caller refuses the rest."""
-    watch.part(0, "Checking the inputs")
+    monitor.part(0, "Checking the inputs")
     species, source = inputs.species, inputs.territories
     check_species(species, problems)
     if isinstance(source, Habitat):
@@ -69,7 +70,7 @@ def read_inputs(inputs: Inputs, problems: Problems, watch: Watch) -> Reading:
             "that marks the occupied territories."
         )
     occupied = (
-        None if inputs.occupied is None else occupied_records(inputs.occupied, problems, watch)
+        None if inputs.occupied is None else occupied_records(inputs.occupied, problems, monitor)
     )
     if isinstance(source, Layer) and len(source.table) > MOST_TERRITORIES:
         raise InputError(
@@ -79,43 +80,49 @@ def read_inputs(inputs: Inputs, problems: Problems, watch: Watch) -> Reading:
     scenarios = None
     if inputs.scenarios is not None:
         scenarios = read_scenarios(
-            inputs.scenarios, species.kernel, species.extinction, problems, watch
+            inputs.scenarios, species.kernel, species.extinction, problems, monitor
         )
 
-    placed: list[Placed] = [
+    placed: list[LayerOrRaster] = [
         source.raster if isinstance(source, Habitat) else source,
         inputs.parcels,
     ]
-    frame = Frame.around(inputs.parcels, [*placed, *filter(None, [occupied])], problems, watch)
-    parcels = read_parcels(inputs.parcels, inputs.parcel_fields, frame, problems, watch)
-    territories: Territories | Deriver | None = None
+    projection = Projection.around(
+        inputs.parcels, [*placed, *filter(None, [occupied])], problems, monitor
+    )
+    parcels = read_parcels(inputs.parcels, inputs.parcel_fields, projection, problems, monitor)
+    territories: Territories | TerritoryDeriver | None = None
     if isinstance(source, Layer):
         fields, linked = inputs.territory_fields, inputs.links is not None
-        territories = read_territories(source, fields, frame, problems, watch, referred_to=linked)
-    elif frame:
-        territories = Deriver(source, frame, parcels, problems)
-    if frame is None or parcels is None or territories is None:
+        territories = read_territories(
+            source, fields, projection, problems, monitor, referred_to=linked
+        )
+    elif projection:
+        territories = TerritoryDeriver(source, projection, parcels, problems)
+    if projection is None or parcels is None or territories is None:
         raise problems.error()
 
     area = source.area if isinstance(source, Habitat) else None
-    sites = read_sites(occupied, frame, area, problems, watch) if occupied else np.empty((0, 2))
+    sites = (
+        read_sites(occupied, projection, area, problems, monitor) if occupied else np.empty((0, 2))
+    )
     links = None
     if isinstance(territories, Territories):
         if len(sites) and len(territories):
-            territories = occupy(territories, sites, parcels, watch)
+            territories = occupy(territories, sites, parcels, monitor)
         if not territories.occupied.any() and not problems:
             cause = f"field '{inputs.territory_fields.occupied}' is true for none of them"
             problems.add(
                 f"No territory of '{territories.table.name}' is occupied, so nothing can spread: "
                 f"{'no occupied site is near one' if len(sites) else cause}."
             )
-        links = links_among(territories, inputs.links, scenarios, problems, watch)
-    return Reading(inputs, frame, parcels, territories, sites, links, scenarios)
+        links = links_among(territories, inputs.links, scenarios, problems, monitor)
+    return CheckedInputs(inputs, projection, parcels, territories, sites, links, scenarios)
 
 
-def occupied_records(layer: Layer, problems: Problems, watch: Watch) -> Layer | None:
+def occupied_records(layer: Layer, problems: InputProblems, monitor: Monitor) -> Layer | None:
     """The records of a presence; None if there are none, which is refused."""
-    layer = presences(layer, watch)
+    layer = presences(layer, monitor)
     if not len(layer.table):
         problems.add(f"'{layer.name}' has no occupied site, so nothing can spread.")
         return None
@@ -126,20 +133,20 @@ def links_among(
     territories: Territories,
     table: Table | None,
     scenarios: Scenarios | None,
-    problems: Problems,
-    watch: Watch,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Connections | ListedDistances | None:
     if table is None:
         return None
     own_kernels = scenarios is not None and scenarios.set_kernel
-    links = read_links(table, territories, own_kernels, problems, watch)
+    links = read_links(table, territories, own_kernels, problems, monitor)
     if own_kernels and isinstance(links, Connections):
         problems.add(
             f"The scenarios set the kernel, but '{table.name}' has fixed probabilities and no "
             "distances. Add a field distance, or keep only extinction in the scenarios."
         )
     elif own_kernels and links is not None:
-        watch.warn(
+        monitor.warn(
             f"The scenarios' kernels are applied to the distances in '{table.name}'. Pairs that "
             "it lacks are never linked, so make it with the farthest-reaching scenario."
         )

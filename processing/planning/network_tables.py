@@ -10,11 +10,13 @@ import numpy as np
 
 from ..engine.arrays import Floats, Ints
 from ..engine.model.network import Edges, Network
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..tables.flags import read_flags
 from ..tables.identifiers import NOWHERE, look_up, read_ids, read_keys, warn_of_near_misses
 from ..tables.numbers import read_numbers, read_quantities
-from ..tables.table import Problems, Table, counted, is_blank, listing
+from ..tables.problems import InputProblems
+from ..tables.table import Table, is_blank
+from ..tables.wording import counted, listing
 
 
 @dataclass(frozen=True)
@@ -26,17 +28,17 @@ class PricedNetwork:
 
 
 def read_network(
-    edges: Table, actions: Table, nodes: Table | None, problems: Problems, watch: Watch
+    edges: Table, actions: Table, nodes: Table | None, problems: InputProblems, monitor: Monitor
 ) -> PricedNetwork:
     """Nodes and actions are numbered in order of their IDs, so row order plays no part."""
     edges, actions = edges.headed_by("from_id"), actions.headed_by("action_id")
-    _check_table(edges, ("from_id", "to_id", "probability", "action_id"), watch)
-    _check_table(actions, ("action_id", "cost", "node_id", "kind"), watch)
+    _check_table(edges, ("from_id", "to_id", "probability", "action_id"), monitor)
+    _check_table(actions, ("action_id", "cost", "node_id", "kind"), monitor)
     if nodes is None:
         nodes = Table("nodes", {"node_id": []}, [])
     else:
         nodes = nodes.headed_by("node_id")
-        _check_table(nodes, ("node_id", "reward", "source"), watch)
+        _check_table(nodes, ("node_id", "reward", "source"), monitor)
     read_ids(nodes, "node_id", problems)
     named = [(edges, "from_id"), (edges, "to_id"), (nodes, "node_id")]
     node_number = _numbering([key for t, name in named for key in read_keys(t, name, problems)])
@@ -69,53 +71,53 @@ def read_network(
 
     ids = dict(zip(action.tolist(), actions.column("action_id", problems) or ()))
     used = {*buyer.tolist(), *(pair[0] for pairs in added.values() for pair in pairs)}
-    warn_of_near_misses(node_number, "the nodes", watch)
-    warn_of_near_misses(action_number, "the actions", watch)
+    warn_of_near_misses(node_number, "the nodes", monitor)
+    warn_of_near_misses(action_number, "the actions", monitor)
     in_use = np.concatenate([tail, head, [node for _, node in added["source"]]]).astype(int)
-    _warn_of_loose_nodes(nodes, list(node_number), listed, in_use, watch)
+    _warn_of_loose_nodes(nodes, list(node_number), listed, in_use, monitor)
     if idle := [ids[number] for number in ids if number not in used]:
-        watch.warn(f"In '{actions.name}', these actions act on no node or edge: {listing(idle)}.")
+        monitor.warn(f"In '{actions.name}', these actions act on no node or edge: {listing(idle)}.")
     order = np.lexsort((buyer, probability, head, tail))
     ordered = Edges(tail[order], head[order], probability[order], buyer[order])
     if twins := np.count_nonzero(
         ~np.diff([ordered.tail, ordered.head, ordered.action]).any(axis=0)
     ):
-        watch.warn(
+        monitor.warn(
             f"'{edges.name}' repeats {counted(twins, 'edge')}. Each row is a separate chance."
         )
-    watch.info(
+    monitor.info(
         f"The network has {counted(len(reward), 'node')}, {counted(len(edges), 'edge')} and "
         f"{counted(len(costs), 'action')}."
     )
-    network = Network(reward, source, ordered, len(costs), added["node"], added["source"], watch)
+    network = Network(reward, source, ordered, len(costs), added["node"], added["source"], monitor)
     return PricedNetwork(network, [ids[number] for number in range(len(costs))], costs)
 
 
-def _check_table(table: Table, names: Sequence[str], watch: Watch) -> None:
+def _check_table(table: Table, names: Sequence[str], monitor: Monitor) -> None:
     """Warn if it is empty, or has a field that may be a misspelling of one of the `names`."""
     if not len(table):
-        watch.warn(f"'{table.name}' has a header but no rows.")
+        monitor.warn(f"'{table.name}' has a header but no rows.")
     known = {table.find(name) for name in (*names, "fid")}
     others = [name for name in table.columns if name not in known]
     missing = [name for name in names if not table.find(name)]
     if others and missing:
-        watch.warn(
+        monitor.warn(
             f"In '{table.name}', these fields were not used: {listing(others)}. If one of them "
             f"stands for {' or '.join(missing)}, give it that name."
         )
 
 
 def _warn_of_loose_nodes(
-    nodes: Table, names: list[str | None], listed: Ints, in_use: Ints, watch: Watch
+    nodes: Table, names: list[str | None], listed: Ints, in_use: Ints, monitor: Monitor
 ) -> None:
     """A mistyped ID makes a node of its own, which is on one side of these two lists only."""
     if len(loose := np.setdiff1d(listed, in_use)):
-        watch.warn(
+        monitor.warn(
             f"In '{nodes.name}', these IDs match no edge: {listing(names[n] for n in loose)}. "
             "Check their spelling."
         )
     if len(nodes) and len(unlisted := np.setdiff1d(in_use, listed)):
-        tell = watch.warn if nodes.find("reward") else watch.info
+        tell = monitor.warn if nodes.find("reward") else monitor.info
         tell(
             f"'{nodes.name}' does not list {counted(len(unlisted), 'node')} of the edges "
             f"({listing(names[n] for n in unlisted)}). Such a node has a reward of 1 and is not a "
@@ -127,13 +129,13 @@ def _numbering(keys: list[str | None]) -> dict[str | None, int]:
     return {key: number for number, key in enumerate(sorted({key for key in keys if key}))}
 
 
-def _costs(actions: Table, action: Ints, count: int, problems: Problems) -> Floats:
+def _costs(actions: Table, action: Ints, count: int, problems: InputProblems) -> Floats:
     """An action's cost may stand on each of its rows, or on just one."""
     cost, blank = read_numbers(actions, "cost", problems, money=True), actions.blanks("cost")
     costs = np.full(count + 1, np.nan)
     given = np.isfinite(cost)
     costs[action[given]] = cost[given]
-    for rows, what, mend in (
+    for rows, what, advice in (
         (cost < 0, "has negative costs", "Use 0 or more."),
         (
             given & (costs[action] != cost),
@@ -143,12 +145,12 @@ def _costs(actions: Table, action: Ints, count: int, problems: Problems) -> Floa
         (blank & np.isnan(costs[action]), "is empty for an action", "Give every action a cost."),
     ):
         if rows.any():
-            problems.add(actions.complaint("cost", np.flatnonzero(rows), what, mend))
+            problems.add(actions.complaint("cost", np.flatnonzero(rows), what, advice))
     return costs[:-1]
 
 
 def _targets(
-    actions: Table, action: Ints, node_number: dict[str | None, int], problems: Problems
+    actions: Table, action: Ints, node_number: dict[str | None, int], problems: InputProblems
 ) -> dict[str, list[tuple[int, int]]]:
     """For each kind, the pairs of an action and the node that it acts on."""
     added: dict[str, list[tuple[int, int]]] = {"node": [], "source": []}

@@ -1,4 +1,4 @@
-"""What a plan is expected to bring, from simulated futures that played no part in choosing it."""
+"""What a plan is expected to bring, from cascades that played no part in choosing it."""
 
 from __future__ import annotations
 
@@ -13,17 +13,17 @@ from ..engine.arrays import Bools, Floats, Ints
 from ..engine.budget import exact_sum
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import Estimate
-from ..engine.model.simulation import NEVER, Futures, simulate
+from ..engine.model.simulation import NEVER, Simulation, simulate
 from ..runtime.errors import InputError
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
-from ..tables.table import counted
-from .output_table import Column, Sheet
+from ..tables.wording import counted
+from .output_table import Column, OutputTable
 from .study import Study
 
-#: The band around a trajectory holds the middle 90% of the futures.
+#: The band around a trajectory holds the middle 90% of the cascades.
 BAND = (5, 95)
-#: Yearly totals that may be kept, over all plans and futures.
+#: Yearly totals that may be kept, over all plans and cascades.
 MOST_TOTALS = 200_000_000
 
 
@@ -32,41 +32,41 @@ def at_once(bought: Bools) -> Ints:
     return np.where(bought, 0, NEVER)
 
 
-def run_futures(
+def simulate_plans(
     study: Study,
     schedules: Ints,
-    runs: int,
-    watch: Watch,
+    cascade_count: int,
+    monitor: Monitor,
     workers: Workers,
     purpose: Purpose = Purpose.TEST,
-) -> Futures:
+) -> Simulation:
     """Simulate each row of `schedules`. A seed gives every plan the same random numbers."""
-    keys = cascade_keys(int(study.inputs.species.seed), purpose, runs)
+    keys = cascade_keys(int(study.inputs.species.seed), purpose, cascade_count)
     openings = np.array([study.opening(schedule) for schedule in schedules])
-    return simulate(study.dynamics, study.territories.weight, openings, keys, watch, workers)
+    return simulate(study.dynamics, study.territories.weight, openings, keys, monitor, workers)
 
 
-def check_runs(study: Study, plans: int, runs: int) -> None:
-    if (most := MOST_TOTALS // (plans * (study.dynamics.horizon + 1))) < runs:
+def check_test_size(study: Study, plans: int, cascade_count: int) -> None:
+    if (most := MOST_TOTALS // (plans * (study.dynamics.horizon + 1))) < cascade_count:
         raise InputError(
-            f"{runs:,} test cascades of {counted(study.dynamics.horizon, 'year')} would not fit in "
-            f"memory. Ask for at most {most:,}."
+            f"{cascade_count:,} test futures of {counted(study.dynamics.horizon, 'year')} would "
+            f"not fit in memory. Ask for at most {most:,}."
         )
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """The first plan of `futures` is the one in question, and the second buys nothing."""
+    """The first plan of `simulation` is the one in question, and the second buys nothing."""
 
     study: Study
     bought: Bools
-    futures: Futures
+    simulation: Simulation
     warnings: Sequence[str]
 
     @property
     def final(self) -> Floats:
-        """The result of each simulated plan (rows) in each future."""
-        return self.futures.totals[:, :, -1]
+        """The result of each simulated plan (rows) in each cascade."""
+        return self.simulation.totals[:, :, -1]
 
     @property
     def expected(self) -> Estimate:
@@ -81,7 +81,7 @@ class Outcome:
             "EXPECTED": self.expected.mean,
             "EXPECTED_ERROR": self.expected.error,
             "BASELINE": float(self.final[1].mean()),
-            "EXTINCTION_RISK": float(self.futures.extinct[0].mean()),
+            "EXTINCTION_RISK": float(self.simulation.extinct[0].mean()),
             "COST": self.cost,
             "COUNT": int(self.bought.sum()),
         }
@@ -91,31 +91,33 @@ class Outcome:
         return (
             f"After {horizon}, expect {self.expected.mean:,.1f} occupied territories (standard "
             f"error {self.expected.error:.2g}), against {self.final[1].mean():,.1f} if nothing is "
-            f"bought. The species dies out in {self.futures.extinct[0].mean():.1%} of "
+            f"bought. The species dies out in {self.simulation.extinct[0].mean():.1%} of "
             f"{self.expected.draws:,} simulated futures."
         )
 
-    def parcel_sheet(self, **columns: Column) -> Sheet:
+    def plan_table(self, **columns: Column) -> OutputTable:
         """The parcels that are bought, with any `columns` that are given for all parcels."""
         parcels, chosen = self.study.parcels, np.flatnonzero(self.bought)
         own = {name: column.take(chosen) for name, column in columns.items()}
-        return Sheet.beside(parcels.layer.table, parcels.rows[chosen], own)
+        return OutputTable.beside(parcels.layer.table, parcels.rows[chosen], own)
 
-    def occupancy_sheet(self) -> Sheet:
+    def occupancy_table(self) -> OutputTable:
         """Every input territory; NULL for one that was merged with another or has no geometry."""
-        study, chance = self.study, self.futures.occupancy[-1]
+        study, chance = self.study, self.simulation.occupancy[-1]
         if study.derived is not None:
             columns = {**study.derived.columns, "p_occupied": Column(float, chance)}
-            return Sheet(columns, study.derived.geometry, "Point", study.derived.crs)
+            return OutputTable(columns, study.derived.geometry, "Point", study.derived.crs)
         table = study.territories.table
         by_row = np.full(len(table), np.nan)
         by_row[study.territories.rows] = chance
-        return Sheet.beside(table, np.arange(len(table)), {"p_occupied": Column(float, by_row)})
+        return OutputTable.beside(
+            table, np.arange(len(table)), {"p_occupied": Column(float, by_row)}
+        )
 
-    def trajectory_sheet(self) -> Sheet:
-        plan, nothing = self.futures.totals[:2]
+    def trajectory_table(self) -> OutputTable:
+        plan, nothing = self.simulation.totals[:2]
         low, high = np.percentile(plan, BAND, axis=0)
-        return Sheet(
+        return OutputTable(
             {
                 "year": Column(int, np.arange(plan.shape[1])),
                 "expected": Column(float, plan.mean(axis=0)),
@@ -125,9 +127,9 @@ class Outcome:
             }
         )
 
-    def yearly_sheet(self, first_year: int) -> Sheet:
+    def yearly_table(self, first_year: int) -> OutputTable:
         """A point for each territory in each year in which it is ever occupied."""
-        study, occupancy = self.study, self.futures.occupancy
+        study, occupancy = self.study, self.simulation.occupancy
         year, territory = np.nonzero(occupancy)
         dates = [date(first_year + offset, 1, 1) for offset in range(len(occupancy) + 1)]
         columns = {
@@ -138,5 +140,5 @@ class Outcome:
             "end_date": Column(date, dates).take(year + 1),
         }
         crs = study.inputs.territories.crs
-        points = study.frame.send(shapely.points(study.territories.xy), crs)
-        return Sheet(columns, points[territory], "Point", crs)
+        points = study.projection.send(shapely.points(study.territories.xy), crs)
+        return OutputTable(columns, points[territory], "Point", crs)

@@ -54,7 +54,7 @@ class Segments:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class OutputTable:
     """New `columns`: alone, with `geometry` of their own, or beside some `rows` of an input."""
 
     columns: dict[str, Column]
@@ -66,7 +66,7 @@ class Sheet:
     rows: Ints | None = None
 
     @classmethod
-    def beside(cls, base: Table, rows: Ints, columns: dict[str, Column]) -> Sheet:
+    def beside(cls, base: Table, rows: Ints, columns: dict[str, Column]) -> OutputTable:
         """The input's `rows` in their own order, with the `columns` that are given for them."""
         order = np.argsort(rows)
         columns = {name: column.take(order) for name, column in columns.items()}

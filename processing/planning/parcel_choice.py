@@ -15,8 +15,9 @@ from ..engine.search.effort import Method, Search
 from ..engine.search.resources import sized_workload
 from ..landscape.parcels import Parcels
 from ..landscape.status import Status
-from ..runtime.monitor import Watch
-from ..tables.table import Problems, amount, counted
+from ..runtime.monitor import Monitor
+from ..tables.problems import InputProblems
+from ..tables.wording import amount, counted
 from .settings import check_range
 from .study import Study
 
@@ -24,24 +25,24 @@ _SAME_UNIT = "Check that the budget and the costs are in the same unit, such as 
 
 
 @dataclass(frozen=True)
-class Purchase:
+class ParcelChoice:
     """The engine's problem for a study. Its actions are the available parcels with territories."""
 
     study: Study
     actions: Ints
-    problem: saa.Problem
+    problem: saa.SearchProblem
 
     @classmethod
     def of(
-        cls, study: Study, limits: Sequence[float], search: Search, nested: bool, watch: Watch
-    ) -> Purchase:
+        cls, study: Study, limits: Sequence[float], search: Search, nested: bool, monitor: Monitor
+    ) -> ParcelChoice:
         required, cost = study.having(Status.REQUIRED), study.parcels.cost
-        actions = np.flatnonzero(study.having(Status.AVAILABLE) & (study.holdings > 0))
+        actions = np.flatnonzero(study.having(Status.AVAILABLE) & (study.territory_counts > 0))
         model, seed = study.model(actions, required), int(study.inputs.species.seed)
         budgets = [Budget.of(cost[actions], limit, cost[required]) for limit in limits]
         allowed = budgets[-1].within_reach()
-        load = sized_workload(model, allowed, search, seed, watch)
-        return cls(study, actions, saa.Problem(model, budgets, seed, search, load, nested))
+        load = sized_workload(model, allowed, search, seed, monitor)
+        return cls(study, actions, saa.SearchProblem(model, budgets, seed, search, load, nested))
 
     def parcels_of(self, plan: Bools) -> Bools:
         """All that is bought under a plan of actions: required parcels too."""
@@ -49,29 +50,33 @@ class Purchase:
         bought[self.actions[plan]] = True
         return bought
 
-    def explain(self, plan: Bools, budget: Budget, watch: Watch) -> None:
+    def explain(self, plan: Bools, budget: Budget, monitor: Monitor) -> None:
         """Say why a plan is empty, or leaves money for more."""
         affordable = budget.affordable(plan)
         beyond = " beyond the required parcels" * bool(self.study.having(Status.REQUIRED).any())
         if plan.any():
             if budget.allows(np.ones_like(plan)):
-                watch.warn(
+                monitor.warn(
                     f"The budget covers all available land that holds a territory, which costs "
                     f"{amount(budget.costs.sum())}. Only parcels that were found to help are "
                     f"bought. {_SAME_UNIT}"
                 )
             elif affordable.any():
-                watch.info("Some money is left over: nothing that it could buy was found to help.")
+                monitor.info(
+                    "Some money is left over: nothing that it could buy was found to help."
+                )
         elif not len(plan):
-            watch.warn(f"Nothing is bought{beyond}: no available parcel holds a territory.")
+            monitor.warn(f"Nothing is bought{beyond}: no available parcel holds a territory.")
         elif not affordable.any():
-            watch.warn(
+            monitor.warn(
                 f"Nothing is bought{beyond}: the budget leaves {amount(float(budget.limit))}, and "
                 f"the cheapest parcel with a territory costs {amount(budget.costs.min())}. "
                 f"{_SAME_UNIT}"
             )
         else:
-            watch.warn(f"Nothing is bought{beyond}. {nothing_found(self.problem.search, 'parcel')}")
+            monitor.warn(
+                f"Nothing is bought{beyond}. {nothing_found(self.problem.search, 'parcel')}"
+            )
 
 
 def nothing_found(search: Search, noun: str) -> str:
@@ -84,12 +89,12 @@ def nothing_found(search: Search, noun: str) -> str:
     return f"The search found no {noun}s within the budget that help in the simulated futures."
 
 
-def timed(search: Search, watch: Watch) -> Watch:
-    """The watch for a whole run, which expires at the search's time limit."""
-    return watch.part(1, seconds=search.time_limit or math.inf)
+def timed(search: Search, monitor: Monitor) -> Monitor:
+    """The monitor for a whole run, which expires at the search's time limit."""
+    return monitor.part(1, seconds=search.time_limit or math.inf)
 
 
-def check_budget(limit: float, parcels: Parcels, problems: Problems) -> None:
+def check_budget(limit: float, parcels: Parcels, problems: InputProblems) -> None:
     check_range(problems, "The budget", limit)
     required = np.flatnonzero((parcels.status == Status.REQUIRED) & np.isfinite(parcels.cost))
     owed = exact_sum(parcels.cost[required])

@@ -8,57 +8,64 @@ import shapely
 from ..engine.arrays import Bools
 from ..landscape.layer import Layer, Shapes
 from ..landscape.parcels import Parcels
-from ..landscape.projection import Frame
+from ..landscape.projection import Projection
 from ..landscape.shapes import POINT, POLYGON, shapes_of
 from ..landscape.status import Status
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..tables.field_checks import check_roles
 from ..tables.flags import read_marks
 from ..tables.identifiers import NOWHERE
-from ..tables.table import Problems, counted
-from .inputs import Reading
+from ..tables.problems import InputProblems
+from ..tables.wording import counted
+from .inputs import CheckedInputs
 
 #: A polygon *is* a parcel if they share this much of their union.
 _SAME_SHAPE = 0.9
 
 
 def read_plan(
-    reading: Reading, layer: Layer | None, field: str | None, problems: Problems, watch: Watch
+    checked: CheckedInputs,
+    layer: Layer | None,
+    field: str | None,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Bools:
     """The parcels that are bought: the plan's that are for sale, and all required ones."""
-    parcels = reading.parcels
+    parcels = checked.parcels
     chosen = np.zeros(len(parcels), bool)
     if layer is not None and field:
         problems.add("The plan is given twice. Choose either a plan layer or a plan field.")
     elif field:
-        check_roles(parcels.layer.table, {"plan": field}, watch)
-        chosen = read_marks(parcels.layer.table, field, "plan", problems, watch)[parcels.rows]
+        check_roles(parcels.layer.table, {"plan": field}, monitor)
+        chosen = read_marks(parcels.layer.table, field, "plan", problems, monitor)[parcels.rows]
     elif layer is not None and len(layer.table):
-        chosen = _match(layer, reading, problems, watch)
+        chosen = _match(layer, checked, problems, monitor)
     if not (chosen & (parcels.status != Status.CONSERVED)).any() and not problems:
         which = " that is not conserved already" if chosen.any() else ""
-        watch.warn(
+        monitor.warn(
             f"The plan holds no parcel{which}, so nothing is bought beyond what is required."
         )
 
     for status, reason in ((Status.EXCLUDED, "excluded"), (Status.UNPRICED, "without a cost")):
         if len(barred := np.flatnonzero(chosen & (parcels.status == status))):
-            watch.warn(
+            monitor.warn(
                 f"Left out of the plan: {counted(len(barred), 'parcel')} {reason} "
                 f"({parcels.mention(barred)})."
             )
     required = parcels.status == Status.REQUIRED
     if added := np.count_nonzero(required & ~chosen):
-        watch.info(f"Added to the plan: {counted(added, 'required parcel')}.")
+        monitor.info(f"Added to the plan: {counted(added, 'required parcel')}.")
     return (chosen & (parcels.status == Status.AVAILABLE)) | required
 
 
-def _match(layer: Layer, reading: Reading, problems: Problems, watch: Watch) -> Bools:
-    parcels = reading.parcels
+def _match(
+    layer: Layer, checked: CheckedInputs, problems: InputProblems, monitor: Monitor
+) -> Bools:
+    parcels = checked.parcels
     chosen = np.zeros(len(parcels), bool)
-    if not Frame.fits(layer, parcels.layer, problems):
+    if not Projection.fits(layer, parcels.layer, problems):
         return chosen
-    shapes = shapes_of(layer, reading.frame, (POINT, POLYGON), problems, watch)
+    shapes = shapes_of(layer, checked.projection, (POINT, POLYGON), problems, monitor)
     kind = shapely.get_dimensions(shapes)
     matched = kind < 0
 

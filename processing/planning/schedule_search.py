@@ -13,17 +13,17 @@ from ..engine.arrays import Bools, Floats, Ints
 from ..engine.budget import Budget
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import CONFIDENCE
-from ..engine.model.simulation import NEVER, Futures
+from ..engine.model.simulation import NEVER, Simulation
 from ..engine.search.effort import Search
 from ..engine.search.resources import sized_workload
 from ..engine.search.scheduling.ordering import best_order
 from ..engine.search.scheduling.postponing import postponements
-from ..engine.search.scheduling.schedule_sample import Timetables
+from ..engine.search.scheduling.schedule_sample import ScheduleSample
 from ..landscape.status import Status
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from ..tables.identifiers import NOWHERE
-from .outcome import at_once, run_futures
+from .outcome import at_once, simulate_plans
 from .study import Study
 
 #: So many schedules are checked in one simulation, beside buying everything now.
@@ -34,7 +34,7 @@ _STAGES = (0.8, 0.7, 0.6, 0.95)
 
 
 @dataclass(frozen=True)
-class Terms:
+class ScheduleTerms:
     """`tolerance` and `discount_rate` are in percent."""
 
     tolerance: float = defaults.TOLERANCE
@@ -52,98 +52,108 @@ class ScheduleSearch:
     """A schedule here has a year for every parcel of the study, and `NEVER` outside the plan."""
 
     def __init__(
-        self, study: Study, bought: Bools, terms: Terms, runs: int, workers: Workers
+        self,
+        study: Study,
+        bought: Bools,
+        terms: ScheduleTerms,
+        cascade_count: int,
+        workers: Workers,
     ) -> None:
         self._study, self._bought, self._terms = study, bought, terms
-        self._runs, self._workers = runs, workers
+        self._cascade_count, self._workers = cascade_count, workers
         self._actions = np.flatnonzero(bought)
         self._costs = study.parcels.cost[self._actions]
-        self._urgent = (study.colonies[self._actions] > 0) & (not terms.last_year_only)
+        self._urgent = (study.occupied_counts[self._actions] > 0) & (not terms.last_year_only)
 
-    def find(self, watch: Watch) -> tuple[Ints, Futures]:
-        """The schedule, and the futures of it, of buying nothing and of buying everything now."""
+    def find(self, monitor: Monitor) -> tuple[Ints, Simulation]:
+        """The schedule, and the cascades of it, of buying nothing and of buying everything now."""
         if self._terms.yearly_budget is None:
-            path = self._postponed(watch.part(0.9))
+            path = self._postponed(monitor.part(0.9))
         else:
-            path = self._as_money_allows(self._terms.yearly_budget, watch.part(0.9))[None]
-        stage = watch.part(0.1, "Testing the schedule on fresh futures")
+            path = self._as_money_allows(self._terms.yearly_budget, monitor.part(0.9))[None]
+        stage = monitor.part(0.1, "Testing the schedule on fresh futures")
         return self._verified(self._for_all_parcels(path), stage)
 
-    def _timetables(self, every_year: bool, watch: Watch) -> Timetables:
+    def _draw_sample(self, every_year: bool, monitor: Monitor) -> ScheduleSample:
         study, seed = self._study, int(self._study.inputs.species.seed)
         model = study.model(self._actions, np.zeros_like(self._bought))
-        load = sized_workload(model, np.ones(len(self._actions), bool), Search(), seed, watch)
+        load = sized_workload(model, np.ones(len(self._actions), bool), Search(), seed, monitor)
         # A small loss takes many cascades to measure, and a small landscape can afford them.
-        affordable = min(self._runs, int(_TRAINING_DRAWS / study.dynamics.draws))
+        affordable = min(self._cascade_count, int(_TRAINING_DRAWS / study.dynamics.draws))
         count = max(load.pilot_cascades * (1 if every_year else 2), affordable)
         keys = cascade_keys(seed, Purpose.PILOT, count)
-        return Timetables(
-            model, every_year, keys, watch.part(1, "Sampling cascades"), self._workers
+        return ScheduleSample(
+            model, every_year, keys, monitor.part(1, "Sampling cascades"), self._workers
         )
 
-    def _postponed(self, watch: Watch) -> Ints:
-        """Ever later schedules. Fresh futures check each stage, and say what room is left."""
+    def _postponed(self, monitor: Monitor) -> Ints:
+        """Ever later schedules. Fresh cascades check each stage, and say what room is left."""
         terms = self._terms
-        timetables = self._timetables(not terms.last_year_only, watch.part(0.1))
+        sample = self._draw_sample(not terms.last_year_only, monitor.part(0.1))
         path = np.zeros((1, len(self._actions)), np.int64)
-        room, rate = timetables.whole * terms.tolerance / 100, terms.discount_rate / 100
+        room, rate = sample.whole * terms.tolerance / 100, terms.discount_rate / 100
         for share in _STAGES:
-            stage = watch.part(0.9 / len(_STAGES), "Putting purchases off")
+            stage = monitor.part(0.9 / len(_STAGES), "Putting purchases off")
             start, movable = path[-1], ~self._urgent
             later = postponements(
-                timetables, self._costs, start, movable, share * room, rate, stage.part(0.7)
+                sample, self._costs, start, movable, share * room, rate, stage.part(0.7)
             )
             if len(later) == 1:
                 continue
             last, room = self._last_tolerable(self._for_all_parcels(later), stage.part(0.3))
             path = np.vstack([path, later[1 : last + 1]])
-        watch.reach(1)
+        monitor.reach(1)
         return path
 
-    def _last_tolerable(self, path: Ints, watch: Watch) -> tuple[int, Floats]:
+    def _last_tolerable(self, path: Ints, monitor: Monitor) -> tuple[int, Floats]:
         """The last of a few rows that is tolerable with 95% confidence, and the room it leaves."""
         rows = np.unique(np.linspace(0, len(path) - 1, PROBES).round().astype(int))
         schedules = np.vstack([at_once(self._bought), path[rows]])
-        futures = run_futures(
-            self._study, schedules, self._runs, watch, self._workers, Purpose.VALIDATION
+        simulation = simulate_plans(
+            self._study, schedules, self._cascade_count, monitor, self._workers, Purpose.VALIDATION
         )
-        now, *later = futures.totals[:, :, self._terms.counted_years]
+        now, *later = simulation.totals[:, :, self._terms.counted_years]
         losses = now - np.array(later)
-        error = losses.std(axis=1, ddof=1) / np.sqrt(self._runs)
-        highest = losses.mean(axis=1) + stdtrit(self._runs - 1, CONFIDENCE) * error
+        error = losses.std(axis=1, ddof=1) / np.sqrt(self._cascade_count)
+        highest = losses.mean(axis=1) + stdtrit(self._cascade_count - 1, CONFIDENCE) * error
         rooms = self._allowance(now) - highest
         tolerable = np.logical_and.accumulate((rooms >= 0).all(axis=1))
         last = max(np.count_nonzero(tolerable) - 1, 0)
         return int(rows[last]), rooms[last]
 
-    def _as_money_allows(self, yearly: float, watch: Watch) -> Ints:
-        timetables = self._timetables(False, watch.part(0.2))
-        stage, now = watch.part(0.3, "Finding the best order"), np.zeros(len(self._costs), np.int64)
-        room = 0.03 * timetables.whole
-        deadlines = postponements(timetables, self._costs, now, now == 0, room, 0.03, stage)[-1]
+    def _as_money_allows(self, yearly: float, monitor: Monitor) -> Ints:
+        sample = self._draw_sample(False, monitor.part(0.2))
+        stage, now = (
+            monitor.part(0.3, "Finding the best order"),
+            np.zeros(len(self._costs), np.int64),
+        )
+        room = 0.03 * sample.whole
+        deadlines = postponements(sample, self._costs, now, now == 0, room, 0.03, stage)[-1]
         hints = [nearest_first(self._study, self._actions), np.argsort(deadlines, kind="stable")]
         first = self._colonies_saved(yearly)
-        return best_order(timetables, self._costs, yearly, first, hints, watch.part(0.5))
+        return best_order(sample, self._costs, yearly, first, hints, monitor.part(0.5))
 
     def _colonies_saved(self, money: float) -> Bools:
         """The occupied parcels that the first year's money buys: required ones, then by worth."""
         budget, study = Budget.of(self._costs, money), self._study
-        worth = budget.per_cost(study.colonies[self._actions])
+        worth = budget.per_cost(study.occupied_counts[self._actions])
         optional = ~study.having(Status.REQUIRED)[self._actions]
         saved = budget.nothing()
         for action in np.lexsort((-worth, optional)):
             saved[action] = self._urgent[action] and budget.affordable(saved)[action]
         return saved
 
-    def _verified(self, path: Ints, watch: Watch) -> tuple[Ints, Futures]:
-        """The last schedule and its futures, or an earlier one if those show too great a loss."""
+    def _verified(self, path: Ints, monitor: Monitor) -> tuple[Ints, Simulation]:
+        """The last schedule and its cascades, or an earlier one if those show too great a loss."""
         bought, last, back = self._bought, len(path) - 1, max(1, len(path) // 40)
         while True:
             schedules = np.array([path[last], at_once(np.zeros_like(bought)), at_once(bought)])
-            futures = run_futures(self._study, schedules, self._runs, watch.part(1), self._workers)
-            later, _, now = futures.totals[:, :, self._terms.counted_years]
+            simulation = simulate_plans(
+                self._study, schedules, self._cascade_count, monitor.part(1), self._workers
+            )
+            later, _, now = simulation.totals[:, :, self._terms.counted_years]
             if not last or ((now - later).mean(axis=0) <= self._allowance(now)).all():
-                return path[last], futures
+                return path[last], simulation
             last, back = max(0, last - back), 2 * back
 
     def _allowance(self, now: Floats) -> Floats:

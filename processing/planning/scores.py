@@ -17,11 +17,11 @@ from ..engine.search.scoring import Scorer
 from ..engine.search.substitutes import Substitutes
 from ..landscape.shapes import centres_of
 from ..landscape.status import Status
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from .alternatives import find_alternatives
-from .output_table import Column, Sheet
-from .parcel_choice import Purchase
+from .output_table import Column, OutputTable
+from .parcel_choice import ParcelChoice
 from .study import Study
 
 _WORDS = {
@@ -62,11 +62,11 @@ class Scores:
         """Most of the worth lies elsewhere, and is too large to be luck."""
         return (self.elsewhere > 0.5) & (self.effect > 2 * self.error)
 
-    def sheet(self) -> Sheet:
+    def table(self) -> OutputTable:
         parcels = self.study.parcels
         columns = {
             "plan_state": Column(str, self.status),
-            "n_terr": Column(int, self.study.holdings),
+            "n_terr": Column(int, self.study.territory_counts),
             "frequency": Column(float, self.frequency),
             "effect": Column(float, self.effect),
             "effect_se": Column(float, self.error),
@@ -76,36 +76,36 @@ class Scores:
             "instead": Column(str, self.substitutes),
             "also_drop": Column(str, self.given_up),
         }
-        return Sheet.beside(parcels.layer.table, parcels.rows, columns)
+        return OutputTable.beside(parcels.layer.table, parcels.rows, columns)
 
 
 def score_parcels(
-    purchase: Purchase, selection: Selection, limit: float, watch: Watch, workers: Workers
+    choice: ParcelChoice, selection: Selection, limit: float, monitor: Monitor, workers: Workers
 ) -> Scores:
-    study, problem = purchase.study, purchase.problem
-    parcels, bought = study.parcels, purchase.parcels_of(selection.plan)
+    study, problem = choice.study, choice.problem
+    parcels, bought = study.parcels, choice.parcels_of(selection.plan)
     for_sale = study.having(Status.AVAILABLE, Status.REQUIRED)
-    actions = np.flatnonzero(for_sale & (study.holdings > 0))
+    actions = np.flatnonzero(for_sale & (study.territory_counts > 0))
     plan, required = bought[actions], study.having(Status.REQUIRED)[actions]
     model, pilots = study.model(actions, np.zeros_like(bought)), problem.load.pilot_cascades
     keys = cascade_keys(problem.seed, Purpose.SCORING, max(_CASCADES * pilots, 20))
-    scorer = Scorer(model, keys, watch.timed(0.15, until=0.35), workers)
+    scorer = Scorer(model, keys, monitor.timed(0.15, until=0.35), workers)
 
     frequency, effect, error, elsewhere, net_loss = np.full((5, len(parcels)), np.nan)
-    worth = scorer.worth(plan, watch.part(0.03))
+    worth = scorer.worth(plan, monitor.part(0.03))
     effect[for_sale] = error[for_sale] = 0
     effect[actions], error[actions] = worth.mean, worth.error
     helps = worth.mean > 0
     elsewhere[actions[helps]] = np.clip(worth.elsewhere[helps] / worth.mean[helps], 0, 1)
 
-    barren = bought & (study.holdings == 0)
+    barren = bought & (study.territory_counts == 0)
     budget = Budget.of(parcels.cost[actions], limit, parcels.cost[barren])
     count = max(pilots // 2, min(pilots, _FEWEST_FOR_SUBSTITUTES), 10)
     keys = cascade_keys(problem.seed, Purpose.SUBSTITUTES, count)
-    stage = watch.timed(0.05, until=0.25)
+    stage = monitor.timed(0.05, until=0.25)
     sample = Sample.draw(model, keys, np.ones_like(plan), stage, workers, fewest_blocks=2)
     solved = [selection.plan, *(replicate.plan for replicate in selection.replicates)]
-    others = np.array([purchase.parcels_of(one)[actions] for one in solved])
+    others = np.array([choice.parcels_of(one)[actions] for one in solved])
     alternatives = find_alternatives(
         plan,
         Substitutes(sample, budget, plan, required),
@@ -113,7 +113,7 @@ def score_parcels(
         centres_of(parcels.geometry[actions]),
         others.any(axis=0),
         max(_FEWEST_SEARCHES, _SEARCH_NODES * sample.count // sample.nodes),
-        watch.part(0.75),
+        monitor.part(0.75),
     )
 
     def names(members: Bools) -> str | None:
@@ -134,10 +134,10 @@ def score_parcels(
         rewards = scorer.rewards(np.vstack([plan, rivals]))
         size = math.ceil(_RESAMPLE * len(rewards))
         frequency[for_sale] = bought[for_sale]
-        frequency[actions] = frequencies(plan, rivals, rewards, budget, size, problem.seed, watch)
+        frequency[actions] = frequencies(plan, rivals, rewards, budget, size, problem.seed, monitor)
 
     status = [_WORDS[Status(code)] for code in parcels.status]
-    for parcel in purchase.actions[selection.plan]:
+    for parcel in choice.actions[selection.plan]:
         status[parcel] = "chosen"
     figures = frequency, effect, error, elsewhere, net_loss
     return Scores(study, status, *figures, substitutes, given_up)

@@ -12,7 +12,7 @@ from ..engine.search.mip.solve import find_solver
 from ..landscape.dispersal.kernel import Kernel
 from ..landscape.habitat.packer import Habitat
 from ..runtime.errors import SpreadwiseError
-from ..tables.table import Problems
+from ..tables.problems import InputProblems
 
 MOST_CASCADES = 1_000_000
 
@@ -34,7 +34,7 @@ class Species:
 
 
 def check_range(
-    problems: Problems,
+    problems: InputProblems,
     name: str,
     value: float | None,
     lowest: float = 0,
@@ -55,7 +55,7 @@ def check_range(
         problems.add(f"{name} is {value}, but must be a {'whole ' * whole}number {span}.")
 
 
-def check_species(species: Species, problems: Problems) -> None:
+def check_species(species: Species, problems: InputProblems) -> None:
     check_range(problems, "The horizon", species.horizon, 0, defaults.MOST_YEARS, whole=True)
     check_range(problems, "The foraging radius", species.foraging_radius)
     check_range(problems, "Alpha, a probability,", species.alpha, 0, 1)
@@ -64,13 +64,13 @@ def check_species(species: Species, problems: Problems) -> None:
     check_range(problems, "The seed", species.seed, whole=True)
 
 
-def check_habitat(habitat: Habitat, problems: Problems) -> None:
+def check_habitat(habitat: Habitat, problems: InputProblems) -> None:
     check_range(problems, "The territory area", habitat.hectares, 1e-6)
     if not math.isfinite(habitat.threshold):
         problems.add(f"The threshold is {habitat.threshold}, but must be a number.")
 
 
-def check_search(search: Search, problems: Problems) -> None:
+def check_search(search: Search, problems: InputProblems) -> None:
     for name, count, lowest, highest in (
         ("training cascades", search.training_cascades, 1, MOST_CASCADES),
         ("replicates", search.replicates, 1, 1_000),

@@ -16,16 +16,17 @@ from ..landscape.dispersal.link_checks import warn_of_scale
 from ..landscape.dispersal.scenarios import KernelMixture, Scenarios
 from ..landscape.habitat.derive import Limits
 from ..landscape.parcels import Parcels
-from ..landscape.projection import Frame
+from ..landscape.projection import Projection
 from ..landscape.status import Status
 from ..landscape.territories import Territories, from_derived
 from ..runtime.errors import InputError
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..tables.identifiers import NOWHERE
-from ..tables.table import Problems, counted
-from .inputs import MOST_TERRITORIES, Inputs, Reading, links_among
-from .jobs.derive_territories import territory_sheet
-from .output_table import Sheet
+from ..tables.problems import InputProblems
+from ..tables.wording import counted
+from .inputs import MOST_TERRITORIES, CheckedInputs, Inputs, links_among
+from .jobs.derive_territories import territory_table
+from .output_table import OutputTable
 from .unused import note_unused_in_model
 
 #: Seconds by which deriving and linking the territories may overrun a time limit.
@@ -39,7 +40,7 @@ class Study:
     """Arrays over parcels follow the order of `parcels`, and likewise for `territories`."""
 
     inputs: Inputs
-    frame: Frame
+    projection: Projection
     parcels: Parcels
     territories: Territories
     #: The parcel of each territory, or `NOWHERE`.
@@ -47,18 +48,18 @@ class Study:
     dynamics: Dynamics
     scenarios: Scenarios | None
     #: The territories as a layer, if they were derived.
-    derived: Sheet | None
+    derived: OutputTable | None
 
     def having(self, *statuses: Status) -> Bools:
         return np.isin(self.parcels.status, statuses)
 
     @property
-    def holdings(self) -> Ints:
+    def territory_counts(self) -> Ints:
         """How many territories each parcel holds."""
         return np.bincount(self.home[self.home != NOWHERE], minlength=len(self.parcels))
 
     @property
-    def colonies(self) -> Ints:
+    def occupied_counts(self) -> Ints:
         """How many occupied territories each parcel holds today."""
         homes = self.home[self.territories.occupied]
         return np.bincount(homes[homes != NOWHERE], minlength=len(self.parcels))
@@ -75,67 +76,67 @@ class Study:
         return np.append(np.where(self.having(Status.CONSERVED), 0, buy_year), NEVER)[self.home]
 
 
-def build_study(reading: Reading, watch: Watch) -> Study:
-    inputs, parcels, derived = reading.inputs, reading.parcels, None
-    watch = watch.indivisible(
+def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
+    inputs, parcels, derived = checked.inputs, checked.parcels, None
+    monitor = monitor.indivisible(
         1,
         _GRACE,
         "The time limit is too short to derive and link the territories, so the search could not "
         "start. Raise the time limit, or use fewer, larger territories.",
     )
-    if isinstance(reading.territories, Territories):
-        territories = reading.territories
-        parcels.overlaps(watch)
+    if isinstance(checked.territories, Territories):
+        territories = checked.territories
+        parcels.overlaps(monitor)
         home = parcels.locate(territories.anchors)
     else:
         reach = (
             None
             if inputs.links is not None
-            else max(kernel.reach(1) for kernel in _kernels(reading))
+            else max(kernel.reach(1) for kernel in _kernels(checked))
         )
-        stage = watch.part(0.5, "Deriving territories")
-        found = reading.territories.derive(
-            reading.sites, False, Limits(MOST_TERRITORIES, reach), stage
+        stage = monitor.part(0.5, "Deriving territories")
+        found = checked.territories.derive(
+            checked.sites, False, Limits(MOST_TERRITORIES, reach), stage
         )
         territories, home = from_derived(found, "territories"), found.parcel
-        derived = territory_sheet(found, parcels, reading.frame, inputs.territories.crs)
-        problems = Problems()
-        links = links_among(territories, inputs.links, reading.scenarios, problems, watch)
+        derived = territory_table(found, parcels, checked.projection, inputs.territories.crs)
+        problems = InputProblems()
+        links = links_among(territories, inputs.links, checked.scenarios, problems, monitor)
         problems.refuse()
-        reading = replace(reading, links=links)
+        checked = replace(checked, links=links)
 
-    dynamics = _dynamics(reading, territories, watch.part(0.5, "Linking territories"))
+    dynamics = _dynamics(checked, territories, monitor.part(0.5, "Linking territories"))
     study = Study(
-        inputs, reading.frame, parcels, territories, home, dynamics, reading.scenarios, derived
+        inputs, checked.projection, parcels, territories, home, dynamics, checked.scenarios, derived
     )
-    _describe(study, watch)
-    watch.reach(1)
+    _describe(study, monitor)
+    monitor.reach(1)
     return study
 
 
-def _kernels(reading: Reading) -> list[Kernel]:
-    scenarios = reading.scenarios
-    return list(dict.fromkeys(scenarios.kernels)) if scenarios else [reading.inputs.species.kernel]
+def _kernels(checked: CheckedInputs) -> list[Kernel]:
+    scenarios = checked.scenarios
+    return list(dict.fromkeys(scenarios.kernels)) if scenarios else [checked.inputs.species.kernel]
 
 
-def _dynamics(reading: Reading, territories: Territories, watch: Watch) -> Dynamics:
-    species, scenarios = reading.inputs.species, reading.scenarios
-    fixed_links = isinstance(reading.links, Connections)
-    note_unused_in_model(species, territories, scenarios, fixed_links, watch)
-    if isinstance(reading.links, Connections):
-        connections = reading.links
+def _dynamics(checked: CheckedInputs, territories: Territories, monitor: Monitor) -> Dynamics:
+    species, scenarios = checked.inputs.species, checked.scenarios
+    fixed_links = isinstance(checked.links, Connections)
+    note_unused_in_model(species, territories, scenarios, fixed_links, monitor)
+    if isinstance(checked.links, Connections):
+        connections = checked.links
     else:
-        distances = StraightLines(territories.xy) if reading.links is None else reading.links
-        if reading.links is None:
-            warn_of_scale(territories.xy, _kernels(reading), watch)
-        connections = connect(distances, _kernels(reading), watch)
-    watch.info(f"The territories are joined by {counted(len(connections.links), 'link')}.")
+        distances = StraightLines(territories.xy) if checked.links is None else checked.links
+        if checked.links is None:
+            warn_of_scale(territories.xy, _kernels(checked), monitor)
+        connections = connect(distances, _kernels(checked), monitor)
+    monitor.info(f"The territories are joined by {counted(len(connections.links), 'link')}.")
 
     rate: Floats = scenarios.extinction[:, None] if scenarios else np.array(species.extinction)
     extinction = np.where(np.isnan(territories.extinction), rate, territories.extinction)
     mixture = KernelMixture(scenarios, connections) if scenarios else None
     dynamics = Dynamics(
-        connections.links, extinction, territories.occupied, int(species.horizon), watch, mixture
+        connections.links, extinction, territories.occupied, int(species.horizon), monitor, mixture
     )
     if (draws := dynamics.draws) > MOST_DRAWS:
         raise InputError(
@@ -146,24 +147,24 @@ def _dynamics(reading: Reading, territories: Territories, watch: Watch) -> Dynam
     return dynamics
 
 
-def _describe(study: Study, watch: Watch) -> None:
+def _describe(study: Study, monitor: Monitor) -> None:
     """Log what was read, and warn of all that the species will lose from the start."""
     parcels, territories = study.parcels, study.territories
     tally = np.bincount(parcels.status, minlength=len(Status))
     kinds = ", ".join(f"{tally[s]:,} {s.name.lower()}" for s in Status if tally[s])
     occupied = int(territories.occupied.sum())
-    watch.info(
+    monitor.info(
         f"There are {counted(len(parcels), 'parcel')} ({kinds}) and "
         f"{counted(len(territories), 'territory')}, {occupied:,} of them occupied."
     )
     if shared := parcels.contested(territories.anchors):
-        watch.info(
+        monitor.info(
             f"An edge or an overlap of parcels holds {counted(shared, 'territory')}. Each counts "
             "once: for a conserved or required parcel if there is one, else for the smallest."
         )
     outside = study.home == NOWHERE
     if outside.any():
-        watch.warn(
+        monitor.warn(
             f"Outside every parcel: {counted(int(outside.sum()), 'territory')}, "
             f"{np.count_nonzero(outside & territories.occupied):,} of them occupied. The species "
             "lives on protected land only, so these are lost under every plan."
@@ -171,13 +172,13 @@ def _describe(study: Study, watch: Watch) -> None:
     status = np.append(parcels.status, Status.EXCLUDED)[study.home][territories.occupied]
     barred = (status >= Status.EXCLUDED) & ~outside[territories.occupied]
     if barred.any():
-        watch.warn(
+        monitor.warn(
             "In parcels that cannot be bought: "
             f"{counted(int(barred.sum()), 'occupied territory')}. These are lost under every plan."
         )
     if (status >= Status.EXCLUDED).all():
-        watch.warn("No occupied territory can be protected, so every plan ends with none.")
+        monitor.warn("No occupied territory can be protected, so every plan ends with none.")
     elif (status > Status.REQUIRED).all():
-        watch.warn("No occupied territory is protected yet: unless one is bought, all are lost.")
+        monitor.warn("No occupied territory is protected yet: unless one is bought, all are lost.")
     if not study.dynamics.horizon:
-        watch.warn("With a horizon of 0 nothing spreads: only territories occupied today count.")
+        monitor.warn("With a horizon of 0 nothing spreads: only territories occupied today count.")

@@ -13,21 +13,21 @@ import numpy as np
 from ..engine.search.effort import Method, Search
 from ..landscape.dispersal.scenarios import Scenarios
 from ..landscape.territories import Territories
-from ..runtime.monitor import Watch
-from ..tables.table import counted
+from ..runtime.monitor import Monitor
+from ..tables.wording import counted
 from .settings import Species
 
 _KERNEL = ("foraging_radius", "alpha", "gamma")
 
 
-def note_unused_in_search(search: Search, watch: Watch) -> None:
+def note_unused_in_search(search: Search, monitor: Monitor) -> None:
     if search.method is not Method.MIP:
-        _note(search, ["solver"], "only the single MIP needs a solver", watch)
+        _note(search, ["solver"], "only the single MIP needs a solver", monitor)
     if search.method in (Method.GREEDY, Method.GREEDY_PER_COST):
         names = ["replicates", "validation_cascades", "scheduler", "executor"]
-        _note(search, names, "a greedy search solves no replicates", watch)
+        _note(search, names, "a greedy search solves no replicates", monitor)
     elif search.executor is not None:
-        _note(search, ["scheduler"], "the executor solves the replicates", watch)
+        _note(search, ["scheduler"], "the executor solves the replicates", monitor)
 
 
 def note_unused_in_model(
@@ -35,26 +35,28 @@ def note_unused_in_model(
     territories: Territories,
     scenarios: Scenarios | None,
     fixed_links: bool,
-    watch: Watch,
+    monitor: Monitor,
 ) -> None:
     if fixed_links:
-        _note(species, _KERNEL, "the table of links gives the probabilities", watch)
+        _note(species, _KERNEL, "the table of links gives the probabilities", monitor)
     if scenarios:
-        _note(species, scenarios.complete, "every scenario gives its own value", watch)
+        _note(species, scenarios.complete, "every scenario gives its own value", monitor)
     own_rate = np.isfinite(territories.extinction)
-    if own_rate.all() and "extinction" not in watch.unused:
-        _note(species, ["extinction"], "every territory has its own extinction probability", watch)
+    if own_rate.all() and "extinction" not in monitor.unused:
+        _note(
+            species, ["extinction"], "every territory has its own extinction probability", monitor
+        )
     if own_rate.any() and scenarios and "extinction" in scenarios.given:
-        watch.warn(
+        monitor.warn(
             f"The scenarios' extinction is not used for {own_rate.sum():,} of "
             f"{counted(len(own_rate), 'territory')}, because the extinction field gives those "
             "their own value in every scenario."
         )
 
 
-def _note(settings: Any, names: Iterable[str], reason: str, watch: Watch) -> None:
+def _note(settings: Any, names: Iterable[str], reason: str, monitor: Monitor) -> None:
     defaults = type(settings)()
     for name in names:
-        watch.mark_unused(name)
+        monitor.mark_unused(name)
         if getattr(settings, name) != getattr(defaults, name):
-            watch.warn(f"The setting '{name.replace('_', ' ')}' is not used, because {reason}.")
+            monitor.warn(f"The setting '{name.replace('_', ' ')}' is not used, because {reason}.")

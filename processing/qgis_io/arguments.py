@@ -19,10 +19,11 @@ from ..landscape.territories import TerritoryFields
 from ..planning.inputs import Inputs
 from ..planning.settings import Species
 from ..runtime.errors import InputError
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..tables.delimited import read_delimited
 from ..tables.flags import meaning_of
-from ..tables.table import Table, listing
+from ..tables.table import Table
+from ..tables.wording import listing
 from .sources import Source
 from .values import is_empty, unwrapped
 
@@ -40,13 +41,13 @@ class Arguments:
         context: QgsProcessingContext,
         prepared: Preparation,
         cleanup: ExitStack,
-        watch: Watch,
+        monitor: Monitor,
     ) -> None:
         self._algorithm, self._parameters, self._context = algorithm, parameters, context
-        self._prepared, self._cleanup, self._watch = prepared, cleanup, watch
+        self._prepared, self._cleanup, self._monitor = prepared, cleanup, monitor
         known = {definition.name() for definition in algorithm.parameterDefinitions()}
         if unknown := [name for name in parameters if name not in known]:
-            watch.warn(
+            monitor.warn(
                 f"This algorithm has no setting named {listing(unknown)}, so that was not used. "
                 "Check the spelling."
             )
@@ -103,7 +104,7 @@ class Arguments:
                 f"'{source.name}' is a table without geometry, so it cannot serve as "
                 f"'{self._label(name)}'. Choose a layer that shows on the map."
             )
-        return source.vector.layer(source.name, self._watch)
+        return source.vector.layer(source.name, self._monitor)
 
     def optional_layer(self, name: str) -> Layer | None:
         return self.layer(name) if self.given(name) else None
@@ -115,13 +116,13 @@ class Arguments:
         vector = self._source(name).vector
         if vector is not None and vector.spatial:
             return self.layer(name)
-        return points_of(self.table(name), self._prepared.crs_maker.lonlat, self._watch)
+        return points_of(self.table(name), self._prepared.crs_maker.lonlat, self._monitor)
 
     def table(self, name: str) -> Table:
         source = self._source(name)
         if source.text_file is None and source.vector is not None:
-            return source.vector.table(source.name, self._watch)
-        return read_delimited(source.text_file or Path(), source.name, self._watch)
+            return source.vector.table(source.name, self._monitor)
+        return read_delimited(source.text_file or Path(), source.name, self._monitor)
 
     def optional_table(self, name: str) -> Table | None:
         return self.table(name) if self.given(name) else None

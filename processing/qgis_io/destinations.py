@@ -19,7 +19,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ..tables.table import Problems
+from ..tables.problems import InputProblems
 from .files import Location, obstacle, with_companions
 from .origins import CONTAINERS, database_table
 from .sinks import new_field
@@ -47,7 +47,7 @@ def find_destinations(
     parameters: dict[str, Any],
     context: QgsProcessingContext,
     sources: dict[str, Source],
-    problems: Problems,
+    problems: InputProblems,
 ) -> dict[str, Destination]:
     """Those that were asked for. Finds what would fail or do harm, before any time is spent."""
     taken = [

@@ -15,7 +15,7 @@ from qgis.core import (
 
 from ..engine.arrays import Floats
 from ..planning.jobs.create_example import Example
-from ..planning.output_table import Sheet
+from ..planning.output_table import OutputTable
 from ..runtime.errors import SpreadwiseError
 from . import styles
 from .crs import QgisCrs
@@ -27,7 +27,9 @@ _NODATA = -9999
 
 def write_example(example: Example, crs: QgisCrs, folder: Path, outputs: Outputs) -> dict[str, str]:
     """The path of each file. The three that a first plan needs are loaded."""
-    suffixes = {name: ".gpkg" if sheet.shape else ".csv" for name, sheet in example.sheets.items()}
+    suffixes = {
+        name: ".gpkg" if output.shape else ".csv" for name, output in example.tables.items()
+    }
     suffixes.update(dict.fromkeys(example.rasters, ".tif"))
     for copy in count(1):
         tag = f"_{copy}" * (copy > 1)
@@ -35,8 +37,8 @@ def write_example(example: Example, crs: QgisCrs, folder: Path, outputs: Outputs
         if not any(path.exists() for path in files.values()):
             break
 
-    for name, sheet in example.sheets.items():
-        _write_sheet(replace(sheet, crs=crs), outputs.draft_of(files[name]))
+    for name, output in example.tables.items():
+        _write_table(replace(output, crs=crs), outputs.draft_of(files[name]))
     for name, values in example.rasters.items():
         _write_raster(values, example.affine, crs, outputs.draft_of(files[name]))
     for name, (label, style) in styles.example_layers().items():
@@ -44,9 +46,9 @@ def write_example(example: Example, crs: QgisCrs, folder: Path, outputs: Outputs
     return {name: str(path) for name, path in files.items()}
 
 
-def _write_sheet(sheet: Sheet, path: Path) -> None:
+def _write_table(output: OutputTable, path: Path) -> None:
     context = QgsCoordinateTransformContext()
-    layout = SinkLayout(sheet)
+    layout = SinkLayout(output)
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = QgsVectorFileWriter.driverForExtension(path.suffix)
     writer = QgsVectorFileWriter.create(

@@ -15,9 +15,9 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from ..planning.output_table import Segments, Sheet
+from ..planning.output_table import OutputTable, Segments
 from ..runtime.errors import SpreadwiseError
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from .containers import replacing_tables
 from .destinations import Destination
 from .files import Drafts, Location
@@ -34,10 +34,10 @@ class Outputs:
         algorithm: QgsProcessingAlgorithm,
         destinations: dict[str, Destination],
         context: QgsProcessingContext,
-        watch: Watch,
+        monitor: Monitor,
     ) -> None:
         self._algorithm, self._destinations = algorithm, destinations
-        self._context, self._watch = context, watch
+        self._context, self._monitor = context, monitor
         self._drafts = Drafts()
         #: For the draft of each file that holds several tables: that file, and the new tables.
         self._tables: dict[Path, tuple[Path, list[str]]] = {}
@@ -50,26 +50,28 @@ class Outputs:
         return name in self._destinations
 
     def layer(
-        self, name: str, make: Callable[[], Sheet | None], style: Style | None = None
+        self, name: str, make: Callable[[], OutputTable | None], style: Style | None = None
     ) -> None:
         """Write a layer or a table, if it was asked for."""
-        if not self.wants(name) or (sheet := make()) is None:
+        if not self.wants(name) or (output := make()) is None:
             return
         destination = self._destinations[name]
-        stage = self._watch.part(0.3, f"Writing {destination.label.lower()}")
+        stage = self._monitor.part(0.3, f"Writing {destination.label.lower()}")
         if destination.location:
-            self._write_draft(name, destination.location, sheet, stage)
+            self._write_draft(name, destination.location, output, stage)
         elif destination.touched:
             # Half of a table in a database would be worse than a run that cannot be cancelled.
-            self._last_writes.append(partial(self._write, name, destination.value, sheet, Watch()))
+            self._last_writes.append(
+                partial(self._write, name, destination.value, output, Monitor())
+            )
         else:
-            self._write(name, destination.value, sheet, stage)
+            self._write(name, destination.value, output, stage)
         self._loads.append(partial(self._load_output, name, style, len(self._loads) + 1))
 
     def report(self, make: Callable[[], str]) -> None:
         if not self.wants("REPORT") or not (location := self._destinations["REPORT"].location):
             return
-        self._watch.part(0, "Writing the report")
+        self._monitor.part(0, "Writing the report")
         self.draft_of(location.path).write_text(make(), encoding="utf-8")
         self.results["REPORT"] = str(location.path)
 
@@ -90,7 +92,7 @@ class Outputs:
 
     def publish(self) -> None:
         """Put all outputs in their places. If one fails, the old files are all restored."""
-        self._watch.check()
+        self._monitor.check()
         merges = {draft: own for draft, own in self._tables.items() if own[0].exists()}
         try:
             with replacing_tables(merges):
@@ -115,21 +117,23 @@ class Outputs:
         self._loads.clear()
         self._last_writes.clear()
 
-    def _write_draft(self, name: str, location: Location, sheet: Sheet, watch: Watch) -> None:
+    def _write_draft(
+        self, name: str, location: Location, output: OutputTable, monitor: Monitor
+    ) -> None:
         draft = self.draft_of(location.path)
-        target = QgsProcessingOutputLayerDefinition(_address(draft, location.layer, sheet))
+        target = QgsProcessingOutputLayerDefinition(_address(draft, location.layer, output))
         target.createOptions = getattr(self._destinations[name].value, "createOptions", {})
-        self._write(name, target, sheet, watch)
+        self._write(name, target, output, monitor)
         written, *options = self.results[name].split("|")
         self.results[name] = "|".join([str(location.path.with_name(Path(written).name)), *options])
         if location.layer:
             self._tables.setdefault(draft, (location.path, []))[1].append(location.layer)
 
-    def _write(self, name: str, target: Any, sheet: Sheet, watch: Watch) -> None:
-        layout, label = SinkLayout(sheet), self._destinations[name].label
+    def _write(self, name: str, target: Any, output: OutputTable, monitor: Monitor) -> None:
+        layout, label = SinkLayout(output), self._destinations[name].label
         suffix = Path(str(unwrapped(target, self._context))).suffix.lower()
         # Indexing lines that cross the whole map takes longer than writing them, and gains little.
-        unindexed = isinstance(sheet.geometry, Segments) and suffix == ".gpkg"
+        unindexed = isinstance(output.geometry, Segments) and suffix == ".gpkg"
         sink, self.results[name] = self._algorithm.parameterAsSink(
             {name: target},
             name,
@@ -145,7 +149,7 @@ class Outputs:
         for_spreadsheet = bool(touched) and touched[0].path.suffix.lower() in _SPREADSHEETS
         try:
             for features in layout.batches(for_spreadsheet):
-                watch.advance(len(features) / len(sheet))
+                monitor.advance(len(features) / len(output))
                 if not all(sink.addFeature(f, QgsFeatureSink.Flag.FastInsert) for f in features):
                     raise SpreadwiseError(f"Writing '{label}' failed: {sink.lastError()}")
             if not sink.flushBuffer():
@@ -154,7 +158,7 @@ class Outputs:
             # Only this closes the file.
             del sink
         for old, new in layout.renamed.items():
-            self._watch.info(f"In output {name}, the input's field '{old}' is named '{new}'.")
+            self._monitor.info(f"In output {name}, the input's field '{old}' is named '{new}'.")
 
     def _load_output(self, name: str, style: Style | None, height: int) -> None:
         destination, written = self._destinations[name], self.results[name]
@@ -169,11 +173,11 @@ class Outputs:
             style_on_load(self._context, written, style, height)
 
 
-def _address(path: Path, table: str | None, sheet: Sheet) -> str:
+def _address(path: Path, table: str | None, output: OutputTable) -> str:
     """How Processing names a file, or a table in it."""
     if table is None:
         return str(path)
     file = path.as_posix().replace("'", r"\'")
     table = table.replace("\\", "\\\\").replace('"', r"\"")
-    spatial = sheet.shape or sheet.base is not None
+    spatial = output.shape or output.base is not None
     return f"ogr:dbname='{file}' table=\"{table}\"{' (geom)' if spatial else ''}"

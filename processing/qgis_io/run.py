@@ -10,12 +10,12 @@ from typing import Any
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..planning.outcome import Outcome
-from ..planning.output_table import Sheet
+from ..planning.output_table import OutputTable
 from ..report.provenance import Provenance
 from ..runtime.errors import SpreadwiseError
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..runtime.packages import require
-from ..tables.table import Problems
+from ..tables.problems import InputProblems
 from . import styles
 from .arguments import Arguments
 from .crs import CrsMaker
@@ -33,7 +33,7 @@ class Preparation:
         parameters: dict[str, Any],
         context: QgsProcessingContext,
     ) -> None:
-        self.problems = Problems()
+        self.problems = InputProblems()
         self.crs_maker = CrsMaker(context.transformContext())
         self.sources = take_sources(algorithm, parameters, context, self.crs_maker)
         self.destinations = find_destinations(
@@ -49,17 +49,17 @@ class Run:
         context: QgsProcessingContext,
         prepared: Preparation,
         cleanup: ExitStack,
-        watch: Watch,
+        monitor: Monitor,
     ) -> None:
-        watch.part(0, "Reading the inputs")
+        monitor.part(0, "Reading the inputs")
         self._algorithm = algorithm
         #: The job adds to these, and refuses them all at once.
         self.problems = prepared.problems
         self.crs_maker = prepared.crs_maker
-        self.arguments = Arguments(algorithm, parameters, context, prepared, cleanup, watch)
-        self.outputs = Outputs(algorithm, prepared.destinations, context, watch.part(0.04))
+        self.arguments = Arguments(algorithm, parameters, context, prepared, cleanup, monitor)
+        self.outputs = Outputs(algorithm, prepared.destinations, context, monitor.part(0.04))
         cleanup.callback(self.outputs.close)
-        self.watch = watch.part(0.96)
+        self.monitor = monitor.part(0.96)
         if self.outputs.wants("REPORT"):
             try:
                 require("matplotlib", "The report")
@@ -67,15 +67,15 @@ class Run:
                 self.problems.add(f"{error} Or run without a report.")
 
     def provenance(self) -> Provenance:
-        settings = self.arguments.settings(leave_out=self.watch.unused)
+        settings = self.arguments.settings(leave_out=self.monitor.unused)
         return Provenance(self._algorithm.id(), settings, {"QGIS": Qgis.QGIS_VERSION})
 
     def write_outcome(
-        self, outcome: Outcome, trajectory: Callable[[], Sheet] | None = None
+        self, outcome: Outcome, trajectory: Callable[[], OutputTable] | None = None
     ) -> None:
         outputs, this_year = self.outputs, date.today().year
-        outputs.layer("OCCUPANCY", outcome.occupancy_sheet, styles.occupancy)
+        outputs.layer("OCCUPANCY", outcome.occupancy_table, styles.occupancy)
         outputs.layer(
-            "YEARLY_OCCUPANCY", lambda: outcome.yearly_sheet(this_year), styles.yearly_occupancy
+            "YEARLY_OCCUPANCY", lambda: outcome.yearly_table(this_year), styles.yearly_occupancy
         )
-        outputs.layer("TRAJECTORY", trajectory or outcome.trajectory_sheet)
+        outputs.layer("TRAJECTORY", trajectory or outcome.trajectory_table)

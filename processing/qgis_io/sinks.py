@@ -1,4 +1,4 @@
-"""From a sheet to the fields and features of a QGIS sink."""
+"""From an output table to the fields and features of a QGIS sink."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QMetaType, QVariant
 
-from ..planning.output_table import Sheet
+from ..planning.output_table import OutputTable
 from ..tables.delimited import guarded
 from ..tables.identifiers import is_key
 from ..tables.table import distinct
@@ -37,18 +37,20 @@ def new_field(name: str, kind: type) -> QgsField:
 
 
 class SinkLayout:
-    """What a sink for a sheet must look like, and the features to fill it with."""
+    """What a sink for an output table must look like, and the features to fill it with."""
 
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet
-        self._input: Features | None = None if sheet.base is None else sheet.base.origin
+    def __init__(self, output: OutputTable) -> None:
+        self._output = output
+        self._input: Features | None = None if output.base is None else output.base.origin
         self.fields = QgsFields()
         #: The input's fields that have another name here.
         self.renamed: dict[str, str] = {}
         if self._input is None:
-            self.wkb_type = getattr(QgsWkbTypes.Type, sheet.shape or "NoGeometry")
+            self.wkb_type = getattr(QgsWkbTypes.Type, output.shape or "NoGeometry")
             self.crs = (
-                sheet.crs.crs if isinstance(sheet.crs, QgisCrs) else QgsCoordinateReferenceSystem()
+                output.crs.crs
+                if isinstance(output.crs, QgisCrs)
+                else QgsCoordinateReferenceSystem()
             )
         else:
             self._keep_fields(self._input)
@@ -58,15 +60,15 @@ class SinkLayout:
                 self.wkb_type = QgsWkbTypes.multiType(self.wkb_type)
             if _is_mixed(self.wkb_type):
                 self.wkb_type = _common_type(self._input.rows)
-        for name, column in sheet.columns.items():
+        for name, column in output.columns.items():
             self.fields.append(new_field(name, column.kind))
 
     def batches(self, for_spreadsheet: bool) -> Iterator[list[QgsFeature]]:
-        sheet = self._sheet
-        for start in range(0, len(sheet), _ROWS_AT_ONCE):
-            rows = slice(start, min(start + _ROWS_AT_ONCE, len(sheet)))
+        output = self._output
+        for start in range(0, len(output), _ROWS_AT_ONCE):
+            rows = slice(start, min(start + _ROWS_AT_ONCE, len(output)))
             columns = [
-                _for_qt(column.plain(rows), column.kind) for column in sheet.columns.values()
+                _for_qt(column.plain(rows), column.kind) for column in output.columns.values()
             ]
             features = []
             for index, (values, geometry) in enumerate(self._beginnings(rows)):
@@ -81,7 +83,7 @@ class SinkLayout:
 
     def _keep_fields(self, features: Features) -> None:
         own = features.fields.names()
-        names = self._sheet.names_for(own)
+        names = self._output.names_for(own)
         for index, (old, new) in enumerate(zip(own, names)):
             # A GeoPackage takes fid for its key, and drops the rows that repeat one.
             if new.lower() == "fid" and not is_key([row[index] for row in features.rows]):
@@ -94,17 +96,17 @@ class SinkLayout:
 
     def _beginnings(self, rows: slice) -> Iterator[tuple[list[Any], QgsGeometry]]:
         """The attributes that each row brings from the input, and its geometry."""
-        sheet = self._sheet
-        if self._input is not None and sheet.rows is not None:
-            for feature in (self._input.rows[row] for row in sheet.rows[rows]):
+        output = self._output
+        if self._input is not None and output.rows is not None:
+            for feature in (self._input.rows[row] for row in output.rows[rows]):
                 geometry = _without_strays(feature.geometry())
                 if QgsWkbTypes.isMultiType(self.wkb_type):
                     geometry.convertToMultiType()
                 yield feature.attributes(), geometry
-        elif sheet.geometry is None:
+        elif output.geometry is None:
             yield from (([], QgsGeometry()) for _ in range(rows.start, rows.stop))
         else:
-            for wkb in shapely.to_wkb(sheet.geometry[rows], output_dimension=2):
+            for wkb in shapely.to_wkb(output.geometry[rows], output_dimension=2):
                 geometry = QgsGeometry()
                 geometry.fromWkb(wkb)
                 yield [], geometry

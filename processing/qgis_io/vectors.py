@@ -23,7 +23,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, QVariant
 
 from ..landscape.layer import Layer
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from ..tables.table import Table
 from .crs import QgisCrs
 
@@ -72,21 +72,21 @@ class VectorSnapshot:
             self._limit = options.featureLimit
             self.narrowed.append(f"the first {self._limit:,} features only")
 
-    def table(self, name: str, watch: Watch) -> Table:
+    def table(self, name: str, monitor: Monitor) -> Table:
         """The attributes alone."""
         request = QgsFeatureRequest(self._request)
         if request.filterExpression() is None:
             request.setFlags(QgsFeatureRequest.Flag.NoGeometry)
         labels, rows = [], []
-        for feature in self._features(request, watch):
+        for feature in self._features(request, monitor):
             labels.append(feature.id())
             rows.append(tuple(feature.attributes()))
         columns = _columns(self._blank.fields, rows)
         return Table(name, columns, labels, "row", cuts_names=self._cuts_names)
 
-    def layer(self, name: str, watch: Watch) -> Layer:
+    def layer(self, name: str, monitor: Monitor) -> Layer:
         features, rows, shapes = [], [], []
-        for feature in self._features(self._request, watch):
+        for feature in self._features(self._request, monitor):
             features.append(feature)
             rows.append(feature.attributes())
             shapes.append(_shape(feature.geometry()))
@@ -95,11 +95,11 @@ class VectorSnapshot:
         table = Table(name, columns, labels, origin=origin, cuts_names=self._cuts_names)
         return Layer(table, np.array(shapes, object), self._crs)
 
-    def _features(self, request: QgsFeatureRequest, watch: Watch) -> Iterator[QgsFeature]:
+    def _features(self, request: QgsFeatureRequest, monitor: Monitor) -> Iterator[QgsFeature]:
         count = 0
         for index, feature in enumerate(self._source.getFeatures(request)):
             if not index % _ROWS_A_CHECK:
-                watch.check()
+                monitor.check()
             if count == self._limit:
                 return
             if self._selected is None or feature.id() in self._selected:

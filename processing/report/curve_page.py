@@ -9,7 +9,7 @@ import numpy as np
 from .. import palette
 from ..planning.gap_messages import limit_in_words
 from ..planning.jobs.budget_curve import Curve
-from ..tables.table import amount, counted
+from ..tables.wording import amount, counted
 from .canvas import label, money, picture
 from .map import by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table

@@ -8,7 +8,7 @@ from .. import palette
 from ..planning.fitting import findings
 from ..planning.jobs.fit_model import Fit
 from ..planning.outcome import BAND
-from ..tables.table import counted
+from ..tables.wording import counted
 from .canvas import label, picture
 from .markup import Html, bullets, document, figure, paragraph, section, table
 from .provenance import Provenance, warnings_section
@@ -94,9 +94,9 @@ def _replay(fit: Fit) -> Html:
         label(axes, "Year", "Share of surveyed sites occupied")
 
     caption = (
-        f"The model was run {replay.runs:,} times from the first year's surveys alone. In each "
-        f"surveyed year, the band holds the middle {BAND[1] - BAND[0]}% of the runs. All runs use "
-        "the estimates, so the band leaves out their uncertainty."
+        f"The model simulated {replay.cascade_count:,} futures from the first year's surveys "
+        f"alone. In each surveyed year, the band holds the middle {BAND[1] - BAND[0]}% of them. "
+        "They all use the estimates, so the band leaves out their uncertainty."
     )
     return section(title, figure(picture(draw), caption))
 

@@ -11,7 +11,7 @@ from ..engine.arrays import Floats, Ints
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..landscape.dispersal.scenarios import Scenarios
 from ..planning.outcome import BAND, Outcome
-from ..tables.table import amount, counted
+from ..tables.wording import amount, counted
 from .canvas import label, picture
 from .markup import Html, escaped, figure, headlines, paragraph, section, shown, table
 
@@ -25,7 +25,7 @@ _FIFTHS = ("Worst fifth", "Second fifth", "Middle fifth", "Fourth fifth", "Best 
 
 def answer(outcome: Outcome, opening: str, *further: str) -> Html:
     plan, nothing = outcome.final[:2].mean(axis=1)
-    risk, risk_without = outcome.futures.extinct[:2].mean(axis=1)
+    risk, risk_without = outcome.simulation.extinct[:2].mean(axis=1)
     territories = outcome.study.territories
     now = territories.weight[territories.occupied].sum()
     years = counted(outcome.study.dynamics.horizon, "year")
@@ -53,7 +53,7 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
 def over_the_years(outcome: Outcome, buying_now: Floats | None) -> Html:
     def draw(axes: Axes) -> None:
         looks = (("With the plan", palette.PLAN, "-"), ("Buying nothing", "#666666", "--"))
-        for totals, (name, colour, dashes) in zip(outcome.futures.totals, looks):
+        for totals, (name, colour, dashes) in zip(outcome.simulation.totals, looks):
             years = np.arange(totals.shape[1])
             low, high = np.percentile(totals, BAND, axis=0)
             axes.fill_between(years, low, high, color=colour, alpha=0.18, lw=0)
@@ -99,10 +99,12 @@ def scenarios(outcome: Outcome) -> Html:
         return Html()
     weights, final = study.scenarios.weights, outcome.final
     keys = cascade_keys(int(study.inputs.species.seed), Purpose.TEST, final.shape[1])
-    drawn, runs = study.dynamics.scenarios(keys), np.arange(len(keys))
+    drawn, cascade_count = study.dynamics.scenarios(keys), np.arange(len(keys))
     listed = len(weights) <= _MOST_LISTED
-    # Futures that ranked the scenarios would make the worst look worse than they are.
-    ranking, judging = (runs, runs) if listed else (runs[::2], runs[1::2])
+    # Cascades that ranked the scenarios would make the worst look worse than they are.
+    ranking, judging = (
+        (cascade_count, cascade_count) if listed else (cascade_count[::2], cascade_count[1::2])
+    )
     tried = np.bincount(drawn[ranking], minlength=len(weights))
     total = np.bincount(drawn[ranking], final[0, ranking], len(weights))
     order = np.argsort(
@@ -120,7 +122,7 @@ def scenarios(outcome: Outcome) -> Html:
         if len(own):
             figures = [
                 *map(shown, final[:2, own].mean(axis=1)),
-                _risk(outcome.futures.extinct[0, own].mean()),
+                _risk(outcome.simulation.extinct[0, own].mean()),
             ]
         return [name, f"{weights[members].sum():.0%}", f"{len(own):,}", *figures]
 

@@ -12,7 +12,7 @@ from ..planning.outcome import Outcome
 from ..planning.scores import Scores
 from ..planning.study import Study
 from ..tables.identifiers import id_like_fields
-from ..tables.table import amount
+from ..tables.wording import amount
 from .markup import Html, bullets, escaped, shown, table
 
 #: A heading, and what stands under it for a parcel.
@@ -22,11 +22,11 @@ _TEXT_COLUMNS = ("Buy instead", "Note", "Bought at")
 
 
 def parcel_table(study: Study, order: Iterable[int], further: Columns) -> Html:
-    parcels, holdings = study.parcels, study.holdings
+    parcels, territory_counts = study.parcels, study.territory_counts
     columns: Columns = {
         **_names(parcels),
         "Cost": lambda parcel: amount(parcels.cost[parcel]),
-        "Territories": lambda parcel: f"{holdings[parcel]:,}",
+        "Territories": lambda parcel: f"{territory_counts[parcel]:,}",
         **further,
     }
     rows = ([cell(parcel) for cell in columns.values()] for parcel in order)
@@ -52,7 +52,7 @@ def _names(parcels: Parcels) -> Columns:
 def plain(outcome: Outcome) -> Html:
     """Sorted by how many of their territories end up occupied."""
     study = outcome.study
-    chance = outcome.futures.occupancy[-1] * study.territories.weight
+    chance = outcome.simulation.occupancy[-1] * study.territories.weight
     occupied = np.bincount(study.home + 1, chance, len(study.parcels) + 1)[1:]
     chosen = np.flatnonzero(outcome.bought)
     columns: Columns = {

@@ -15,7 +15,7 @@ from ..planning.gap_messages import gap_in_words
 from ..planning.jobs.schedule_purchases import Schedule
 from ..planning.jobs.select_parcels import Recommendation
 from ..planning.outcome import Outcome
-from ..tables.table import amount, counted
+from ..tables.wording import amount, counted
 from . import outcome_sections as sections
 from . import parcel_table
 from .canvas import label, money, picture

@@ -17,7 +17,7 @@ class CancelledError(Exception):
 class Listener:
     """Hears how a run is going. This one ignores everything; a front end overrides it.
 
-    Only `cancelled` is called from other threads than the one that made the `Watch`.
+    Only `cancelled` is called from other threads than the one that made the `Monitor`.
     """
 
     def cancelled(self) -> bool:
@@ -37,7 +37,7 @@ class Listener:
 
 
 class _Run:
-    """What all the watches of one run share."""
+    """What all the monitors of one run share."""
 
     def __init__(self, listener: Listener) -> None:
         self.listener = listener
@@ -50,22 +50,22 @@ class _Run:
         self.unused: set[str] = set()
 
 
-class Watch:
+class Monitor:
     """One piece of a run: its share of the progress bar and the time that it may take."""
 
     def __init__(self, listener: Listener | None = None) -> None:
         self._run = _Run(listener or Listener())
-        self._parent: Watch | None = None
+        self._parent: Monitor | None = None
         self._share = 1.0
         self._done = 0.0
         self._deadline = math.inf
         #: When to give the run up, and the message to give then.
         self._ultimatum = math.inf, ""
 
-    def part(self, share: float, stage: str | None = None, seconds: float = math.inf) -> Watch:
-        """A watch for `share` of this one's work, which expires after `seconds` at the latest."""
+    def part(self, share: float, stage: str | None = None, seconds: float = math.inf) -> Monitor:
+        """A monitor for `share` of this one's work, which expires after `seconds` at the latest."""
         self.check()
-        part = Watch()
+        part = Monitor()
         part._run, part._parent, part._share = self._run, self, share
         part._deadline = min(self._deadline, time.monotonic() + seconds)
         part._ultimatum = self._ultimatum
@@ -73,17 +73,17 @@ class Watch:
             self._run.listener.stage(stage)
         return part
 
-    def timed(self, share: float, stage: str | None = None, until: float | None = None) -> Watch:
+    def timed(self, share: float, stage: str | None = None, until: float | None = None) -> Monitor:
         """A part that expires once the share `until` (or `share`) of the time left has passed."""
         return self.part(share, stage, self.seconds_left() * (until or share))
 
-    def extended(self, seconds: float) -> Watch:
-        """A watch without progress of its own, which expires so much later than this one."""
+    def extended(self, seconds: float) -> Monitor:
+        """A monitor without progress of its own, which expires so much later than this one."""
         part = self.part(0)
         part._deadline = max(part._deadline, time.monotonic()) + seconds
         return part
 
-    def indivisible(self, share: float, grace: float, refusal: str) -> Watch:
+    def indivisible(self, share: float, grace: float, refusal: str) -> Monitor:
         """A part that cannot be cut short. Once `grace` seconds late, it ends the run instead."""
         part = self.part(share)
         part._ultimatum = self._deadline + grace, refusal
@@ -101,12 +101,12 @@ class Watch:
     def advance(self, fraction: float) -> None:
         """Record that a further `fraction` of this piece is done."""
         with self._run.lock:
-            watch: Watch | None = self
-            while watch is not None:
-                fraction = max(0.0, min(fraction, 1.0 - watch._done))
-                watch._done += fraction
-                fraction *= watch._share
-                watch = watch._parent
+            monitor: Monitor | None = self
+            while monitor is not None:
+                fraction = max(0.0, min(fraction, 1.0 - monitor._done))
+                monitor._done += fraction
+                fraction *= monitor._share
+                monitor = monitor._parent
         self.check()
 
     def check(self) -> None:

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TypeVar
 
-from .monitor import Listener, Watch
+from .monitor import Listener, Monitor
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -28,29 +28,31 @@ class Workers:
     remote: Listener | None = None
 
     def map(
-        self, work: Callable[[Item], Result], items: Iterable[Item], watch: Watch
+        self, work: Callable[[Item], Result], items: Iterable[Item], monitor: Monitor
     ) -> list[Result]:
         """The result for each item, in order."""
         items = list(items)
         if self.executor is None or len(items) < 2:
             return [work(item) for item in items]
-        return gather([self.executor.submit(work, item) for item in items], watch)
+        return gather([self.executor.submit(work, item) for item in items], monitor)
 
     def share_out(
-        self, work: Callable[[Item, Watch], Result], items: Sequence[Item], watch: Watch
+        self, work: Callable[[Item, Monitor], Result], items: Sequence[Item], monitor: Monitor
     ) -> list[Result]:
-        """Like `map`, for long jobs that each take a fair part of the watch's progress and time."""
-        seconds = watch.seconds_left() / -(-len(items) // self.count)
+        """Like `map`, for long jobs that each take a fair part of the monitor's progress and time."""
+        seconds = monitor.seconds_left() / -(-len(items) // self.count)
         if self.remote is None or self.executor is None:
             return self.map(
-                lambda item: work(item, watch.part(1 / len(items), seconds=seconds)), items, watch
+                lambda item: work(item, monitor.part(1 / len(items), seconds=seconds)),
+                items,
+                monitor,
             )
 
         submit = self.executor.submit
         futures = [submit(_work_afar, work, item, self.remote, seconds) for item in items]
-        results = gather(futures, watch, lambda: watch.advance(1 / len(items)))
+        results = gather(futures, monitor, lambda: monitor.advance(1 / len(items)))
         if any(cut_short for _, cut_short in results):
-            watch.mark_cut_short()
+            monitor.mark_cut_short()
         return [result for result, _ in results]
 
 
@@ -58,14 +60,14 @@ ALONE = Workers()
 
 
 def _work_afar(
-    work: Callable[[Item, Watch], Result], item: Item, listener: Listener, seconds: float
+    work: Callable[[Item, Monitor], Result], item: Item, listener: Listener, seconds: float
 ) -> tuple[Result, bool]:
-    watch = Watch(listener).part(1, seconds=seconds)
-    return work(item, watch), watch.cut_short
+    monitor = Monitor(listener).part(1, seconds=seconds)
+    return work(item, monitor), monitor.cut_short
 
 
 @contextmanager
-def threads(count: int | None, watch: Watch) -> Iterator[Workers]:
+def threads(count: int | None, monitor: Monitor) -> Iterator[Workers]:
     """A pool of threads, all of which have ended when the block is left."""
     count = count or min(os.cpu_count() or 1, _DEFAULT_THREADS_CAP)
     if count == 1:
@@ -75,12 +77,12 @@ def threads(count: int | None, watch: Watch) -> Iterator[Workers]:
         try:
             yield Workers(pool, count)
         except BaseException:
-            watch.abandon()
+            monitor.abandon()
             raise
 
 
 def gather(
-    futures: Sequence[Future[Result]], watch: Watch, on_done: Callable[[], None] = lambda: None
+    futures: Sequence[Future[Result]], monitor: Monitor, on_done: Callable[[], None] = lambda: None
 ) -> list[Result]:
     """Wait for all the futures, keeping progress and cancellation alive."""
     try:
@@ -90,7 +92,7 @@ def gather(
             for future in done:
                 future.result()
                 on_done()
-            watch.check()
+            monitor.check()
         return [future.result() for future in futures]
     finally:
         for future in futures:

@@ -7,14 +7,15 @@ import re
 import numpy as np
 
 from .numbers import number_in, read_numbers
-from .table import Problems, Table
+from .problems import InputProblems
+from .table import Table
 
 _THOUSANDS = r"\D*[1-9]\d{0,2}(,\d{3})+(\.\d*)?\D*"
 
 
-def parse_budgets(text: str, problems: Problems) -> list[float]:
+def parse_budgets(text: str, problems: InputProblems) -> list[float]:
     """The numbers in a list. Where a comma or a space could mean two things, it is refused."""
-    items, faults = _items(text), Problems()
+    items, faults = _items(text), InputProblems()
     budgets = np.array([np.nan])
     if items is not None:
         table = Table("budgets", {"budget": items}, range(len(items)))

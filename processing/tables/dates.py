@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Bools, Floats
-from .table import Problems, Table, is_blank
+from .problems import InputProblems
+from .table import Table, is_blank
 
 _YEARS = range(1000, 3000)
 #: Digits without separators can be split in many ways, so they must show a likelier year.
@@ -33,7 +34,7 @@ _SHORT_DATE = re.compile(
 def read_years(
     table: Table,
     column: str,
-    problems: Problems,
+    problems: InputProblems,
     *,
     wanted: Bools | None = None,
     numbered: bool = False,
@@ -52,10 +53,10 @@ def read_years(
         rows_of.setdefault(values[row], []).append(row)
     texts = {value: _text(value) for value in rows_of if not is_blank(value)}
 
-    def complain(culprits: list[Any], what: str, mend: str) -> None:
+    def complain(culprits: list[Any], what: str, advice: str) -> None:
         if culprits:
             rows = sorted(row for value in culprits for row in rows_of[value])
-            problems.add(table.complaint(column, rows, what, mend))
+            problems.add(table.complaint(column, rows, what, advice))
 
     if numbered and _are_numbered(list(texts.values())):
         found: dict[Any, int | None] = {value: int(text) for value, text in texts.items()}

@@ -13,18 +13,19 @@ from pathlib import Path
 from typing import Any
 
 from ..runtime.errors import InputError
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from .numbers import number_in
-from .table import Table, counted, distinct, listing
+from .table import Table, distinct
+from .wording import counted, listing
 
 _SPACE = " "
 _SAMPLE_LINES = 200
 
 
-def read_delimited(path: Path, name: str, watch: Watch) -> Table:
+def read_delimited(path: Path, name: str, monitor: Monitor) -> Table:
     """The table in a text file, whatever its encoding and separator. Rows are known by line."""
     try:
-        text = _decode(path.read_bytes(), name, watch)
+        text = _decode(path.read_bytes(), name, monitor)
         hint = re.match(r'"?sep=(.)"?\s*?\n', text)
         separator = hint[1] if hint else _separator(text)
         rows = [row for row in _rows(text, separator) if not (hint and row[0] == 1)]
@@ -52,7 +53,7 @@ def read_delimited(path: Path, name: str, watch: Watch) -> Table:
         )
     uses = Counter(cell.lower() for cell in header if cell)
     if repeated := [cell for cell, count in uses.items() if count > 1]:
-        watch.warn(
+        monitor.warn(
             f"'{name}' has more than one column named {listing(repeated)}. That name refers to the "
             "first of them."
         )
@@ -77,7 +78,7 @@ def _is_wordy(cells: list[str]) -> bool:
     return all(cell and number_in(cell) is None for cell in cells)
 
 
-def _decode(data: bytes, name: str, watch: Watch) -> str:
+def _decode(data: bytes, name: str, monitor: Monitor) -> str:
     if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return data.decode("utf-16")
     if data[:200].count(0) > len(data[:200]) / 10:
@@ -90,12 +91,12 @@ def _decode(data: bytes, name: str, watch: Watch) -> str:
         text = data.decode("utf-8-sig", "replace")
         if len(re.findall("[^\0-\x7f\ufffd]", text)) > (damaged := text.count("\ufffd")):
             line = text.partition("\ufffd")[0].count("\n") + 1
-            watch.warn(
+            monitor.warn(
                 f"'{name}' is in UTF-8, but {counted(damaged, 'character')} in it cannot be read. "
                 f"The first is on line {line}."
             )
             return text
-        watch.warn(
+        monitor.warn(
             f"'{name}' is not in UTF-8, so it is read as Western European (Windows-1252). If its "
             "letters come out wrong, save it as CSV in UTF-8."
         )

@@ -8,36 +8,38 @@ from itertools import combinations
 import numpy as np
 
 from ..engine.arrays import Floats
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from .table import Table, plain_name
 
 #: Fewer rows than this can count 1, 2, 3 by chance.
 _FEWEST_NUMBERED = 8
 
 
-def check_roles(table: Table, roles: Mapping[str, str | None], watch: Watch) -> None:
+def check_roles(table: Table, roles: Mapping[str, str | None], monitor: Monitor) -> None:
     """Warn of a field that stands in for another, or serves two `roles` at once."""
     found = {role: table.find(name) for role, name in roles.items() if name}
     for role, field in found.items():
         wanted = roles[role] or ""
         if field and plain_name(field) != plain_name(wanted):
-            watch.warn(
+            monitor.warn(
                 f"'{table.name}' has no field '{wanted}', so '{field}' is used as the {role} "
                 "field. A Shapefile cuts names to ten letters."
             )
     for (one, field), (other, same) in combinations(found.items(), 2):
         if field and field == same:
-            watch.warn(
+            monitor.warn(
                 f"In '{table.name}', field '{field}' is used both as the {one} field and as the "
                 f"{other} field. Check that this is what you meant."
             )
 
 
-def warn_if_numbering(table: Table, column: str, numbers: Floats, role: str, watch: Watch) -> None:
+def warn_if_numbering(
+    table: Table, column: str, numbers: Floats, role: str, monitor: Monitor
+) -> None:
     """An ID field holds each whole number of a range just once."""
     numbers = np.sort(numbers[np.isfinite(numbers)])
     if len(numbers) >= _FEWEST_NUMBERED and (np.diff(numbers) == 1).all():
-        watch.warn(
+        monitor.warn(
             f"In '{table.name}', field '{column}' counts from {numbers[0]:,.15g} to "
             f"{numbers[-1]:,.15g}, as an ID does. Check that it is the right {role} field."
         )

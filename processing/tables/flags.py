@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Bools
-from ..runtime.monitor import Watch
+from ..runtime.monitor import Monitor
 from .numbers import number_in
-from .table import Problems, Table, is_blank, listing
+from .problems import InputProblems
+from .table import Table, is_blank
+from .wording import listing
 
 #: With the words that a spreadsheet writes in the most common other languages.
 _YES = "yes y true t x present presence detected occupied ja oui si sí sim wahr vrai verdadero"
@@ -21,7 +23,7 @@ _WORDS = {
 
 
 def read_flags(
-    table: Table, column: str | None, problems: Problems, *, whole_counts: bool = True
+    table: Table, column: str | None, problems: InputProblems, *, whole_counts: bool = True
 ) -> Bools:
     """True for yes and for a count above 0. A blank, or no `column` at all, is no.
 
@@ -32,13 +34,13 @@ def read_flags(
         return np.zeros(len(table), bool)
     meaning = {value: meaning_of(value, whole_counts) for value in set(values)}
     if unknown := [row for row, value in enumerate(values) if meaning[value] is None]:
-        mend = "Use yes or no, true or false, 1 or 0, or a whole count."
-        problems.add(table.complaint(column, unknown, "has values that are not yes or no", mend))
+        advice = "Use yes or no, true or false, 1 or 0, or a whole count."
+        problems.add(table.complaint(column, unknown, "has values that are not yes or no", advice))
     return np.array([bool(meaning[value]) for value in values], bool)
 
 
 def read_marks(
-    table: Table, column: str | None, role: str, problems: Problems, watch: Watch
+    table: Table, column: str | None, role: str, problems: InputProblems, monitor: Monitor
 ) -> Bools:
     """A field that marks some parcels. A number above 1 there is a sign of a wrong field."""
     marks = read_flags(table, column, problems)
@@ -53,7 +55,7 @@ def read_marks(
             "status field instead."
         )
     elif others:
-        watch.warn(
+        monitor.warn(
             f"In '{table.name}', field '{column}' holds numbers other than 0 and 1 "
             f"({listing(f'{number:,.15g}' for number in others)}). Each counts as yes, which marks "
             f"{marks.sum():,} of {len(marks):,} parcels. Check that it is the right {role} field, "

@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Ints
-from ..runtime.monitor import Watch
-from .table import Problems, Table, listing
+from ..runtime.monitor import Monitor
+from .problems import InputProblems
+from .table import Table
+from .wording import listing
 
 #: In place of a position: the row refers to nothing.
 NOWHERE = -1
@@ -51,13 +53,13 @@ def _likeness(key: str) -> str:
     return ("-" if re.match(r"-\d", key) else "") + re.sub(r"(?<![\d.])0+(?=\d)", "", text)
 
 
-def warn_of_near_misses(keys: Iterable[str | None], where: str, watch: Watch) -> None:
+def warn_of_near_misses(keys: Iterable[str | None], where: str, monitor: Monitor) -> None:
     """`where` names the IDs, as in "the nodes of the network"."""
     alike = defaultdict(list)
     for key in sorted({key for key in keys if key}):
         alike[_likeness(key)].append(key)
     if groups := [" and ".join(map(repr, same)) for same in alike.values() if len(same) > 1]:
-        watch.warn(
+        monitor.warn(
             f"Some IDs of {where} are almost the same: {listing(groups)}. They are taken as "
             "different IDs. If they mean the same thing, spell them in the same way."
         )
@@ -72,7 +74,7 @@ def suggestions(unknown: Iterable[str | None], known: Iterable[str | None]) -> s
 
 
 def read_keys(
-    table: Table, column: str, problems: Problems, *, optional: bool = False
+    table: Table, column: str, problems: InputProblems, *, optional: bool = False
 ) -> list[str | None]:
     """The key of each row; None for a blank, which is refused unless `optional`."""
     values = table.column(column, problems)
@@ -86,7 +88,7 @@ def read_keys(
     return keys
 
 
-def read_ids(table: Table, column: str | None, problems: Problems) -> Sequence[Any]:
+def read_ids(table: Table, column: str | None, problems: InputProblems) -> Sequence[Any]:
     """A distinct ID for each row, as stored. Without a `column`, rows count from 1."""
     if column is None or (values := table.column(column, problems)) is None:
         return range(1, len(table) + 1)
@@ -94,8 +96,8 @@ def read_ids(table: Table, column: str | None, problems: Problems) -> Sequence[A
     uses = Counter(keys)
     if repeated := [row for row, key in enumerate(keys) if key and uses[key] > 1]:
         repeated.sort(key=lambda row: str(keys[row]))
-        mend = "Give each its own ID, or choose another field."
-        problems.add(table.complaint(column, repeated, "repeats IDs", mend))
+        advice = "Give each its own ID, or choose another field."
+        problems.add(table.complaint(column, repeated, "repeats IDs", advice))
     return values
 
 
@@ -104,7 +106,7 @@ def look_up(
     column: str,
     positions: Mapping[str | None, int],
     source: str,
-    problems: Problems,
+    problems: InputProblems,
     *,
     optional: bool = False,
 ) -> Ints:
@@ -112,6 +114,6 @@ def look_up(
     keys = read_keys(table, column, problems, optional=optional)
     if unknown := [row for row, key in enumerate(keys) if key and key not in positions]:
         hint = suggestions((keys[row] for row in unknown), positions)
-        mend = f"Check that both use the same IDs.{hint}"
-        problems.add(table.complaint(column, unknown, f"has IDs that are not in {source}", mend))
+        advice = f"Check that both use the same IDs.{hint}"
+        problems.add(table.complaint(column, unknown, f"has IDs that are not in {source}", advice))
     return np.array([positions.get(key, NOWHERE) for key in keys], np.int64)

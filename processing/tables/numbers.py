@@ -12,7 +12,8 @@ import numpy as np
 
 from ..engine.arrays import Bools, Floats
 from .money import split_sum
-from .table import Problems, Table, is_blank
+from .problems import InputProblems
+from .table import Table, is_blank
 
 
 def _notation(decimal: str, group: str) -> re.Pattern[str]:
@@ -28,7 +29,7 @@ _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
 def read_numbers(
     table: Table,
     column: str,
-    problems: Problems,
+    problems: InputProblems,
     *,
     wanted: Bools | None = None,
     fractions: bool = False,
@@ -46,8 +47,8 @@ def read_numbers(
         return numbers
     wanted = np.ones(len(table), bool) if wanted is None else wanted
 
-    def complain(rows: Sequence[int], what: str, mend: str) -> None:
-        problems.add(table.complaint(column, rows, what, mend))
+    def complain(rows: Sequence[int], what: str, advice: str) -> None:
+        problems.add(table.complaint(column, rows, what, advice))
 
     rows_of: dict[str, list[int]] = {}
     if set(map(type, values)) <= {int, float, type(None)}:
@@ -93,7 +94,7 @@ def read_numbers(
 def read_quantities(
     table: Table,
     column: str,
-    problems: Problems,
+    problems: InputProblems,
     *,
     ceiling: float = math.inf,
     default: float | None = None,
@@ -103,10 +104,10 @@ def read_quantities(
     numbers = read_numbers(table, column, problems, fractions=fractions or ceiling <= 1)
     if len(outside := np.flatnonzero((numbers < 0) | (numbers > ceiling))):
         if ceiling == 1:
-            what, mend = "has values outside 0 to 1", "Give a probability, not a percentage."
+            what, advice = "has values outside 0 to 1", "Give a probability, not a percentage."
         else:
-            what, mend = "has negative values", "Use 0 or more."
-        problems.add(table.complaint(column, outside, what, mend))
+            what, advice = "has negative values", "Use 0 or more."
+        problems.add(table.complaint(column, outside, what, advice))
     blank = np.flatnonzero(table.blanks(column)).tolist() if np.isnan(numbers).any() else []
     if default is not None:
         numbers[blank] = default

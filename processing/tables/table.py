@@ -1,4 +1,4 @@
-"""A table of attributes, and the problems that reading it turns up."""
+"""A table of attributes, wherever it was read from."""
 
 from __future__ import annotations
 
@@ -11,34 +11,12 @@ from typing import Any
 import numpy as np
 
 from ..engine.arrays import Bools
-from ..runtime.errors import InputError
+from .problems import InputProblems
+from .wording import EXAMPLES, listing
 
-_EXAMPLES = 5
 _BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<null>", "-"})
 #: A header may stand below this many lines of title.
 _TITLE_LINES = 10
-
-
-class Problems:
-    """Collects all that is wrong with the inputs, so that one attempt shows it all."""
-
-    def __init__(self) -> None:
-        self._found: list[str] = []
-
-    def add(self, text: str) -> None:
-        if text not in self._found:
-            self._found.append(text)
-
-    def __bool__(self) -> bool:
-        return bool(self._found)
-
-    def error(self) -> InputError:
-        return InputError(*self._found)
-
-    def refuse(self) -> None:
-        """Raise the error if there are any problems."""
-        if self._found:
-            raise self.error()
 
 
 @dataclass(frozen=True)
@@ -76,7 +54,7 @@ class Table:
             return names.get(column[:10])
         return None
 
-    def column(self, name: str, problems: Problems) -> Sequence[Any] | None:
+    def column(self, name: str, problems: InputProblems) -> Sequence[Any] | None:
         found = self.find(name)
         if found is None:
             problems.add(
@@ -91,12 +69,12 @@ class Table:
         values = self.columns.get(self.find(column) or column, [0] * len(self))
         return np.array([is_blank(value) for value in values], bool)
 
-    def complaint(self, column: str, rows: Iterable[int], what: str, mend: str) -> str:
-        """A message that names the layer, the field, the first few `rows` and the `mend`."""
+    def complaint(self, column: str, rows: Iterable[int], what: str, advice: str) -> str:
+        """A message that names the layer, the field, the first few `rows` and the `advice`."""
         rows, values = list(rows), self.columns[self.find(column) or column]
-        shown = [f"{self.noun} {self.labels[r]}: {_show(values[r])}" for r in rows[:_EXAMPLES]]
-        more = f"; and {len(rows) - _EXAMPLES:,} more" if len(rows) > _EXAMPLES else ""
-        return f"In '{self.name}', field '{column}' {what} ({'; '.join(shown)}{more}). {mend}"
+        shown = [f"{self.noun} {self.labels[r]}: {_show(values[r])}" for r in rows[:EXAMPLES]]
+        more = f"; and {len(rows) - EXAMPLES:,} more" if len(rows) > EXAMPLES else ""
+        return f"In '{self.name}', field '{column}' {what} ({'; '.join(shown)}{more}). {advice}"
 
     def mention(self, rows: Iterable[int]) -> str:
         labels = [self.labels[row] for row in rows]
@@ -144,25 +122,6 @@ def distinct(names: Iterable[str]) -> list[str]:
         options = (name, *(f"{name}_{number}" for number in range(2, len(result) + 3)))
         result.append(next(option for option in options if option.lower() not in taken))
     return result
-
-
-def listing(items: Iterable[Any], most: int = _EXAMPLES) -> str:
-    items = list(items)
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + more
-
-
-def counted(count: int, noun: str) -> str:
-    """For example "1 territory" or "2,500 territories"."""
-    plural = f"{noun[:-1]}ies" if re.search("[^aeiou]y$", noun) else f"{noun}s"
-    return f"{count:,} {noun if count == 1 else plural}"
-
-
-def amount(value: float) -> str:
-    """Money or any other sum, with its thousands marked and no more decimals than matter."""
-    if abs(value) < 100:
-        return f"{value:.6g}"
-    return f"{value:,.2f}".removesuffix(".00")
 
 
 def plain_name(name: str) -> str:

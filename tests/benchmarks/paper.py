@@ -15,8 +15,8 @@ from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
 from spreadwise.processing.engine.search.exact import decomposition
 from spreadwise.processing.engine.search.greedy import greedy
 from spreadwise.processing.planning.jobs.budget_curve import budget_curve
-from spreadwise.processing.runtime.monitor import Watch
-from spreadwise.processing.tables.table import Problems
+from spreadwise.processing.runtime.monitor import Monitor
+from spreadwise.processing.tables.problems import InputProblems
 from spreadwise.tests.benchmarks.measure import case, report, select, timed
 from support.frames import landscape
 from support.problems import inputs_of, problem_of, sample_of
@@ -41,7 +41,12 @@ def paper_budgets(kind):
     inputs, budgets = inputs_of(landscape(kind)), np.arange(1, 6) * BUDGET / 5
     saa, by_gain = (
         budget_curve(
-            inputs, budgets.tolist(), False, Search(method, Effort.QUICK), Problems(), Watch()
+            inputs,
+            budgets.tolist(),
+            False,
+            Search(method, Effort.QUICK),
+            InputProblems(),
+            Monitor(),
         ).steps
         for method in (Method.SAA, Method.GREEDY)
     )
@@ -66,25 +71,25 @@ def paper_bounds():
 @case()
 def paper_reduction():
     """Greedy on 50 cascades and 100 rounds of cuts on 10, with the time that sampling takes."""
-    land, shares, watch = landscape("near"), (0.25, 0.5, 1), Watch()
+    land, shares, monitor = landscape("near"), (0.25, 0.5, 1), Monitor()
     work = decomposition.Work(100, (0.3,), 4)
 
     def pruned_only(problem, count):
         everything = ~problem.budgets[0].nothing()
         cascades = problem.model.sample(
-            cascade_keys(1, Purpose.REPLICATE, count), everything, watch
+            cascade_keys(1, Purpose.REPLICATE, count), everything, monitor
         )
-        block = Layout(arrange(prune(cascades, watch.check), watch.check), watch.check)
-        sample = Sample([block], problem.model.gates, watch)
+        block = Layout(arrange(prune(cascades, monitor.check), monitor.check), monitor.check)
+        sample = Sample([block], problem.model.gates, monitor)
         sample.restricted = lambda bought, allowed: sample
         return sample
 
     def run_greedy(problem, make):
-        greedy(make(problem, 50), problem.budgets[0], watch)
+        greedy(make(problem, 50), problem.budgets[0], monitor)
 
     def run_saa(problem, make):
         start = [problem.budgets[0].nothing()]
-        decomposition.solve(make(problem, 10), problem.budgets, start, work, watch)
+        decomposition.solve(make(problem, 10), problem.budgets, start, work, monitor)
 
     problems = [problem_of(land, BUDGET * share) for share in shares]
     lines = {

@@ -6,11 +6,11 @@ from spreadwise import Effort
 from spreadwise.processing.api.frames import layer_of
 from spreadwise.processing.engine.model.simulation import NEVER
 from spreadwise.processing.planning.jobs.schedule_purchases import schedule_purchases
-from spreadwise.processing.planning.outcome import run_futures
-from spreadwise.processing.planning.schedule_search import Terms, nearest_first
-from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.planning.outcome import simulate_plans
+from spreadwise.processing.planning.schedule_search import ScheduleTerms, nearest_first
+from spreadwise.processing.runtime.monitor import Monitor
 from spreadwise.processing.runtime.workers import ALONE
-from spreadwise.processing.tables.table import Problems
+from spreadwise.processing.tables.problems import InputProblems
 from spreadwise.tests.benchmarks.measure import case, report, select, timed
 from support.frames import landscape
 from support.problems import inputs_of
@@ -25,21 +25,21 @@ def schedule():
 
     def scheduled(terms):
         found, seconds = timed(
-            schedule_purchases, inputs_of(land), plan, None, terms, 1000, Problems(), Watch()
+            schedule_purchases, inputs_of(land), plan, None, terms, 1000, InputProblems(), Monitor()
         )
         report("seconds", seconds)
         return found
 
-    found = scheduled(Terms())
+    found = scheduled(ScheduleTerms())
     report("loss from waiting, %", found.loss_percent, at_most=1)
     report("saving in present value, %", 100 * found.saving / found.outcome.cost)
 
     yearly = BUDGET / 80
-    found = scheduled(Terms(yearly_budget=yearly))
+    found = scheduled(ScheduleTerms(yearly_budget=yearly))
     study, chosen = found.outcome.study, np.flatnonzero(found.outcome.bought)
     order, years = chosen[nearest_first(study, chosen)], np.full(len(study.parcels), NEVER)
     years[order] = np.maximum(np.ceil(study.parcels.cost[order].cumsum() / yearly) - 1, 0)
-    nearest = run_futures(study, years[None], 1000, Watch(), ALONE).totals[0, :, -1].mean()
+    nearest = simulate_plans(study, years[None], 1000, Monitor(), ALONE).totals[0, :, -1].mean()
     loss = 100 * (1 - nearest / found.outcome.final[2].mean())
     report("loss over 80 years of money, nearest first, %", loss)
     report("loss in the order found, %", found.loss_percent, at_most=round(loss, 2))

@@ -11,8 +11,8 @@ from spreadwise.processing.engine.search.exact import decomposition
 from spreadwise.processing.engine.search.exact.branch_and_cut import BranchAndCut
 from spreadwise.processing.engine.search.mip import solve as mip
 from spreadwise.processing.planning.jobs.budget_curve import budget_curve
-from spreadwise.processing.runtime.monitor import Watch
-from spreadwise.processing.tables.table import Problems
+from spreadwise.processing.runtime.monitor import Monitor
+from spreadwise.processing.tables.problems import InputProblems
 from spreadwise.tests.benchmarks.measure import case, gigabytes, report, score, select, timed
 from support.frames import edge_table, landscape
 from support.problems import inputs_of, problem_of, sample_of
@@ -44,19 +44,19 @@ def versus_mip():
     sample, (budget,) = sample_of(problem, 10), problem.budgets
     work = decomposition.Work(10**6, (0.05, 0.15, 0.3, 0.5), 20, tolerance=0.01)
     (ours,), seconds = timed(
-        decomposition.solve, sample, [budget], [budget.nothing()], work, Watch()
+        decomposition.solve, sample, [budget], [budget.nothing()], work, Monitor()
     )
     report("branch and cut: seconds to a gap of 1%", seconds, at_most=60)
     report("  its plan", ours.value)
     report("  its bound", ours.bound)
 
-    single = mip.solve(sample, budget, None, Watch().part(1, seconds=600 / 0.95))
+    single = mip.solve(sample, budget, None, Monitor().part(1, seconds=600 / 0.95))
     report("single MIP after 600 s: its plan", single.value)
     report("  its bound", single.bound)
     start = time.perf_counter()
     search = BranchAndCut(sample, budget, budget.nothing())
     while search.bound > single.bound:
-        search.step(search.sweeps + 10, Watch())
+        search.step(search.sweeps + 10, Monitor())
     report("times sooner to that bound", 600 / (time.perf_counter() - start), at_least=100)
 
 
@@ -92,7 +92,7 @@ def cyclic(probability):
 def ten_budgets(effort):
     inputs, search = inputs_of(landscape("near")), Search(effort=Effort[effort.upper()])
     one, ten = (
-        timed(budget_curve, inputs, budgets, False, search, Problems(), Watch())[1]
+        timed(budget_curve, inputs, budgets, False, search, InputProblems(), Monitor())[1]
         for budgets in ([BUDGET], [BUDGET * step / 10 for step in range(1, 11)])
     )
     report("seconds for one budget", one)

@@ -8,7 +8,7 @@ import shapely
 import spreadwise
 from spreadwise.processing.landscape.sites import one_for_each_territory
 from spreadwise.processing.landscape.synthetic import ORIGIN
-from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.runtime.monitor import Monitor
 from support.estate import QUICK, answer, read
 from support.frames import geoframe
 
@@ -36,12 +36,14 @@ def test_records_give_as_many_territories_as_the_land_can_hold(seed):
     random, radius = np.random.default_rng(seed), 400
     nests = np.indices((3, 3)).reshape(2, -1).T * 1500.0
     clouds = nests.repeat(40, axis=0) + random.normal(0, 110, (360, 2))
-    assert len(one_for_each_territory(clouds, radius, Watch())) == 9
+    assert len(one_for_each_territory(clouds, radius, Monitor())) == 9
     neighbours = np.array([[0, 0], [450, 0], [900, 0.0]])
-    assert len(one_for_each_territory(neighbours, radius, Watch())) == 3
+    assert len(one_for_each_territory(neighbours, radius, Monitor())) == 3
     everywhere = random.uniform(0, 15_000, (30_000, 2))
     room = 15_000**2 / (np.pi * radius**2)
-    assert len(one_for_each_territory(everywhere, radius, Watch())) == pytest.approx(room, rel=0.3)
+    assert len(one_for_each_territory(everywhere, radius, Monitor())) == pytest.approx(
+        room, rel=0.3
+    )
 
 
 @pytest.mark.parametrize(

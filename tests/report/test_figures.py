@@ -210,13 +210,13 @@ def test_the_sentences_of_an_outcome(outcome):
         "# territories in # years # more than without the plan # for # parcels"
     ) == near([mean, YEARS[-1], mean - nothing, HAMLET.cost[BEST].sum(), BEST.sum()], tolerance)
     assert page.figures("#% risk of extinction") == near([100 * chance[0]], 100 * SHARE)
-    low, high, average, error, runs = page.figures(
+    low, high, average, error, cascade_count = page.figures(
         "nine in ten futures end with # to # territories. The average of # has a standard error of "
         "#. How the # simulated futures end."
     )
     assert is_percentile(low, chance, 0.05)
     assert is_percentile(high, chance, 0.95)
-    assert (average, runs) == (near(mean, tolerance), RUNS)
+    assert (average, cascade_count) == (near(mean, tolerance), RUNS)
     assert error == pytest.approx(results["EXPECTED_ERROR"], rel=0.05)
 
 
@@ -431,9 +431,9 @@ def test_the_table_of_scenarios(qgis, tmp_path, copies):
     results = Results("evaluate_plan", tmp_path, (), BEST, SCENARIOS=tmp_path / "s.csv")
     for cells, rate, weight in zip(results.page.table("Scenario"), rates, weights):
         species, share = replace(HAMLET.species, extinction=rate), weight / sum(weights)
-        percent, futures, plan, nothing, dies = map(number, cells[1:])
+        percent, simulation, plan, nothing, dies = map(number, cells[1:])
         assert copies > 1 or cells[0] == f"extinction {rate}"
         assert percent == near(100 * share, 0.51)
-        assert futures == pytest.approx(share * RUNS / (1 if copies == 1 else 2), rel=0.06)
+        assert simulation == pytest.approx(share * RUNS / (1 if copies == 1 else 2), rel=0.06)
         assert [plan, nothing] == near([HAMLET.value(p, species) for p in (BEST, NOTHING)], 0.18)
         assert dies == near(100 * HAMLET.exact(at_once(BEST), species)[1], 3)

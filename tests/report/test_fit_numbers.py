@@ -102,14 +102,14 @@ def test_the_calibration_chart(case):
 
 
 def test_the_replay_and_its_band(case):
-    futures, years = case.dense.futures(case.expected[:, 0], 4000), np.arange(2000, 2013)
+    simulation, years = case.dense.simulation(case.expected[:, 0], 4000), np.arange(2000, 2013)
     simulated, observed = (line.get_xydata() for line in case.charts[1].lines)
     assert observed == pytest.approx(np.column_stack([years, case.dense.seen.mean(axis=1)]))
-    assert simulated == pytest.approx(np.column_stack([years, futures.mean(axis=0)]), abs=0.008)
+    assert simulated == pytest.approx(np.column_stack([years, simulation.mean(axis=0)]), abs=0.008)
     outline = pandas.DataFrame(case.charts[1].collections[0].get_paths()[0].vertices).groupby(0)[1]
     # Shares come in steps of one site, so a run on the edge counts half.
     for edge, share in ((outline.min(), 0.05), (outline.max(), 0.95)):
-        below = (np.sign(np.round(edge.to_numpy() - futures, 9)) + 1) / 2
+        below = (np.sign(np.round(edge.to_numpy() - simulation, 9)) + 1) / 2
         assert below[:, 1:].mean() == pytest.approx(share, abs=0.012)
     assert "run 1,000 times" in case.text
     assert "middle 90%" in case.text

@@ -64,9 +64,9 @@ class Dense:
 
         return np.array([[v, limit(i, v / 4), limit(i, v * 4)] for i, v in enumerate(best)])
 
-    def futures(self, parameters, runs, sites=ALL):
+    def simulation(self, parameters, cascade_count, sites=ALL):
         """The share of the `sites` occupied, by run and year, from the first year on."""
-        random, states = np.random.default_rng(0), [np.tile(self.seen[0], (runs, 1))]
+        random, states = np.random.default_rng(0), [np.tile(self.seen[0], (cascade_count, 1))]
         for _ in self.after:
             empty = np.exp(self.log_empty(*parameters, states[-1]))
             states.append(random.random(empty.shape) >= empty)

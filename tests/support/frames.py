@@ -6,7 +6,7 @@ import pandas
 import shapely
 
 from spreadwise.processing.landscape.synthetic import EPSG, invent
-from spreadwise.processing.planning.jobs.create_example import landscape_sheets
+from spreadwise.processing.planning.jobs.create_example import landscape_tables
 
 
 def geoframe(geometry, crs=EPSG, **columns):
@@ -16,10 +16,12 @@ def geoframe(geometry, crs=EPSG, **columns):
 
 def landscape(kind, scale=1, seed=1):
     """The parcels and the territories."""
-    sheets = landscape_sheets(invent(kind, scale, seed))
+    tables = landscape_tables(invent(kind, scale, seed))
     return [
-        geoframe(sheet.geometry, **{name: column.plain() for name, column in sheet.columns.items()})
-        for sheet in (sheets["PARCELS"], sheets["TERRITORIES"])
+        geoframe(
+            output.geometry, **{name: column.plain() for name, column in output.columns.items()}
+        )
+        for output in (tables["PARCELS"], tables["TERRITORIES"])
     ]
 
 

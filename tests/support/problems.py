@@ -6,11 +6,11 @@ from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
 from spreadwise.processing.landscape.status import ParcelFields
 from spreadwise.processing.landscape.territories import TerritoryFields
 from spreadwise.processing.planning.inputs import Inputs, read_inputs
-from spreadwise.processing.planning.parcel_choice import Purchase
+from spreadwise.processing.planning.parcel_choice import ParcelChoice
 from spreadwise.processing.planning.study import build_study
-from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.runtime.monitor import Monitor
 from spreadwise.processing.runtime.workers import ALONE
-from spreadwise.processing.tables.table import Problems
+from spreadwise.processing.tables.problems import InputProblems
 
 
 def inputs_of(land, species=None):
@@ -25,12 +25,12 @@ def inputs_of(land, species=None):
 
 
 def study_of(land, species=None):
-    return build_study(read_inputs(inputs_of(land, species), Problems(), Watch()), Watch())
+    return build_study(read_inputs(inputs_of(land, species), InputProblems(), Monitor()), Monitor())
 
 
 def problem_of(land, budget, species=None):
-    return Purchase.of(study_of(land, species), [budget], Search(), False, Watch()).problem
+    return ParcelChoice.of(study_of(land, species), [budget], Search(), False, Monitor()).problem
 
 
 def sample_of(problem, cascades):
-    return problem.draw(cascade_keys(problem.seed, Purpose.REPLICATE, cascades), Watch(), ALONE)
+    return problem.draw(cascade_keys(problem.seed, Purpose.REPLICATE, cascades), Monitor(), ALONE)

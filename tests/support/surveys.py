@@ -10,8 +10,8 @@ from spreadwise.processing.api.frames import layer_of, table_of
 from spreadwise.processing.landscape.synthetic import ORIGIN
 from spreadwise.processing.planning.fitting.layout import SurveyFields
 from spreadwise.processing.planning.jobs.fit_model import fit_model
-from spreadwise.processing.runtime.monitor import Watch
-from spreadwise.processing.tables.table import Problems
+from spreadwise.processing.runtime.monitor import Monitor
+from spreadwise.processing.tables.problems import InputProblems
 from spreadwise.tests.support.frames import geoframe
 
 TRUTH = Species(foraging_radius=0, alpha=0.12, gamma=0.0012, extinction=0.4)
@@ -45,8 +45,8 @@ def fit(territories, table, radius=0, scenarios=False):
         SurveyFields("site", "year", "presence"),
         Species(foraging_radius=radius),
         scenarios,
-        Problems(),
-        Watch(),
+        InputProblems(),
+        Monitor(),
     )
 
 

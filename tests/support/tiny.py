@@ -11,7 +11,7 @@ from spreadwise.processing.engine.cascades.sample import Sample
 from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
 from spreadwise.processing.engine.model.network import NO_ACTION, Edges, Network
 from spreadwise.processing.landscape.synthetic import ORIGIN
-from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.runtime.monitor import Monitor
 from spreadwise.tests.support.exact import all_plans, chain, chances_of_states, kernel_matrix
 from spreadwise.tests.support.frames import geoframe
 
@@ -31,7 +31,7 @@ def random_network(seed, cyclic, actions=7, nodes=16, sources_only=False):
 
     added, sources = ([], pairs(actions + 3)) if sources_only else (pairs(nodes), pairs(2))
     reward = random.choice([0, 0, 1, 2.5, 7], nodes)
-    network = Network(reward, np.arange(nodes) < 1, edges, actions, added, sources, Watch())
+    network = Network(reward, np.arange(nodes) < 1, edges, actions, added, sources, Monitor())
     costs = random.integers(0, 10, actions).astype(float)
     return network, Budget.of(costs, int(costs.sum() * random.uniform(0.2, 0.6)))
 
@@ -114,7 +114,7 @@ def sampled(seed, cyclic):
     """A sample of a random network of ten actions, and its budget."""
     network, budget = random_network(seed, cyclic, actions=10, nodes=24)
     keys = cascade_keys(seed, Purpose.PILOT, 8)
-    return Sample.draw(network, keys, ~budget.nothing(), Watch(), fewest_blocks=2), budget
+    return Sample.draw(network, keys, ~budget.nothing(), Monitor(), fewest_blocks=2), budget
 
 
 def best_value(sample, budget):

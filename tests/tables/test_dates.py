@@ -6,7 +6,8 @@ import pytest
 
 from spreadwise import InputError
 from spreadwise.processing.tables.dates import read_years
-from spreadwise.processing.tables.table import Problems, Table
+from spreadwise.processing.tables.problems import InputProblems
+from spreadwise.processing.tables.table import Table
 
 SPELLINGS = (
     "2010|2010.0|2010,0|2,010|2010.45|２０１０|2010-06-14|2010/6/14|2010-06|2010-06-14 08:30|"
@@ -19,7 +20,7 @@ SPELLINGS = (
 
 
 def years(*values, **options):
-    problems = Problems()
+    problems = InputProblems()
     table = Table("t", {"when": values}, range(2, len(values) + 2), "line")
     result = read_years(table, "when", problems, **options)
     problems.refuse()

@@ -4,17 +4,18 @@ import numpy as np
 import pytest
 
 from spreadwise import InputError
-from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.runtime.monitor import Monitor
 from spreadwise.processing.tables.budgets import parse_budgets
 from spreadwise.processing.tables.delimited import guarded, read_delimited
 from spreadwise.processing.tables.flags import read_flags
 from spreadwise.processing.tables.identifiers import key_of
 from spreadwise.processing.tables.numbers import read_numbers
-from spreadwise.processing.tables.table import Problems, Table
+from spreadwise.processing.tables.problems import InputProblems
+from spreadwise.processing.tables.table import Table
 
 
 def read(reader, values):
-    problems = Problems()
+    problems = InputProblems()
     result = reader(Table("t", {"v": values}, range(len(values))), "v", problems)
     problems.refuse()
     return result.tolist()
@@ -86,7 +87,7 @@ def test_an_id_is_the_same_however_it_is_stored():
     ],
 )
 def test_budgets(text, budgets):
-    assert parse_budgets(text, Problems()) == budgets
+    assert parse_budgets(text, InputProblems()) == budgets
 
 
 @pytest.mark.parametrize(
@@ -104,7 +105,7 @@ def test_budgets(text, budgets):
     ],
 )
 def test_budgets_that_could_be_misread(text):
-    problems = Problems()
+    problems = InputProblems()
     assert parse_budgets(text, problems) == []
     assert "cannot be read" in str(problems.error())
 
@@ -112,24 +113,24 @@ def test_budgets_that_could_be_misread(text):
 def test_a_line_with_too_many_values_is_refused(tmp_path):
     (tmp_path / "t.csv").write_text("id,cost\n1,5\n2,1,250\n3,7\n")
     with pytest.raises(InputError, match="line 3 has more values"):
-        read_delimited(tmp_path / "t.csv", "t", Watch())
+        read_delimited(tmp_path / "t.csv", "t", Monitor())
 
 
 def test_guarded_text_reads_back_as_it_was(tmp_path):
     names = ["=1+1", "@home", "-5", "'plain"]
     (tmp_path / "t.csv").write_text("id,n\n" + "".join(f"{guarded(name)},1\n" for name in names))
-    assert read_delimited(tmp_path / "t.csv", "t", Watch()).columns["id"] == names
+    assert read_delimited(tmp_path / "t.csv", "t", Monitor()).columns["id"] == names
 
 
 def test_a_guessed_encoding_comes_with_a_warning(tmp_path):
     (tmp_path / "t.csv").write_bytes("id,n\né,1\n".encode("cp1252"))
-    watch = Watch()
-    assert read_delimited(tmp_path / "t.csv", "t", watch).columns["id"] == ["é"]
-    assert "Windows-1252" in watch.warnings[0]
+    monitor = Monitor()
+    assert read_delimited(tmp_path / "t.csv", "t", monitor).columns["id"] == ["é"]
+    assert "Windows-1252" in monitor.warnings[0]
 
 
 def test_one_damaged_character_leaves_the_others_as_they_are(tmp_path):
     (tmp_path / "t.csv").write_bytes("id,n\né,1\nü,".encode() + b"\xff\n")
-    watch = Watch()
-    assert read_delimited(tmp_path / "t.csv", "t", watch).columns["id"] == ["é", "ü"]
-    assert "on line 3" in watch.warnings[0]
+    monitor = Monitor()
+    assert read_delimited(tmp_path / "t.csv", "t", monitor).columns["id"] == ["é", "ü"]
+    assert "on line 3" in monitor.warnings[0]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Words, offsets, spans
 from . import streams
 from .alias import AliasTable
@@ -45,7 +45,7 @@ class LinkSampler:
     So one draw gives the number of hits on all of a node's links, and one more places each hit.
     """
 
-    def __init__(self, links: Links, watch: Watch, labels: Ints | None = None) -> None:
+    def __init__(self, links: Links, monitor: Monitor, labels: Ints | None = None) -> None:
         """A link that fires is reported by its label, which is its head unless given."""
         labels = links.head if labels is None else labels
         likely = links.probability >= _LIKELY
@@ -55,11 +55,11 @@ class LinkSampler:
         self._coins = streams.Coins(links.probability[likely])
 
         tail, hazard = links.tail[~likely], -np.log1p(-links.probability[~likely])
-        watch.check()
+        monitor.check()
         bounds = offsets(np.bincount(tail, minlength=links.size))
-        self._landing = AliasTable(bounds, hazard, labels[~likely], watch.check)
+        self._landing = AliasTable(bounds, hazard, labels[~likely], monitor.check)
         rates = np.bincount(tail, hazard, minlength=links.size).astype(float)
-        self._hits = _poisson_table(rates, watch)
+        self._hits = _poisson_table(rates, monitor)
         #: The mean number of draws for each active node.
         self.load: Floats = rates + self._likely_count
 
@@ -92,9 +92,9 @@ def survives_thinning(drawn: Floats, wanted: Floats, bits: Words) -> Bools:
     return streams.uniform(streams.draw(bits)) < chance
 
 
-def _poisson_table(rates: Floats, watch: Watch) -> AliasTable:
+def _poisson_table(rates: Floats, monitor: Monitor) -> AliasTable:
     """Poisson distributions, cut where less than 1e-11 of the mass is left."""
     sizes = np.where(rates > 0, rates + 7 * np.sqrt(rates) + 9, 1).astype(np.int64)
     row, count = spans(np.zeros(len(rates), np.int64), sizes)
     mass = np.exp(xlogy(count, rates[row]) - rates[row] - gammaln(count + 1))
-    return AliasTable(offsets(sizes), mass, count, watch.check)
+    return AliasTable(offsets(sizes), mass, count, monitor.check)

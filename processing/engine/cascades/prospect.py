@@ -1,4 +1,4 @@
-"""How much a kind of future that no sample holds could be worth."""
+"""How much a kind of cascade that no sample holds could be worth."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ from .gates import CLOSED, FREE, Gates
 
 @dataclass(frozen=True)
 class Prospect:
-    #: No plan within the budget earns more than this in any future.
+    #: No plan within the budget earns more than this in any cascade.
     richest: float
     #: The most reward that one rare event can open up. It is 0 if nothing is left to chance.
     lump: float
 
     def stake(self, rewards: Floats) -> float:
-        """What another plan could gain in a rare future, over a plan with these `rewards`."""
+        """What another plan could gain in a rare cascade, over a plan with these `rewards`."""
         if not self.lump:
             return 0.0
         room = self.richest - float(np.mean(rewards))

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...runtime.workers import ALONE, Workers
 from ..arrays import Bools, Floats, Ints, Plan, Words, offsets
 from ..budget import Budget
@@ -42,13 +42,13 @@ class Model(Protocol):
     def submodular(self) -> bool:
         """Whether an action's gain can only shrink as others are bought."""
 
-    def sample(self, keys: Words, allowed: Plan, watch: Watch) -> Cascades:
+    def sample(self, keys: Words, allowed: Plan, monitor: Monitor) -> Cascades:
         """One cascade for each key, good for all plans within `allowed`."""
 
 
 class BoundedModel(Model, Protocol):
-    def prospect(self, budget: Budget, watch: Watch) -> Prospect:
-        """What a plan within the `budget` could earn in a rare future."""
+    def prospect(self, budget: Budget, monitor: Monitor) -> Prospect:
+        """What a plan within the `budget` could earn in a rare cascade."""
 
 
 @dataclass(frozen=True)
@@ -64,11 +64,11 @@ class Sample:
     """Blocks of cascades, and the workers that sweep them."""
 
     def __init__(
-        self, blocks: Sequence[Layout], gates: Gates, watch: Watch, workers: Workers = ALONE
+        self, blocks: Sequence[Layout], gates: Gates, monitor: Monitor, workers: Workers = ALONE
     ) -> None:
         self.blocks = blocks
         self.gates = gates
-        self._watch = watch
+        self._monitor = monitor
         self._workers = workers
         self._first = offsets(np.array([block.cascades.count for block in blocks]))
         self.count = int(self._first[-1])
@@ -86,34 +86,36 @@ class Sample:
         model: Model,
         keys: Words,
         allowed: Plan,
-        watch: Watch,
+        monitor: Monitor,
         workers: Workers = ALONE,
         fewest_blocks: int = 1,
     ) -> Sample:
         """Sample and reduce a cascade for each key, or for the first few if time runs out."""
-        hurried = watch.seconds_left() < _SECONDS_A_BLOCK
+        hurried = monitor.seconds_left() < _SECONDS_A_BLOCK
         size = max(1, model.block_size // 8) if hurried else model.block_size
         parts = np.array_split(keys, max(-(-len(keys) // size), min(fewest_blocks, len(keys))))
 
         def draw_block(index: int) -> Layout | None:
-            if index and watch.expired():
+            if index and monitor.expired():
                 return None
-            cascades = reduce(model.sample(parts[index], allowed, watch), model.gates, watch.check)
-            watch.advance(1 / len(parts))
-            return Layout(cascades, watch.check)
+            cascades = reduce(
+                model.sample(parts[index], allowed, monitor), model.gates, monitor.check
+            )
+            monitor.advance(1 / len(parts))
+            return Layout(cascades, monitor.check)
 
-        blocks = workers.map(draw_block, range(len(parts)), watch)
-        return cls([block for block in blocks if block], model.gates, watch, workers)
+        blocks = workers.map(draw_block, range(len(parts)), monitor)
+        return cls([block for block in blocks if block], model.gates, monitor, workers)
 
     def restricted(self, bought: Plan, allowed: Plan) -> Sample:
         """A smaller sample with the same scores for plans between `bought` and `allowed`."""
-        new_gate, check = self.gates.settle(bought, allowed), self._watch.check
+        new_gate, check = self.gates.settle(bought, allowed), self._monitor.check
 
         def shrink(block: Layout) -> Layout:
             return Layout(restrict(block.cascades, new_gate, self.gates, check), check)
 
-        blocks = self._workers.map(shrink, self.blocks, self._watch)
-        return Sample(blocks, self.gates, self._watch, self._workers)
+        blocks = self._workers.map(shrink, self.blocks, self._monitor)
+        return Sample(blocks, self.gates, self._monitor, self._workers)
 
     def share_settled(self, bought: Plan, allowed: Plan) -> float:
         """The share of the nodes whose gates `restricted` would open or close for good."""
@@ -134,7 +136,7 @@ class Sample:
     def group_values(self, plan: Plan) -> Floats:
         """What each of the `groups` adds to the mean reward of `plan`."""
         opened = self.gates.opened_by(plan).astype(np.uint64)[:, None]
-        return self._by_group(lambda block: block.reach(opened, self._watch.check))[:, 0]
+        return self._by_group(lambda block: block.reach(opened, self._monitor.check))[:, 0]
 
     def rewards(self, plans: Bools) -> Floats:
         """The reward of each plan (columns) in each cascade (rows)."""
@@ -162,7 +164,7 @@ class Sample:
 
         The cuts add up to a bound on the mean reward of every plan within `in_play`.
         """
-        prepared, check = CutPoint(self.gates, point, in_play), self._watch.check
+        prepared, check = CutPoint(self.gates, point, in_play), self._monitor.check
         return prepared.read(self._by_group(lambda block: target_sets(block, prepared, check)))
 
     def _by_group(self, rows_of: Callable[[Layout], Words]) -> Floats:
@@ -173,7 +175,7 @@ class Sample:
             block, group = self.blocks[index], groups.of_targets[index]
             return bits.tally_sparse(rows_of(block), block.target_reward, group, groups.count)
 
-        totals = self._workers.map(tally_block, range(len(self.blocks)), self._watch)
+        totals = self._workers.map(tally_block, range(len(self.blocks)), self._monitor)
         return sum(totals) / self.count
 
     def _score(self, plans: Bools, group: Ints) -> Floats:
@@ -188,11 +190,11 @@ class Sample:
 
         def sweep_block(index: int) -> Floats:
             block, own = self.blocks[index], group[self._first[index] : self._first[index + 1]]
-            reached = block.reach(opened, self._watch.check)
+            reached = block.reach(opened, self._monitor.check)
             return block.tally(reached, own - own[0], int(own[-1] - own[0]) + 1)
 
         totals = np.zeros((group[-1] + 1, 64 * bought.shape[1]))
-        parts = self._workers.map(sweep_block, range(len(self.blocks)), self._watch)
+        parts = self._workers.map(sweep_block, range(len(self.blocks)), self._monitor)
         for first, part in zip(group[self._first[:-1]], parts):
             totals[first : first + len(part)] += part
         return totals

@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Words
 from ..cascades import streams
 from ..cascades.graph import adjacency
@@ -15,7 +15,7 @@ from ..cascades.prospect import within_reach
 
 
 class Mixture(Protocol):
-    """Several versions of the parameters, of which each run draws one."""
+    """Several versions of the parameters, of which each cascade draws one."""
 
     @property
     def weights(self) -> Floats: ...
@@ -33,7 +33,7 @@ class Dynamics:
         extinction: Floats,
         occupied: Bools,
         horizon: int,
-        watch: Watch,
+        monitor: Monitor,
         mixture: Mixture | None = None,
     ) -> None:
         """With a `mixture`, `extinction` has a row for each of its scenarios."""
@@ -42,12 +42,12 @@ class Dynamics:
         self.horizon = horizon
         self._mixture = None if mixture is None else (mixture, links)
         labels = None if mixture is None else np.arange(len(links), dtype=np.int32)
-        self._colonization = LinkSampler(links, watch, labels)
+        self._colonization = LinkSampler(links, monitor, labels)
         self._survival = streams.Coins(1 - extinction.ravel())
         graph = adjacency(links.tail, links.head, links.size)
         #: The territories that the species could get to by the horizon, with any luck.
         self.reachable = within_reach(graph, np.flatnonzero(occupied), horizon)
-        #: Whether all futures are alike.
+        #: Whether all cascades are alike.
         self.certain = not horizon or (
             mixture is None and (links.probability == 1).all() and np.isin(extinction, (0, 1)).all()
         )
@@ -56,11 +56,11 @@ class Dynamics:
 
     @property
     def draws(self) -> float:
-        """The most draws that a whole run takes on average."""
+        """The most draws that a whole cascade takes on average."""
         return self.load * (self.horizon + 1)
 
     def scenarios(self, keys: Words) -> Ints:
-        """The scenario of each run."""
+        """The scenario of each cascade."""
         edges = np.cumsum(self._mixture[0].weights if self._mixture else [1.0])
         luck = streams.uniform(streams.draw(keys + streams.step(-1)))
         return np.searchsorted(edges[:-1] / edges[-1], luck, side="right")
@@ -86,14 +86,14 @@ class Dynamics:
 
 
 class Batch:
-    """Several runs side by side. Cell ``run * size + territory`` is a territory in one run."""
+    """Several cascades side by side. Cell ``cascade * size + territory`` is a territory in one cascade."""
 
     def __init__(self, dynamics: Dynamics, keys: Words) -> None:
         self._dynamics = dynamics
-        self.run = np.repeat(np.arange(len(keys)), dynamics.size)
+        self.cascade = np.repeat(np.arange(len(keys)), dynamics.size)
         self.territory = np.tile(np.arange(dynamics.size), len(keys))
-        self._position = keys.take(self.run) + streams.step(self.territory)
-        self._scenario = dynamics.scenarios(keys).take(self.run) if dynamics.mixed else None
+        self._position = keys.take(self.cascade) + streams.step(self.territory)
+        self._scenario = dynamics.scenarios(keys).take(self.cascade) if dynamics.mixed else None
 
     def spread(self, cells: Ints, year: int) -> tuple[Ints, Ints]:
         """Where the occupied `cells` put the species next year: positions in `cells`, and cells."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Plan, Words, offsets
 from ..budget import Budget
 from ..cascades.gates import CLOSED, FREE, Gates
@@ -39,7 +39,7 @@ class Metapopulation:
         """The territories where the species can live under `plan`."""
         return (self.gate != CLOSED) & self.gates.opened_by(plan)[self.gate]
 
-    def prospect(self, budget: Budget, watch: Watch) -> Prospect:
+    def prospect(self, budget: Budget, monitor: Monitor) -> Prospect:
         """One long jump can found a population that fills all the land there is."""
         dynamics = self.dynamics
         if not (dynamics.occupied & self.protected_by(budget.within_reach())).any():
@@ -47,22 +47,25 @@ class Metapopulation:
         most = richest(self.weight * dynamics.reachable, self.gate, self.gates, budget)
         return Prospect(most, 0.0 if dynamics.certain else most)
 
-    def sample(self, keys: Words, allowed: Plan, watch: Watch) -> Cascades:
+    def sample(self, keys: Words, allowed: Plan, monitor: Monitor) -> Cascades:
         """One cascade for each key, with a level for each year, on the `allowed` land alone."""
         batch, count = Batch(self.dynamics, keys), len(keys)
         habitable = np.tile(self.protected_by(allowed), count)
         gate_of = self.gate.astype(np.int32).take(batch.territory)
-        run_of = batch.run.astype(np.int32)
+        cascade_of = batch.cascade.astype(np.int32)
         node_of = np.empty(len(habitable), np.int32)
 
         cells = np.flatnonzero(habitable & np.tile(self.dynamics.occupied, count))
         roots = np.arange(count, dtype=np.int32)
-        cascade, gate = [roots, run_of[cells]], [np.full(count, FREE, np.int32), gate_of[cells]]
+        cascade, gate = [roots, cascade_of[cells]], [np.full(count, FREE, np.int32), gate_of[cells]]
         first, last = count, count + len(cells)
-        tail, head = [roots[:0], run_of[cells]], [roots[:0], np.arange(first, last, dtype=np.int32)]
+        tail, head = (
+            [roots[:0], cascade_of[cells]],
+            [roots[:0], np.arange(first, last, dtype=np.int32)],
+        )
         rewarded = [cells]
         for year in range(self.dynamics.horizon):
-            watch.check()
+            monitor.check()
             origin, landed = batch.spread(cells, year)
             lives = np.flatnonzero(habitable.take(landed))
             landed = landed.take(lives)
@@ -73,7 +76,7 @@ class Metapopulation:
             first, last = last, last + len(cells)
             node_of[cells] = np.arange(first, last, dtype=np.int32)
             head.append(node_of.take(landed))
-            cascade.append(run_of.take(cells))
+            cascade.append(cascade_of.take(cells))
             gate.append(gate_of.take(cells))
             rewarded = [*rewarded, cells] if self.every_year else [cells]
 
@@ -106,8 +109,8 @@ class Phased:
         self.gates = Gates(whole.gates.actions * self.periods)
         self.block_size = whole.block_size
 
-    def sample(self, keys: Words, allowed: Plan, watch: Watch) -> Cascades:
-        cascades = self._whole.sample(keys, allowed.reshape(-1, self.periods).any(axis=1), watch)
+    def sample(self, keys: Words, allowed: Plan, monitor: Monitor) -> Cascades:
+        cascades = self._whole.sample(keys, allowed.reshape(-1, self.periods).any(axis=1), monitor)
         period = np.repeat(np.append(0, self._period_of_year), np.diff(cascades.node_bounds))
         gate = np.where(
             cascades.gate == FREE, FREE, (cascades.gate - 1) * self.periods + period + 1

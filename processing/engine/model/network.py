@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Plan, Words
 from ..budget import Budget
 from ..cascades import streams
@@ -51,7 +51,7 @@ class Network:
         actions: int,
         added_nodes: Iterable[tuple[int, int]],
         added_sources: Iterable[tuple[int, int]],
-        watch: Watch,
+        monitor: Monitor,
     ) -> None:
         """`added_nodes` and `added_sources` are pairs of an action and a node."""
         buyers: list[list[int]] = [[] for _ in reward]
@@ -76,7 +76,7 @@ class Network:
             np.concatenate([head, edges.head[for_sale], np.array(list(starters), int)]),
             np.append(edges.probability, np.ones(len(extra))),
         )
-        self._links = LinkSampler(links, watch)
+        self._links = LinkSampler(links, monitor)
         self._reward = np.append(reward, np.zeros(len(extra)))
         self._sources = np.append(np.flatnonzero(source), extra[len(for_sale) :])
         draws = len(buyers) + self._links.load.sum()
@@ -84,23 +84,23 @@ class Network:
         self._reachable = within_reach(adjacency(links.tail, links.head, links.size), self._sources)
         self._certain = bool((links.probability[self._reachable[links.tail]] == 1).all())
 
-    def prospect(self, budget: Budget, watch: Watch) -> Prospect:
+    def prospect(self, budget: Budget, monitor: Monitor) -> Prospect:
         most = richest(self._reward * self._reachable, self._gate, self.gates, budget)
-        return Prospect(most, 0.0 if self._certain else self._largest_lump(watch))
+        return Prospect(most, 0.0 if self._certain else self._largest_lump(monitor))
 
-    def _largest_lump(self, watch: Watch) -> float:
+    def _largest_lump(self, monitor: Monitor) -> float:
         """The most reward that live edges join together, in a few draws from every node."""
         nodes, size, largest = np.flatnonzero(self._reachable), len(self._gate), 0.0
         for key in cascade_keys(0, Purpose.SCORING, _LUMP_DRAWS):
-            watch.check()
+            monitor.check()
             origin, reached, _ = self._links.fire(nodes, streams.draw(key + streams.step(nodes)))
             lump = connected_components(adjacency(nodes[origin], reached, size), directed=False)[1]
             rewards = np.bincount(lump, self._reward * self._reachable)
             largest = max(largest, float(rewards.max()))
         return largest
 
-    def sample(self, keys: Words, allowed: Plan, watch: Watch) -> Cascades:
-        """One cascade for each key. Cell ``run * size + node`` is a node in one of them."""
+    def sample(self, keys: Words, allowed: Plan, monitor: Monitor) -> Cascades:
+        """One cascade for each key. Cell ``cascade * size + node`` is a node in one of them."""
         count, size = len(keys), len(self._gate)
         present = np.tile(self.gates.opened_by(allowed)[self._gate], count)
         frontier = (np.arange(count)[:, None] * size + self._sources).ravel()
@@ -108,10 +108,10 @@ class Network:
         seen = np.zeros(count * size, bool)
         tails, heads = [frontier[:0]], [frontier[:0]]
         while len(frontier):
-            watch.check()
+            monitor.check()
             seen[frontier] = True
-            run, node = np.divmod(frontier, size)
-            own_keys = streams.draw(keys[run] + streams.step(node))
+            cascade, node = np.divmod(frontier, size)
+            own_keys = streams.draw(keys[cascade] + streams.step(node))
             origin, reached, _ = self._links.fire(node, own_keys)
             reached = reached + (frontier - node)[origin]
             live = present[reached]
@@ -120,13 +120,13 @@ class Network:
             frontier = np.unique(reached[live & ~seen[reached]])
 
         number = (np.cumsum(seen) + count - 1).astype(np.int32)
-        run, node = np.divmod(np.flatnonzero(seen), size)
+        cascade, node = np.divmod(np.flatnonzero(seen), size)
         graph = Graph(
             count,
-            np.append(np.arange(count), run).astype(np.int32),
+            np.append(np.arange(count), cascade).astype(np.int32),
             np.append(np.full(count, FREE, np.int32), self._gate[node]),
             np.append(np.zeros(count), self._reward[node]),
             np.append(sources // size, number[np.concatenate(tails)]),
             number[np.concatenate([sources, *heads])],
         )
-        return arrange(graph, watch.check)
+        return arrange(graph, monitor.check)

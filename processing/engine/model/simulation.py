@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...runtime.workers import Workers
 from ..arrays import Bools, Floats, Ints, Words
 from ..cascades.bits import BYTE_BITS
@@ -15,92 +15,102 @@ from .dynamics import Batch, Dynamics
 
 #: Keeps a year's arrays in the processor's cache, yet long enough for threads to overlap.
 _DRAWS_PER_YEAR = 1_400_000
-_RUNS_PER_BATCH = 2_000
+_CASCADES_PER_BATCH = 2_000
 _PLANS_AT_ONCE = 8
-_FEWEST_RUNS = 30
+_FEWEST_CASCADES = 30
 #: The opening year of land that is never protected.
 NEVER = 1 << 30
 
 
 @dataclass(frozen=True)
-class Futures:
-    """What happened in each run of a simulation."""
+class Simulation:
+    """What happened in each cascade of a simulation."""
 
-    #: Summed weight of the occupied territories, by plan, run and year.
+    #: Summed weight of the occupied territories, by plan, cascade and year.
     totals: Floats
-    #: Whether no territory is occupied at the horizon, by plan and run.
+    #: Whether no territory is occupied at the horizon, by plan and cascade.
     extinct: Bools
-    #: The share of runs in which a territory is occupied under the first plan, by year.
+    #: The share of cascades in which a territory is occupied under the first plan, by year.
     occupancy: Floats
 
 
 def simulate(
-    dynamics: Dynamics, weight: Floats, opening: Ints, keys: Words, watch: Watch, workers: Workers
-) -> Futures:
+    dynamics: Dynamics,
+    weight: Floats,
+    opening: Ints,
+    keys: Words,
+    monitor: Monitor,
+    workers: Workers,
+) -> Simulation:
     """Run each plan once for each key, or for the first few keys if time runs out.
 
     A plan is a row of `opening`: the year from which each territory is protected, or `NEVER`.
     """
     groups = np.split(opening, range(_PLANS_AT_ONCE, len(opening), _PLANS_AT_ONCE))
-    size = int(np.clip(_DRAWS_PER_YEAR / max(dynamics.load, 1), 1, _RUNS_PER_BATCH))
-    # A run does not depend on its batch, so the batches can be sized to keep all workers busy.
+    size = int(np.clip(_DRAWS_PER_YEAR / max(dynamics.load, 1), 1, _CASCADES_PER_BATCH))
+    # A cascade does not depend on its batch, so the batches can be sized to keep all workers busy.
     waves = -(-len(keys) // (size * workers.count))
     parts = np.array_split(keys, min(waves * workers.count, len(keys)))
     occupancy = np.zeros((dynamics.horizon + 1, dynamics.size))
     totals: list[Floats] = []
     extinct: list[Bools] = []
 
-    def run(part: Words) -> tuple[Floats, Bools, Ints]:
+    def simulate_part(part: Words) -> tuple[Floats, Bools, Ints]:
         share = 1 / len(parts) / len(groups)
         sums, gone, counts = zip(
-            *(_run_batch(dynamics, weight, group, part, watch.part(share)) for group in groups)
+            *(
+                _simulate_batch(dynamics, weight, group, part, monitor.part(share))
+                for group in groups
+            )
         )
         return np.vstack(sums), np.vstack(gone), counts[0]
 
     # A few batches at a time, because each returns a table of years by territories.
-    wave = (4 if math.isinf(watch.seconds_left()) else 1) * workers.count
+    wave = (4 if math.isinf(monitor.seconds_left()) else 1) * workers.count
     for start in range(0, len(parts), wave):
-        if start * len(parts[0]) >= _FEWEST_RUNS and watch.expired():
+        if start * len(parts[0]) >= _FEWEST_CASCADES and monitor.expired():
             break
-        for part_totals, part_extinct, counts in workers.map(run, parts[start:][:wave], watch):
+        for part_totals, part_extinct, counts in workers.map(
+            simulate_part, parts[start:][:wave], monitor
+        ):
             totals.append(part_totals)
             extinct.append(part_extinct)
             occupancy += counts
     gone = np.hstack(extinct)
-    return Futures(np.hstack(totals), gone, occupancy / gone.shape[1])
+    return Simulation(np.hstack(totals), gone, occupancy / gone.shape[1])
 
 
-def _run_batch(
-    dynamics: Dynamics, weight: Floats, opening: Ints, keys: Words, watch: Watch
+def _simulate_batch(
+    dynamics: Dynamics, weight: Floats, opening: Ints, keys: Words, monitor: Monitor
 ) -> tuple[Floats, Bools, Ints]:
     """A cell's state has a bit for each plan under which it is occupied."""
-    plans, runs, batch = len(opening), len(keys), Batch(dynamics, keys)
+    plans, cascade_count, batch = len(opening), len(keys), Batch(dynamics, keys)
 
     def habitable_in(year: int) -> np.ndarray:
-        return np.tile(np.packbits(opening <= year, axis=0, bitorder="little")[0], runs)
+        return np.tile(np.packbits(opening <= year, axis=0, bitorder="little")[0], cascade_count)
 
     habitable, openings = habitable_in(0), set(np.unique(opening).tolist())
-    state = habitable * np.tile(dynamics.occupied, runs)
+    state = habitable * np.tile(dynamics.occupied, cascade_count)
     in_plan = BYTE_BITS[: 1 << plans, :plans]
-    first_bin, cell_weight = batch.run << plans, weight.take(batch.territory)
+    first_bin, cell_weight = batch.cascade << plans, weight.take(batch.territory)
 
-    totals = np.empty((plans, runs, dynamics.horizon + 1))
+    totals = np.empty((plans, cascade_count, dynamics.horizon + 1))
     counts = np.empty((dynamics.horizon + 1, dynamics.size), np.uint16)
     for year in range(dynamics.horizon + 1):
         cells = np.flatnonzero(state != 0)
         present = state.take(cells)
         by_state = np.bincount(
-            first_bin.take(cells) + present, cell_weight.take(cells), runs << plans
+            first_bin.take(cells) + present, cell_weight.take(cells), cascade_count << plans
         )
-        totals[:, :, year] = np.einsum("rs,sp->pr", by_state.reshape(runs, -1), in_plan)
-        counts[year] = (state & 1).reshape(runs, -1).sum(axis=0, dtype=np.uint16)
+        totals[:, :, year] = np.einsum("rs,sp->pr", by_state.reshape(cascade_count, -1), in_plan)
+        counts[year] = (state & 1).reshape(cascade_count, -1).sum(axis=0, dtype=np.uint16)
         if year < dynamics.horizon:
             habitable = habitable_in(year + 1) if year + 1 in openings else habitable
             origin, landed = batch.spread(cells, year)
             state = _settle(len(state), landed, present.take(origin)) & habitable
-        watch.advance(1 / (dynamics.horizon + 1))
+        monitor.advance(1 / (dynamics.horizon + 1))
 
-    alive = np.bitwise_or.reduce(state.reshape(runs, -1), axis=1)
+    alive = np.bitwise_or.reduce(state.reshape(cascade_count, -1), axis=1)
     return totals, BYTE_BITS[alive, :plans].T == 0, counts
 
 

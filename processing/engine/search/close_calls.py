@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Plan
 from ..budget import Budget
 
@@ -14,7 +14,13 @@ _TIE_BREAK = 1e-9
 
 
 def frequencies(
-    plan: Plan, rivals: Bools, rewards: Floats, budget: Budget, size: int, seed: int, watch: Watch
+    plan: Plan,
+    rivals: Bools,
+    rewards: Floats,
+    budget: Budget,
+    size: int,
+    seed: int,
+    monitor: Monitor,
 ) -> Floats:
     """The share of the resamples of `size` cascades in which each action is chosen.
 
@@ -33,7 +39,7 @@ def frequencies(
 
     chosen = np.zeros(len(plan))
     for gain in gains:
-        watch.check()
+        monitor.check()
         current = plan.copy()
         for index in np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > 0)]:
             move = moves[index]

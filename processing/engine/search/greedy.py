@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..arrays import Floats, Ints, Plan
 from ..budget import Budget
 from ..cascades.sample import PLANS_PER_PASS, Sample
@@ -22,7 +22,7 @@ _PASSES_PER_REDUCTION = 30
 def greedy(
     sample: Sample,
     budget: Budget,
-    watch: Watch,
+    monitor: Monitor,
     *,
     per_cost: bool = True,
     submodular: bool = False,
@@ -53,7 +53,7 @@ def greedy(
         return int(actions[np.argmax(merit[actions])])
 
     while len(choices := np.flatnonzero(budget.affordable(plan) & sample.touched)):
-        if picks and watch.expired():
+        if picks and monitor.expired():
             return order + _fill(plan, merit, budget)
         passes = -(-len(choices) // PLANS_PER_PASS)
         if picks and submodular:
@@ -73,7 +73,7 @@ def greedy(
         plan[best] = True
         order.append(best)
         picks, spent = picks + 1, spent + budget.costs[best]
-        watch.reach(spent / funds if funds > 0 else 0)
+        monitor.reach(spent / funds if funds > 0 else 0)
         picks_left = min(len(choices), picks * (funds - spent) / spent if spent else np.inf)
         passes_left = picks_left * (1 if submodular or unranked_picks else passes)
         allowed = plan | budget.affordable(plan)

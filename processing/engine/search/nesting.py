@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..arrays import Plan
 from ..budget import Budget
 from ..cascades.sample import Sample
@@ -19,7 +19,7 @@ def nest(
     budgets: Sequence[Budget],
     plans: Sequence[Plan],
     work: Work | None,
-    watch: Watch,
+    monitor: Monitor,
 ) -> list[Plan]:
     """Stay close to `plans`: build up from the smallest or pare down the largest, as loses less."""
     if all((smaller <= larger).all() for smaller, larger in zip(plans, plans[1:])):
@@ -27,10 +27,10 @@ def nest(
 
     def fit(part: Sample, budget: Budget, wish: Plan) -> Plan:
         wish = wish & part.touched
-        rounded = round_off(part, budget, wish.astype(float), (0.5,), watch)
+        rounded = round_off(part, budget, wish.astype(float), (0.5,), monitor)
         plan = rounded[0] if rounded else trim(part, budget, wish)
         if work:
-            plan = improve(part, budget, plan, work.exchanges, watch.part(0))
+            plan = improve(part, budget, plan, work.exchanges, monitor.part(0))
         return without_idle(part, budget, plan)
 
     upward, downward, nothing = [plans[0]], [plans[-1]], budgets[0].nothing()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Plan
 from ..budget import Budget
 from ..cascades.sample import PLANS_PER_PASS, Sample
@@ -17,7 +17,7 @@ _TRIM_SHARE = 0.15
 
 
 def round_off(
-    sample: Sample, budget: Budget, point: Floats, thresholds: Sequence[float], watch: Watch
+    sample: Sample, budget: Budget, point: Floats, thresholds: Sequence[float], monitor: Monitor
 ) -> list[Plan]:
     """For each threshold: take all above it, drop what is least missed, and refill.
 
@@ -25,10 +25,10 @@ def round_off(
     """
     plans = []
     for start in np.unique([point > threshold for threshold in thresholds], axis=0):
-        if watch.expired():
+        if monitor.expired():
             break
         plan = trim(sample, budget, start)
-        plan[greedy(sample, budget, watch.part(0), start=plan)] = True
+        plan[greedy(sample, budget, monitor.part(0), start=plan)] = True
         plans.append(plan)
     return plans
 
@@ -61,11 +61,11 @@ def without_idle(sample: Sample, budget: Budget, plan: Plan) -> Plan:
         plan = trials[max(1, np.count_nonzero(sample.values(trials) >= value * (1 - 1e-12))) - 1]
 
 
-def improve(sample: Sample, budget: Budget, plan: Plan, rounds: int, watch: Watch) -> Plan:
+def improve(sample: Sample, budget: Budget, plan: Plan, rounds: int, monitor: Monitor) -> Plan:
     """Exchange actions for others while that gains, for at most so many `rounds`."""
     actions = np.flatnonzero(sample.touched)
     for _ in range(rounds):
-        if watch.expired():
+        if monitor.expired():
             break
         value, change = sample.changes(plan, actions)
         trials = _exchanges(plan, change, budget)
@@ -75,7 +75,7 @@ def improve(sample: Sample, budget: Budget, plan: Plan, rounds: int, watch: Watc
         if values.max() <= value * (1 + 1e-9):
             break
         plan = _combine(sample, budget, plan, trials, values - value)
-        watch.advance(1 / rounds)
+        monitor.advance(1 / rounds)
     return plan
 
 

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from ...runtime.cluster import cluster
 from ...runtime.errors import InputError
-from ...runtime.monitor import Listener, Watch
+from ...runtime.monitor import Listener, Monitor
 from ...runtime.workers import Workers, threads
 from ..arrays import Plan
 from ..cascades.sample import Model, Sample
@@ -23,11 +23,11 @@ _SIDE_BY_SIDE = 2
 
 
 def sized_workload(
-    model: Model, allowed: Plan, search: Search, seed: int, watch: Watch
+    model: Model, allowed: Plan, search: Search, seed: int, monitor: Monitor
 ) -> Workload:
     """The work that suits the size of the model's cascades. Refuses what memory cannot hold."""
     keys = cascade_keys(seed, Purpose.PILOT, min(_PROBES, model.block_size))
-    probe = Sample.draw(model, keys, allowed, watch.part(0))
+    probe = Sample.draw(model, keys, allowed, monitor.part(0))
     nodes = probe.nodes / probe.count
     edges = sum(len(block.cascades.tail) for block in probe.blocks) / probe.count
     load = workload(search, nodes)
@@ -51,10 +51,10 @@ def sized_workload(
 
 
 @contextmanager
-def search_workers(search: Search, watch: Watch) -> Iterator[tuple[Workers, Workers]]:
+def search_workers(search: Search, monitor: Monitor) -> Iterator[tuple[Workers, Workers]]:
     """The workers for sweeps, and those for replicates."""
     with ExitStack() as stack:
-        local = remote = stack.enter_context(threads(search.threads, watch))
+        local = remote = stack.enter_context(threads(search.threads, monitor))
         replicated = search.method in (Method.SAA, Method.MIP)
         if replicated and search.executor is not None:
             remote = Workers(search.executor, local.count, Listener())

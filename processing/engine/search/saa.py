@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...runtime.workers import ALONE, Workers
 from ..arrays import Bools, Floats, Plan, Words
 from ..budget import Budget
@@ -64,13 +64,13 @@ class Selection:
         slack = np.array([one.bound - one.value for one in self.replicates])
         cascades = sum(one.cascades for one in self.replicates)
         if (self.plan != self.pilot).any():
-            # The test cascades can miss a rare future too, in which the pilot is the better one.
+            # The test cascades can miss a rare cascade too, in which the pilot is the better one.
             cascades = min(cascades, len(plan))
         return certify(excess, slack, cascades, plan, pilot, self.prospect.stake(plan))
 
 
 @dataclass(frozen=True)
-class Problem:
+class SearchProblem:
     """Everything that decides the answer of a search."""
 
     model: BoundedModel
@@ -82,30 +82,34 @@ class Problem:
     #: Whether the plan for each budget must hold the one before.
     nested: bool = False
 
-    def draw(self, keys: Words, watch: Watch, workers: Workers, fewest_blocks: int = 1) -> Sample:
+    def draw(
+        self, keys: Words, monitor: Monitor, workers: Workers, fewest_blocks: int = 1
+    ) -> Sample:
         allowed = self.budgets[-1].within_reach()
-        return Sample.draw(self.model, keys, allowed, watch, workers, fewest_blocks)
+        return Sample.draw(self.model, keys, allowed, monitor, workers, fewest_blocks)
 
 
 @dataclass(frozen=True)
 class _Job:
     """One replicate, for a few neighbouring budgets."""
 
-    problem: Problem
+    problem: SearchProblem
     index: int
     budgets: Sequence[Budget]
     pilots: Sequence[Plan]
 
 
-def select(problem: Problem, watch: Watch, local: Workers, remote: Workers) -> list[Selection]:
+def select(
+    problem: SearchProblem, monitor: Monitor, local: Workers, remote: Workers
+) -> list[Selection]:
     """A selection for each budget.
 
     Sweeps are shared among the `local` workers, and replicates among the `remote` ones.
     """
     method, load = problem.search.method, problem.load
     if method in (Method.GREEDY_PER_COST, Method.GREEDY):
-        sample = _pilot_sample(problem, watch.timed(0.4, "Sampling cascades"), local)
-        stage, per_cost = watch.part(0.6, "Choosing greedily"), method is Method.GREEDY_PER_COST
+        sample = _pilot_sample(problem, monitor.timed(0.4, "Sampling cascades"), local)
+        stage, per_cost = monitor.part(0.6, "Choosing greedily"), method is Method.GREEDY_PER_COST
         plans = _greedy(problem, sample, stage, per_cost)
         kept = nest(sample, problem.budgets, plans, None, stage) if problem.nested else plans
         return [Selection(plan, free, free, free) for plan, free in zip(kept, plans)]
@@ -113,11 +117,11 @@ def select(problem: Problem, watch: Watch, local: Workers, remote: Workers) -> l
     steps = load.replicates * load.replicate_cascades * (load.replicate_work.sweeps + 100)
     shares = np.array([load.pilot_cascades * 250, steps, load.validation_cascades * 40], float)
     shares /= shares.sum()
-    greedy_plans, pilots = _pilots(problem, watch.timed(shares[0], until=0.45), local)
-    stage = watch.timed(shares[1], f"Solving {load.replicates} independent samples", until=0.7)
+    greedy_plans, pilots = _pilots(problem, monitor.timed(shares[0], until=0.45), local)
+    stage = monitor.timed(shares[1], f"Solving {load.replicates} independent samples", until=0.7)
     replicates = _replicates(problem, pilots, stage, remote)
 
-    stage = watch.part(shares[2], "Comparing the plans on more cascades")
+    stage = monitor.part(shares[2], "Comparing the plans on more cascades")
     candidates = [
         np.array([pilot, plan, *(replicate.plan for replicate in own)])
         for pilot, plan, own in zip(pilots, greedy_plans, replicates)
@@ -127,28 +131,28 @@ def select(problem: Problem, watch: Watch, local: Workers, remote: Workers) -> l
     for index, budget in enumerate(problem.budgets):
         found = kept[index], plans[index], greedy_plans[index], pilots[index]
         no_choice = not (budget.within_reach() & ~kept[index]).any()
-        prospect = problem.model.prospect(budget, watch)
+        prospect = problem.model.prospect(budget, monitor)
         selections.append(Selection(*found, replicates[index], prospect, no_choice))
     return selections
 
 
-def _pilot_keys(problem: Problem) -> Words:
+def _pilot_keys(problem: SearchProblem) -> Words:
     return cascade_keys(problem.seed, Purpose.PILOT, problem.load.pilot_cascades)
 
 
-def _pilot_sample(problem: Problem, watch: Watch, workers: Workers) -> Sample:
+def _pilot_sample(problem: SearchProblem, monitor: Monitor, workers: Workers) -> Sample:
     # Nothing runs beside the pilot, so a second thread needs a block of it.
-    return problem.draw(_pilot_keys(problem), watch, workers, fewest_blocks=2)
+    return problem.draw(_pilot_keys(problem), monitor, workers, fewest_blocks=2)
 
 
-def _greedy(problem: Problem, sample: Sample, watch: Watch, per_cost: bool) -> list[Plan]:
+def _greedy(problem: SearchProblem, sample: Sample, monitor: Monitor, per_cost: bool) -> list[Plan]:
     plans: list[Plan] = []
     order: list[int] = []
     for budget in reversed(problem.budgets):
         order = greedy(
             sample,
             budget,
-            watch.part(0 if plans else 1),
+            monitor.part(0 if plans else 1),
             per_cost=per_cost,
             submodular=problem.model.submodular,
             guide=order,
@@ -157,20 +161,22 @@ def _greedy(problem: Problem, sample: Sample, watch: Watch, per_cost: bool) -> l
     return plans
 
 
-def _pilots(problem: Problem, watch: Watch, workers: Workers) -> tuple[list[Plan], list[Plan]]:
+def _pilots(
+    problem: SearchProblem, monitor: Monitor, workers: Workers
+) -> tuple[list[Plan], list[Plan]]:
     """Greedy's plans, just as a greedy search with this seed finds them, and better ones."""
-    sample = _pilot_sample(problem, watch.timed(0.2, "Sampling cascades"), workers)
-    plans = _greedy(problem, sample, watch.part(0.3, "Choosing greedily"), per_cost=True)
+    sample = _pilot_sample(problem, monitor.timed(0.2, "Sampling cascades"), workers)
+    plans = _greedy(problem, sample, monitor.part(0.3, "Choosing greedily"), per_cost=True)
     if problem.search.method is Method.MIP:
-        watch.reach(1)
+        monitor.reach(1)
         return plans, plans
-    stage = watch.part(0.5, "Improving on the greedy plan")
+    stage = monitor.part(0.5, "Improving on the greedy plan")
     work = problem.load.pilot_work.shared(len(plans))
     return plans, [s.plan for s in decomposition.solve(sample, problem.budgets, plans, work, stage)]
 
 
 def _replicates(
-    problem: Problem, pilots: Sequence[Plan], watch: Watch, workers: Workers
+    problem: SearchProblem, pilots: Sequence[Plan], monitor: Monitor, workers: Workers
 ) -> list[list[Replicate]]:
     """For each budget, what each replicate gave."""
     count, step = len(pilots), _BUDGETS_PER_JOB
@@ -180,24 +186,27 @@ def _replicates(
         for index in range(problem.load.replicates)
         for first in range(0, count, step)
     ]
-    results = [result for part in workers.share_out(_replicate, jobs, watch) for result in part]
+    results = [result for part in workers.share_out(_replicate, jobs, monitor) for result in part]
     return [results[budget::count] for budget in range(count)]
 
 
-def _replicate(job: _Job, watch: Watch) -> list[Replicate]:
+def _replicate(job: _Job, monitor: Monitor) -> list[Replicate]:
     problem, load = job.problem, job.problem.load
     keys = cascade_keys(problem.seed, Purpose.REPLICATE, load.replicate_cascades, job.index)
-    sample = problem.draw(keys, watch.timed(0.1, until=0.2), ALONE)
+    sample = problem.draw(keys, monitor.timed(0.1, until=0.2), ALONE)
     if problem.search.method is Method.MIP:
         limit = math.inf if problem.search.time_limit else load.mip_seconds
-        seconds, share = min(limit, watch.seconds_left() / len(job.budgets)), 0.9 / len(job.budgets)
+        seconds, share = (
+            min(limit, monitor.seconds_left() / len(job.budgets)),
+            0.9 / len(job.budgets),
+        )
         solutions = [
-            mip.solve(sample, budget, problem.search.solver, watch.part(share, seconds=seconds))
+            mip.solve(sample, budget, problem.search.solver, monitor.part(share, seconds=seconds))
             for budget in job.budgets
         ]
     else:
         work = load.replicate_work.shared(len(problem.budgets))
-        solutions = decomposition.solve(sample, job.budgets, job.pilots, work, watch.part(0.9))
+        solutions = decomposition.solve(sample, job.budgets, job.pilots, work, monitor.part(0.9))
     pilot_values = sample.values(np.array(job.pilots)).tolist()
     return [
         Replicate(s.plan, s.value, s.bound, value, sample.count)
@@ -206,7 +215,7 @@ def _replicate(job: _Job, watch: Watch) -> list[Replicate]:
 
 
 def _validate(
-    problem: Problem, candidates: Sequence[Bools], watch: Watch, workers: Workers
+    problem: SearchProblem, candidates: Sequence[Bools], monitor: Monitor, workers: Workers
 ) -> tuple[list[Plan], list[Plan]]:
     """The plans to keep, and the best ones if they need not be nested.
 
@@ -220,7 +229,7 @@ def _validate(
     if problem.search.method is Method.SAA:
         work, keys = load.replicate_work.shared(count), np.append(keys, _pilot_keys(problem))
     land = np.vstack(candidates).any(axis=0)
-    whole = Sample.draw(problem.model, keys, land, watch.timed(0.6), workers)
+    whole = Sample.draw(problem.model, keys, land, monitor.timed(0.6), workers)
 
     plans: list[Plan] = []
     for budget, own in zip(problem.budgets, candidates):
@@ -228,7 +237,7 @@ def _validate(
         sample = whole if count == 1 else whole.restricted(budget.nothing(), own.any(axis=0))
         plan = own[np.argmax(sample.values(own))]
         if work:
-            plan = decomposition.best_near(sample, budget, votes, plan, work, watch.part(0))
+            plan = decomposition.best_near(sample, budget, votes, plan, work, monitor.part(0))
         plans.append(without_idle(sample, budget, plan))
-        watch.advance(0.4 / count)
-    return nest(whole, problem.budgets, plans, work, watch) if problem.nested else plans, plans
+        monitor.advance(0.4 / count)
+    return nest(whole, problem.budgets, plans, work, monitor) if problem.nested else plans, plans

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...runtime.workers import Workers
 from ..arrays import Bools, Floats, Plan, Words
 from ..cascades.sample import PLANS_PER_PASS, Sample
@@ -26,16 +26,18 @@ class Worth:
 class Scorer:
     """Works on cascades whose last year has gates of its own, which tells own land from other."""
 
-    def __init__(self, model: Metapopulation, keys: Words, watch: Watch, workers: Workers) -> None:
+    def __init__(
+        self, model: Metapopulation, keys: Words, monitor: Monitor, workers: Workers
+    ) -> None:
         phased = Phased(model, np.append(np.zeros(model.dynamics.horizon, int), 1))
         everything = np.ones(phased.gates.actions, bool)
-        self._sample = Sample.draw(phased, keys, everything, watch, workers, fewest_blocks=2)
+        self._sample = Sample.draw(phased, keys, everything, monitor, workers, fewest_blocks=2)
 
     def rewards(self, plans: Bools) -> Floats:
         """The reward of each plan (columns) in each cascade (rows)."""
         return self._sample.rewards(np.repeat(plans, 2, axis=1))
 
-    def worth(self, plan: Plan, watch: Watch) -> Worth:
+    def worth(self, plan: Plan, monitor: Monitor) -> Worth:
         touched = np.flatnonzero(self._sample.touched.reshape(-1, 2).any(axis=1))
         mean, error, elsewhere = np.zeros((3, len(plan)))
         step, phased_plan = PLANS_PER_PASS // 2 - 1, np.repeat(plan, 2)
@@ -51,5 +53,5 @@ class Scorer:
             mean[actions] = difference.mean(axis=0)
             error[actions] = difference.std(axis=0, ddof=1) / np.sqrt(len(rewards))
             elsewhere[actions] = (passing - np.minimum(changed, own)).mean(axis=0)
-            watch.advance(len(actions) / len(touched))
+            monitor.advance(len(actions) / len(touched))
         return Worth(mean, error, elsewhere)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Plan
 from ..budget import Budget
 from ..cascades.sample import PLANS_PER_PASS, Sample
@@ -54,7 +54,9 @@ class Substitutes:
         best = trials[int(np.argmax(sample.values(np.array(trials))))]
         return Respent(best, self._swaps(rest, gain))
 
-    def search(self, action: int, start: Plan, nearest: Ints, hints: Bools, watch: Watch) -> Plan:
+    def search(
+        self, action: int, start: Plan, nearest: Ints, hints: Bools, monitor: Monitor
+    ) -> Plan:
         """Branch and cut without the `action`, from `start`. `hints` are actions worth a look."""
         budget, rest = self._budget, self._without(action)
         kept = rest & ~self._loose(rest)
@@ -68,7 +70,7 @@ class Substitutes:
         part = self._sample.restricted(kept, allowed)
         sweeps = int(np.clip(_VISITS / part.nodes, _FEWEST_SWEEPS, _MOST_SWEEPS))
         work = decomposition.Work(sweeps, thresholds=(0.15,), exchanges=3, tolerance=1e-4)
-        (found,) = decomposition.solve(part, [budget.after(kept)], [start & ~kept], work, watch)
+        (found,) = decomposition.solve(part, [budget.after(kept)], [start & ~kept], work, monitor)
         return kept | found.plan
 
     def _without(self, action: int) -> Plan:

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 
 from ...engine.arrays import Floats, Ints, offsets, spans
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 
 #: Rows and columns of the 16 moves from a cell: a king's and a knight's.
 _MOVES = [(r, c) for r in range(-2, 3) for c in range(-2, 3) if np.gcd(r, c) == 1]
@@ -33,7 +33,7 @@ class _Rim(NamedTuple):
 
 
 def paths_within(
-    cost: Floats, cells: Ints, steps: Floats, limit: float, margin: Ints, watch: Watch
+    cost: Floats, cells: Ints, steps: Floats, limit: float, margin: Ints, monitor: Monitor
 ) -> Iterator[tuple[int, Ints, Floats]]:
     """For each source, the earlier ones within `limit` and the paths' lengths: each pair once.
 
@@ -47,14 +47,16 @@ def paths_within(
         sources = np.flatnonzero(tile == key)
         low = np.maximum(cells[sources].min(axis=0) - margin, 0)
         high = np.minimum(cells[sources].max(axis=0) + margin + 1, cost.shape)
-        graph = _graph(cost[low[0] : high[0], low[1] : high[1]], steps[sources].mean(axis=0), watch)
+        graph = _graph(
+            cost[low[0] : high[0], low[1] : high[1]], steps[sources].mean(axis=0), monitor
+        )
         width, longest = high[1] - low[1], graph.max(axis=1).toarray().ravel()
 
         rims = {s: rim for s, rim in rims.items() if cells[s, 0] >= low[0] - margin[0] - TILE}
         near = [s for s in rims if low[1] - margin[1] <= cells[s, 1] <= high[1] + margin[1]]
         met = {s: found for s in near if len((found := rims[s].within(low, high))[0])}
         for source in sources.tolist():
-            watch.advance(1 / len(cells))
+            monitor.advance(1 / len(cells))
             row, column = cells[source]
             ball = dijkstra(
                 graph, indices=(row - low[0]) * width + column - low[1], limit=limit / 2
@@ -101,7 +103,7 @@ def grid_length(offset: Ints, steps: Floats) -> Floats:
     return np.where(2 * short <= long, flat, (long - short) * knight + (2 * short - long) * bishop)
 
 
-def _graph(cost: Floats, steps: Floats, watch: Watch) -> sparse.csr_matrix:
+def _graph(cost: Floats, steps: Floats, monitor: Monitor) -> sparse.csr_matrix:
     """Each move costs its length times the mean of the cells that it crosses, or more."""
     height, width = cost.shape
     padded = np.pad(cost, 2, constant_values=np.inf)
@@ -112,7 +114,7 @@ def _graph(cost: Floats, steps: Floats, watch: Watch) -> sparse.csr_matrix:
     weights = np.empty((len(_MOVES), height, width), np.float32)
     across = float(np.hypot(*steps.T).min())
     for index, (row, column) in enumerate(_MOVES):
-        watch.check()
+        monitor.check()
         length = float(np.hypot(*(row * steps[0] + column * steps[1])))
         mean, easiest = (cost + at(row, column)) / 2, np.minimum(cost, at(row, column))
         if abs(row) + abs(column) == 3:

@@ -15,8 +15,8 @@ from ... import defaults
 from ...engine.arrays import Floats, Ints, offsets, spans
 from ...engine.cascades.links import Links
 from ...runtime.errors import InputError
-from ...runtime.monitor import Watch
-from ...tables.table import counted
+from ...runtime.monitor import Monitor
+from ...tables.wording import counted
 
 MOST_LINKS = 40_000_000
 #: The most probability that a territory loses in far links that are never measured, and in those
@@ -160,7 +160,7 @@ def check_links(territories: int, links: float) -> None:
         )
 
 
-def connect(distances: Distances, kernels: Sequence[Kernel], watch: Watch) -> Connections:
+def connect(distances: Distances, kernels: Sequence[Kernel], monitor: Monitor) -> Connections:
     """The links that matter under any of the `kernels`, each with its highest probability."""
     size = len(distances)
     reach = max(kernel.reach(size) for kernel in kernels)
@@ -180,7 +180,7 @@ def connect(distances: Distances, kernels: Sequence[Kernel], watch: Watch) -> Co
         origins = np.arange(start, min(start + step, size))
         parts.append(links_from(origins, distances.within(origins, reach)))
         count += len(parts[-1][0])
-        watch.reach((origins[-1] + 1) / size)
+        monitor.reach((origins[-1] + 1) / size)
     tail, head, distance, probability = map(np.concatenate, zip(*parts))
     return Connections(Links(size, tail, head, probability), distance, distances)
 

@@ -9,9 +9,10 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ...engine.arrays import Floats, Ints
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...tables.identifiers import id_like_fields, key_of
-from ...tables.table import Problems, counted
+from ...tables.problems import InputProblems
+from ...tables.wording import counted
 from ..territories import Territories
 from .kernel import Kernel
 
@@ -24,8 +25,8 @@ def check_distances(
     name: str,
     territories: Territories,
     links: tuple[Ints, Ints, Floats],
-    problems: Problems,
-    watch: Watch,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> None:
     """Compare a table's distances with the straight lines. They may run from edge to edge."""
     tail, head, distance = (column[:: len(column) // _PAIRS_MEASURED + 1] for column in links)
@@ -42,27 +43,27 @@ def check_distances(
             "1,000 or name the field distance_km. If they have thousands separators, remove those."
         )
     elif usual < _TOO_SHORT:
-        watch.warn(
+        monitor.warn(
             f"The distances in '{name}' are read as metres, but are typically only {usual:.2g} "
             "times the straight lines between the territories. Check that they are not in cost "
             "units or cells, and that the IDs are those of these territories."
         )
     elif least > _TOO_LONG:
-        watch.warn(
+        monitor.warn(
             f"The distances in '{name}' are read as metres, but nearly all are at least "
             f"{least:.3g} times the straight lines between the territories. Check that they are "
             "not in feet or cost units."
         )
 
 
-def warn_of_numbering(territories: Territories, watch: Watch) -> None:
+def warn_of_numbering(territories: Territories, monitor: Monitor) -> None:
     """Without an ID field, links name territories by their row, which a user may not expect."""
     table, numbers = territories.table, territories.row_ids
     if not isinstance(numbers, range):
         return
     keys = list(map(str, numbers))
     if others := [n for n in id_like_fields(table) if list(map(key_of, table.columns[n])) != keys]:
-        watch.warn(
+        monitor.warn(
             f"No territory ID field was chosen, so ID 1 in the links is the first feature of "
             f"'{table.name}', ID 2 the second, and so on. If the IDs are in field '{others[0]}', "
             "choose that as the territory ID field."
@@ -70,25 +71,25 @@ def warn_of_numbering(territories: Territories, watch: Watch) -> None:
 
 
 def warn_of_missing_links(
-    name: str, territories: Territories, tail: Ints, head: Ints, watch: Watch
+    name: str, territories: Territories, tail: Ints, head: Ints, monitor: Monitor
 ) -> None:
     size = len(territories)
     if not len(tail):
-        watch.warn(f"'{name}' has no links, so the species cannot spread.")
+        monitor.warn(f"'{name}' has no links, so the species cannot spread.")
         return
     if len(alone := np.setdiff1d(np.arange(size), np.append(tail, head))):
-        watch.warn(
+        monitor.warn(
             f"'{name}' has no link to or from {counted(len(alone), 'territory')} of {size:,} "
             f"({territories.mention(alone)}). The species can neither reach nor leave those."
         )
     if len(tail) >= size and not np.isin(head * size + tail, tail * size + head).any():
-        watch.warn(
+        monitor.warn(
             f"Every link in '{name}' runs one way only, from from_id to to_id. If the species can "
             "move both ways, add a row for each way back."
         )
 
 
-def warn_of_scale(xy: Floats, kernels: Sequence[Kernel], watch: Watch) -> None:
+def warn_of_scale(xy: Floats, kernels: Sequence[Kernel], monitor: Monitor) -> None:
     """A radius in kilometres, or a gamma per kilometre, reaches no neighbour."""
     if len(xy) < 2:
         return
@@ -96,13 +97,13 @@ def warn_of_scale(xy: Floats, kernels: Sequence[Kernel], watch: Watch) -> None:
     closest, usual = float(nearest.min()), float(np.median(nearest))
     radius = max(kernel.foraging_radius for kernel in kernels)
     if 0 < radius < closest * (1 - 1e-9):
-        watch.warn(
+        monitor.warn(
             f"No two territories are within the foraging radius of {radius:,.6g} m: the closest "
             f"are {closest:,.0f} m apart. Check that the radius is in metres, not kilometres."
         )
     gamma = min((kernel.gamma for kernel in kernels if kernel.alpha), default=0)
     if gamma * usual > 15:
-        watch.warn(
+        monitor.warn(
             f"With a gamma of {gamma:.3g}, colonization beyond the foraging radius fades within "
             f"{1 / gamma:,.3g} m, but neighbouring territories are about {usual:,.0f} m apart. "
             "Check that gamma is per metre, not per kilometre."

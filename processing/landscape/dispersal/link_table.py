@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...engine.cascades.links import Links
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE, key_of, look_up
 from ...tables.numbers import read_quantities
-from ...tables.table import Problems, Table, counted, listing
+from ...tables.problems import InputProblems
+from ...tables.table import Table
+from ...tables.wording import counted, listing
 from ..territories import Territories
 from .kernel import Connections, ListedDistances
 from .link_checks import check_distances, warn_of_missing_links, warn_of_numbering
@@ -31,10 +33,14 @@ _DISTANCES = {
 
 
 def read_links(
-    table: Table, territories: Territories, prefer_distance: bool, problems: Problems, watch: Watch
+    table: Table,
+    territories: Territories,
+    prefer_distance: bool,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Connections | ListedDistances | None:
     """The probabilities in the table, or its distances; None if it is unusable."""
-    table, symmetric = _with_standard_names(table, problems, watch)
+    table, symmetric = _with_standard_names(table, problems, monitor)
     columns = (*_DISTANCES, "probability") if prefer_distance else ("probability", *_DISTANCES)
     column = next(filter(table.find, columns), None)
     has_probability = column == "probability"
@@ -45,7 +51,7 @@ def read_links(
         )
         return None
 
-    warn_of_numbering(territories, watch)
+    warn_of_numbering(territories, monitor)
     rows = {key_of(value): row for row, value in enumerate(territories.row_ids)}
     source = f"'{territories.table.name}'"
     tail, head = (look_up(table, name, rows, source, problems) for name in _DIRECTED)
@@ -71,21 +77,23 @@ def read_links(
     usable = usable[np.argsort(-value[usable] if has_probability else value[usable], kind="stable")]
     usable = usable[np.unique(tail[usable] * size + head[usable], return_index=True)[1]]
     if ignored := len(tail) - len(usable):
-        watch.warn(
+        monitor.warn(
             f"In '{table.name}', {counted(ignored, 'link')} had to be left out: repeated, from a "
             "territory to itself, or to one without a geometry."
         )
     tail, head, value = tail[usable], head[usable], value[usable]
-    watch.info(f"The links are read from field '{table.find(column)}' of '{table.name}'.")
-    warn_of_missing_links(table.name, territories, tail, head, watch)
+    monitor.info(f"The links are read from field '{table.find(column)}' of '{table.name}'.")
+    warn_of_missing_links(table.name, territories, tail, head, monitor)
     if has_probability:
         return Connections(Links.between(size, tail, head, value))
     metres = value * _DISTANCES[column]
-    check_distances(table.name, territories, (tail, head, metres), problems, watch)
+    check_distances(table.name, territories, (tail, head, metres), problems, monitor)
     return ListedDistances(territories.xy, tail, head, metres, from_edges=True)
 
 
-def _with_standard_names(table: Table, problems: Problems, watch: Watch) -> tuple[Table, bool]:
+def _with_standard_names(
+    table: Table, problems: InputProblems, monitor: Monitor
+) -> tuple[Table, bool]:
     """The table with from_id and to_id, and whether its links hold in both directions."""
     table = table.headed_by(_DIRECTED[0], _UNDIRECTED[0])
     if table.find(_DIRECTED[0]):
@@ -102,7 +110,7 @@ def _with_standard_names(table: Table, problems: Problems, watch: Watch) -> tupl
     unnamed = replace(table, columns={"value": third})
     fractions = read_quantities(unnamed, "value", problems, fractions=True).max(initial=0) <= 1
     kind = "probability" if fractions else "distance"
-    watch.warn(
+    monitor.warn(
         f"'{table.name}' has no header, so it is read as a Conefor connection file: two territory "
         f"IDs and the {kind}{'' if fractions else ' in metres'}, which holds in both directions."
     )

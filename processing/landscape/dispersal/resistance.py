@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 
 from ...engine.arrays import Floats, Ints
 from ...runtime.errors import InputError
-from ...runtime.monitor import Watch
-from ...tables.table import counted
+from ...runtime.monitor import Monitor
+from ...tables.wording import counted
 from ..raster import Grid, Raster
 from .cost_paths import TILE, grid_length, paths_within
 from .kernel import Kernel, ListedDistances, check_links
@@ -22,7 +22,9 @@ _UNSEEN = 7e-5
 _ROWS_AT_ONCE = 256
 
 
-def least_cost_distances(grid: Grid, xy: Floats, kernel: Kernel, watch: Watch) -> ListedDistances:
+def least_cost_distances(
+    grid: Grid, xy: Floats, kernel: Kernel, monitor: Monitor
+) -> ListedDistances:
     """Distances in metres of open ground: each metre counts as many times as its cell's value."""
     name, places = grid.raster.name, grid.cells_of(xy)
     if outside := np.count_nonzero(np.isnan(places[:, 0])):
@@ -37,9 +39,9 @@ def least_cost_distances(grid: Grid, xy: Floats, kernel: Kernel, watch: Watch) -
     cheapest, lowest = np.inf, 1.0
     while lowest < cheapest:
         cheapest = lowest
-        limit = _reach(kernel, xy, cheapest, watch) * _ZIGZAG + 2 * cell_size.max()
+        limit = _reach(kernel, xy, cheapest, monitor) * _ZIGZAG + 2 * cell_size.max()
         margin = np.minimum(limit / 2 / cheapest / cell_size + 3, 1e9).astype(int)
-        cost, corner = _read(grid.raster, places[:, ::-1], margin, watch)
+        cost, corner = _read(grid.raster, places[:, ::-1], margin, monitor)
         lowest = float(cost.min())
     if (
         size := np.minimum(2 * margin + TILE, cost.shape).prod(dtype=np.int64)
@@ -51,7 +53,7 @@ def least_cost_distances(grid: Grid, xy: Floats, kernel: Kernel, watch: Watch) -
         )
 
     if lowest < 1 and cost[np.isfinite(cost)].max() <= 1:
-        watch.warn(
+        monitor.warn(
             f"No value of '{name}' is above 1, so all its land is taken as open ground or easier. "
             "If high values mean easy movement, as in a conductance, use 1 divided by the values."
         )
@@ -60,12 +62,14 @@ def least_cost_distances(grid: Grid, xy: Floats, kernel: Kernel, watch: Watch) -
     own_cost = cost[tuple(cells.T)].astype(float)
     free = np.flatnonzero(np.isfinite(own_cost))
     if walled := len(xy) - len(free):
-        watch.warn(f"'{name}' puts {counted(walled, 'territory')} on a barrier, without links.")
+        monitor.warn(f"'{name}' puts {counted(walled, 'territory')} on a barrier, without links.")
     centres = grid.ground((cells + corner + 0.5)[:, ::-1])
 
     half = cell_size.min() / 2 / _ZIGZAG
     found, count = [(free[:0], free[:0], np.empty(0))], 0
-    for source, others, path in paths_within(cost, cells[free], steps[free], limit, margin, watch):
+    for source, others, path in paths_within(
+        cost, cells[free], steps[free], limit, margin, monitor
+    ):
         one, other = free[source], free[others]
         # Undo the grid's zigzag, and move the ends from the cells' centres to the territories.
         zigzag = grid_length(cells[other] - cells[one], steps[one])
@@ -90,7 +94,7 @@ def _moved_ends(path: Floats, between: Floats, direct: Floats, cost: Floats, hal
     return (path + shift * cost) * direct / (between + shift)
 
 
-def _reach(kernel: Kernel, xy: Floats, cheapest: float, watch: Watch) -> float:
+def _reach(kernel: Kernel, xy: Floats, cheapest: float, monitor: Monitor) -> float:
     """A distance that loses little of the kernel, given that no path beats a straight line."""
     far = kernel.reach(len(xy), _UNSEEN)
     if not 0 < far < np.inf:
@@ -99,7 +103,7 @@ def _reach(kernel: Kernel, xy: Floats, cheapest: float, watch: Watch) -> float:
     edges, tree = far * np.linspace(0.5, 1.1, 25), cKDTree(xy * cheapest)
     within = []
     for edge in edges:
-        watch.check()
+        monitor.check()
         within.append(tree.query_ball_point(tree.data, edge, return_length=True))
     counts = np.diff(within, axis=0, prepend=0, append=len(xy))
     for reach in edges[(edges > kernel.inner) & (edges < far)]:
@@ -109,7 +113,7 @@ def _reach(kernel: Kernel, xy: Floats, cheapest: float, watch: Watch) -> float:
     return far
 
 
-def _read(raster: Raster, cells: Floats, margin: Ints, watch: Watch) -> tuple[Floats, Ints]:
+def _read(raster: Raster, cells: Floats, margin: Ints, monitor: Monitor) -> tuple[Floats, Ints]:
     """The costs around `cells`, infinite for a barrier, and their first row and column."""
     low = np.maximum(cells.min(axis=0) - margin, 0).astype(int)
     high = np.minimum(cells.max(axis=0) + margin, (raster.height, raster.width)).astype(int)
@@ -121,7 +125,7 @@ def _read(raster: Raster, cells: Floats, margin: Ints, watch: Watch) -> tuple[Fl
     (top, left), (bottom, right) = low.tolist(), high.tolist()
     cost = np.empty(high - low, np.float32)
     for row in range(top, bottom, _ROWS_AT_ONCE):
-        watch.check()
+        monitor.check()
         strip = raster.read(slice(row, min(row + _ROWS_AT_ONCE, bottom)), slice(left, right))
         cost[row - top :][:_ROWS_AT_ONCE] = np.where(np.isnan(strip), np.inf, strip)
     if cost.min() <= 0:

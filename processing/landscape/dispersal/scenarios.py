@@ -8,9 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...tables.numbers import read_quantities
-from ...tables.table import Problems, Table, counted, listing
+from ...tables.problems import InputProblems
+from ...tables.table import Table
+from ...tables.wording import counted, listing
 from .kernel import Connections, Kernel, colonization_chance
 
 MOST_SCENARIOS = 1_000
@@ -33,7 +35,7 @@ class Scenarios:
 
 
 def read_scenarios(
-    table: Table, kernel: Kernel, extinction: float, problems: Problems, watch: Watch
+    table: Table, kernel: Kernel, extinction: float, problems: InputProblems, monitor: Monitor
 ) -> Scenarios | None:
     """A missing field or a blank stands for the value of `kernel` or `extinction`."""
     table = table.headed_by("weight")
@@ -47,7 +49,7 @@ def read_scenarios(
         return None
     known = {table.find(name) for name in ("weight", "fid", "scenario", *given)}
     if others := [name for name in table.columns if name not in known]:
-        watch.warn(
+        monitor.warn(
             f"In '{table.name}', these fields were not used: {listing(others)}. The parameters "
             f"are {', '.join(_PARAMETERS)}."
         )

@@ -9,18 +9,19 @@ import shapely
 
 from ...engine.arrays import Bools, Floats, Ints
 from ...runtime.errors import InputError
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE
-from ...tables.table import Problems, amount, counted
+from ...tables.problems import InputProblems
+from ...tables.wording import amount, counted
 from ..dispersal.kernel import check_links
 from ..layer import Shapes
 from ..parcels import Parcels
-from ..projection import Frame
+from ..projection import Projection
 from ..raster import Grid
 from ..shapes import centres_of, polygons_in
 from ..sites import site_footprints
 from .forecast import forecast
-from .packer import HECTARE, Found, Habitat, Survey
+from .packer import HECTARE, Habitat, PackedTerritory, TerritoryPacker
 from .pieces import Pieces, pieces_of
 from .raster_account import Cover, check_values, describe_territories, warn_of_unknown_land
 
@@ -42,8 +43,8 @@ class Limits:
 
 
 @dataclass(frozen=True)
-class Derived:
-    """Territories in the working frame, sorted by place."""
+class DerivedTerritories:
+    """Territories in the working projection, sorted by place."""
 
     xy: Floats
     parcel: Ints
@@ -53,14 +54,18 @@ class Derived:
     footprints: Shapes | None
 
 
-class Deriver:
+class TerritoryDeriver:
     """Checks a raster's fitness at once, and derives the territories when asked."""
 
     def __init__(
-        self, habitat: Habitat, frame: Frame, parcels: Parcels | None, problems: Problems
+        self,
+        habitat: Habitat,
+        projection: Projection,
+        parcels: Parcels | None,
+        problems: InputProblems,
     ) -> None:
-        self._habitat, self._frame, self._parcels = habitat, frame, parcels
-        self._grid = grid = Grid(habitat.raster.upright(), frame)
+        self._habitat, self._projection, self._parcels = habitat, projection, parcels
+        self._grid = grid = Grid(habitat.raster.upright(), projection)
         raster = grid.raster
         places = np.array([[raster.width / 2, raster.height / 2]])
         if parcels is not None:
@@ -86,32 +91,34 @@ class Deriver:
                 "check that the territory area is in hectares."
             )
 
-    def derive(self, sites: Floats, footprints: bool, limits: Limits, watch: Watch) -> Derived:
+    def derive(
+        self, sites: Floats, footprints: bool, limits: Limits, monitor: Monitor
+    ) -> DerivedTerritories:
         """Each site is a territory. The suitable land that is left is packed with more."""
         habitat, parcels, name = self._habitat, self._parcels, self._habitat.raster.name
         self._check_count(len(sites), limits)
         if parcels is None:
-            self._look_ahead([self._grid.box], limits, watch)
-            taken = site_footprints(sites, np.full(len(sites), None), habitat.area, watch)
+            self._look_ahead([self._grid.box], limits, monitor)
+            taken = site_footprints(sites, np.full(len(sites), None), habitat.area, monitor)
             plots = [(NOWHERE, plot) for plot in self._open_land(taken)]
         else:
-            pieces = pieces_of(parcels, habitat.area, watch)
+            pieces = pieces_of(parcels, habitat.area, monitor)
             self._look_ahead(
-                shapely.get_parts(np.concatenate(self._grid.images(pieces.shapes))), limits, watch
+                shapely.get_parts(np.concatenate(self._grid.images(pieces.shapes))), limits, monitor
             )
-            land, taken = self._settle(sites, pieces, watch)
+            land, taken = self._settle(sites, pieces, monitor)
             plots = [(pieces.parcel[piece], plot) for piece, plot in self._plots(land)]
 
-        survey = Survey(habitat, self._grid, self._cell, footprints)
-        found, suitable, known = self._pack(plots, survey, len(sites), limits, watch)
+        packer = TerritoryPacker(habitat, self._grid, self._cell, footprints)
+        found, suitable, known = self._pack(plots, packer, len(sites), limits, monitor)
         where = "inside the parcels" if parcels else "anywhere"
-        check_values(habitat, survey, where, watch)
+        check_values(habitat, packer, where, monitor)
         if parcels:
             cover = self._cover(land, pieces.parcel, plots, known[:-1])
-            warn_of_unknown_land(name, parcels, cover, watch)
+            warn_of_unknown_land(name, parcels, cover, monitor)
         at_sites = self._grid.values_at(sites)
         if unknown := np.count_nonzero(np.isnan(at_sites)):
-            watch.warn(
+            monitor.warn(
                 f"'{name}' has no data at {unknown:,} of {counted(len(sites), 'occupied site')}. "
                 "Each of them is still a territory."
             )
@@ -119,19 +126,21 @@ class Deriver:
         cells = np.array([territory.centre for territory in found]).reshape(-1, 2)
         xy = np.vstack([sites, self._grid.ground(cells)])
         home = parcels.locate(xy) if parcels else np.full(len(xy), NOWHERE)
-        describe_territories(habitat, len(sites), home, suitable, where, watch)
-        order = np.argsort(self._frame.rank(xy), kind="stable")
+        describe_territories(habitat, len(sites), home, suitable, where, monitor)
+        order = np.argsort(self._projection.rank(xy), kind="stable")
         shapes = None
         if footprints:
             outlines = np.array([territory.footprint for territory in found], object)
             shapes = np.append(taken, shapely.transform(outlines, self._grid.ground))[order]
         suitability = np.append(at_sites, [territory.suitability for territory in found])
-        return Derived(xy[order], home[order], order < len(sites), suitability[order], shapes)
+        return DerivedTerritories(
+            xy[order], home[order], order < len(sites), suitability[order], shapes
+        )
 
-    def _settle(self, sites: Floats, pieces: Pieces, watch: Watch) -> tuple[Shapes, Shapes]:
+    def _settle(self, sites: Floats, pieces: Pieces, monitor: Monitor) -> tuple[Shapes, Shapes]:
         """The land that the occupied sites leave in each piece, and the land of each site."""
         land, home = pieces.shapes.copy(), pieces.locate(sites)
-        taken = site_footprints(sites, np.append(land, None)[home], self._habitat.area, watch)
+        taken = site_footprints(sites, np.append(land, None)[home], self._habitat.area, monitor)
         taken[home == NOWHERE] = self._outside(taken[home == NOWHERE], land)
         for piece in np.unique(home[home != NOWHERE]):
             land[piece] = land[piece] - shapely.union_all(taken[home == piece])
@@ -171,7 +180,7 @@ class Deriver:
         bounds = np.nan_to_num(shapely.bounds(plots).reshape(-1, 2, 2), posinf=0, neginf=0)
         return np.ptp(np.clip(bounds, 0, size), axis=1).prod(axis=1)
 
-    def _look_ahead(self, plots: Shapes, limits: Limits, watch: Watch) -> None:
+    def _look_ahead(self, plots: Shapes, limits: Limits, monitor: Monitor) -> None:
         """Refuse at once what would pass a limit only after minutes of work."""
         cells, name = self._cells_around(plots), self._habitat.raster.name
         if cells.sum() > MOST_CELLS:
@@ -183,13 +192,13 @@ class Deriver:
             return
         plots = np.array(plots, object)[cells > 0]
         plots = plots if self._grid.even else shapely.make_valid(plots)
-        ahead = forecast(self._habitat, self._grid, self._cell, plots, watch)
+        ahead = forecast(self._habitat, self._grid, self._cell, plots, monitor)
         if ahead.fewest_territories > limits.territories:
             self._check_count(ahead.territories, limits)
         if limits.reach is not None:
             check_links(round(ahead.territories), ahead.fewest_links(limits.reach))
         # Small windows take somewhat longer for each territory than large ones.
-        watch.foresee(ahead.seconds / 2)
+        monitor.foresee(ahead.seconds / 2)
 
     def _check_count(self, territories: float, limits: Limits) -> None:
         if territories > limits.territories:
@@ -200,21 +209,21 @@ class Deriver:
             )
 
     def _pack(
-        self, plots: Plots, survey: Survey, sites: int, limits: Limits, watch: Watch
-    ) -> tuple[list[Found], Floats, Floats]:
+        self, plots: Plots, packer: TerritoryPacker, sites: int, limits: Limits, monitor: Monitor
+    ) -> tuple[list[PackedTerritory], Floats, Floats]:
         """The territories; the suitable area and the known cells of each parcel, then of none."""
         cells = self._cells_around([plot for _, plot in plots])
         shares = (cells + 2000) / (cells + 2000).sum()
-        found: list[Found] = []
+        found: list[PackedTerritory] = []
         suitable, known = np.zeros((2, len(self._parcels or ()) + 1))
         for (parcel, plot), share in zip(plots, shares):
-            survey.suitable = survey.known = 0.0
-            part = watch.part(share)
-            for territory in survey.territories(plot, part):
+            packer.suitable = packer.known = 0.0
+            part = monitor.part(share)
+            for territory in packer.territories(plot, part):
                 found.append(territory)
                 self._check_count(sites + len(found), limits)
-            suitable[parcel] += survey.suitable
-            known[parcel] += survey.known
+            suitable[parcel] += packer.suitable
+            known[parcel] += packer.known
             part.reach(1)
         return found, suitable, known
 

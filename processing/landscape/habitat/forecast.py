@@ -11,10 +11,10 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from ...engine.arrays import Floats
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..raster import Grid
 from ..shapes import polygons_in
-from .packer import Habitat, Survey
+from .packer import Habitat, TerritoryPacker
 
 _WINDOWS = 80
 #: A window is this many territories across.
@@ -49,7 +49,7 @@ class Forecast:
 
 
 def forecast(
-    habitat: Habitat, grid: Grid, cell: Floats, plots: Sequence[shapely.Polygon], watch: Watch
+    habitat: Habitat, grid: Grid, cell: Floats, plots: Sequence[shapely.Polygon], monitor: Monitor
 ) -> Forecast:
     """`plots` are in columns and rows. Windows are drawn in proportion to their boxes' area."""
     size = grid.raster.width, grid.raster.height
@@ -58,14 +58,14 @@ def forecast(
     tiles = np.maximum(extent // (_ACROSS * np.sqrt(habitat.area) / cell), 1)
     share = extent.prod(axis=1) / extent.prod(axis=1).sum()
 
-    generator, survey = np.random.default_rng(0), Survey(habitat, grid, cell, False)
+    generator, packer = np.random.default_rng(0), TerritoryPacker(habitat, grid, cell, False)
     places, counts, seconds, start = [], [], [], time.monotonic()
     for plot in generator.choice(len(plots), _WINDOWS, p=share):
         step = extent[plot] / tiles[plot]
         corner = boxes[plot, 0] + step * generator.integers(0, tiles[plot])
         parts = polygons_in(plots[plot] & shapely.box(*corner, *(corner + step)))
         before = time.monotonic()
-        found = sum(len(list(survey.territories(part, watch.part(0)))) for part in parts)
+        found = sum(len(list(packer.territories(part, monitor.part(0)))) for part in parts)
         stands_for = tiles[plot].prod() / share[plot]
         places.append(corner + step / 2)
         counts.append(found * stands_for)

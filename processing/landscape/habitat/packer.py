@@ -11,7 +11,7 @@ import shapely
 
 from ... import defaults
 from ...engine.arrays import Floats
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..layer import Crs
 from ..raster import Grid, Raster
 from ..shapes import polygons_in
@@ -47,7 +47,7 @@ class Habitat:
 
 
 @dataclass(frozen=True)
-class Found:
+class PackedTerritory:
     """A territory, in the raster's columns and rows."""
 
     centre: tuple[float, float]
@@ -55,7 +55,7 @@ class Found:
     footprint: shapely.Geometry | None
 
 
-class Survey:
+class TerritoryPacker:
     """Packs polygons with territories, and keeps count of what it has seen."""
 
     def __init__(self, habitat: Habitat, grid: Grid, cell: Floats, footprints: bool) -> None:
@@ -71,7 +71,7 @@ class Survey:
         self.codes: set[float] = set()
         self.lowest, self.highest = math.inf, -math.inf
 
-    def territories(self, polygon: shapely.Polygon, watch: Watch) -> Iterator[Found]:
+    def territories(self, polygon: shapely.Polygon, monitor: Monitor) -> Iterator[PackedTerritory]:
         """The territories in a polygon that is given in columns and rows."""
         raster, bounds = self._grid.raster, np.array(polygon.bounds).reshape(2, 2)
         low, high = np.clip(bounds, 0, (raster.width, raster.height))
@@ -79,17 +79,17 @@ class Survey:
             return
         tiles = np.ceil((high - low) / self._window).astype(int)
         if (tiles == 1).all() and (bounds == (low, high)).all():
-            yield from self._in_window(polygon, watch)
+            yield from self._in_window(polygon, monitor)
             return
         xs, ys = (np.linspace(low[a], high[a], tiles[a] + 1) for a in (0, 1))
         for top, bottom in zip(ys[:-1], ys[1:]):
             for left, right in zip(xs[:-1], xs[1:]):
                 for part in polygons_in(polygon & shapely.box(left, top, right, bottom)):
-                    yield from self._in_window(part, watch)
-                watch.advance(1 / tiles.prod())
+                    yield from self._in_window(part, monitor)
+                monitor.advance(1 / tiles.prod())
 
-    def _in_window(self, polygon: shapely.Polygon, watch: Watch) -> Iterator[Found]:
-        watch.check()
+    def _in_window(self, polygon: shapely.Polygon, monitor: Monitor) -> Iterator[PackedTerritory]:
+        monitor.check()
         west, north, east, south = polygon.bounds
         left, top = math.floor(west + _COVERED), math.floor(north + _COVERED)
         right, bottom = math.ceil(east - _COVERED), math.ceil(south - _COVERED)
@@ -114,7 +114,7 @@ class Survey:
         self.suitable += land.sum() * self._habitat.area
 
         side = math.sqrt(self._habitat.area)
-        for cells in pack(land, (height / side, width / side), watch.check):
+        for cells in pack(land, (height / side, width / side), monitor.check):
             mean = (values[cells.rows, cells.columns] * cells.land).sum() / cells.land.sum()
             centre = _centre(cells, covered)
             footprint = None
@@ -125,7 +125,7 @@ class Survey:
                 x, y = shapely.get_coordinates(shapely.point_on_surface(footprint))[0]
             else:
                 x, y = left + centre[1] / split[0], top + centre[0] / split[1]
-            yield Found((x, y), float(mean), footprint)
+            yield PackedTerritory((x, y), float(mean), footprint)
 
     def _note_range(self, values: Floats) -> None:
         while not np.isnan(low := np.fmin.reduce(values, None)):

@@ -13,7 +13,7 @@ import numpy as np
 import shapely
 
 from ...engine.arrays import Floats, Ints
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..layer import Shapes
 from ..parcels import Parcels
 from ..shapes import first_holder, polygons_in
@@ -35,10 +35,10 @@ class Pieces:
         return first_holder(shapely.STRtree(self.shapes), xy)
 
 
-def pieces_of(parcels: Parcels, territory_area: float, watch: Watch) -> Pieces:
+def pieces_of(parcels: Parcels, territory_area: float, monitor: Monitor) -> Pieces:
     """Smaller parcels keep the land that they share, and are cut where a larger one ends."""
     geometry, place = parcels.geometry, np.argsort(parcels.by_size)
-    pairs = parcels.overlaps(watch)
+    pairs = parcels.overlaps(monitor)
     pairs = np.where((place[pairs[:, :1]] < place[pairs[:, 1:]]), pairs, pairs[:, ::-1])
     pairs = pairs[np.lexsort(place[pairs].T)]
     smaller_than, larger_than = defaultdict(list), defaultdict(list)
@@ -51,7 +51,7 @@ def pieces_of(parcels: Parcels, territory_area: float, watch: Watch) -> Pieces:
     for parcel in parcels.by_size.tolist():
         land = geometry[parcel]
         if parcel in smaller_than:
-            watch.check()
+            monitor.check()
             land = _polygons(land - shapely.union_all(geometry[smaller_than[parcel]]))
         parts = [(parcel, land)]
         for larger in larger_than.get(parcel, ()):
@@ -64,7 +64,7 @@ def pieces_of(parcels: Parcels, territory_area: float, watch: Watch) -> Pieces:
 
     pieces = []
     for larger, covered in under.items():
-        watch.check()
+        monitor.check()
         small = [part for _, part in covered if part.area < _SMALL * territory_area]
         if len(small) > 1:
             # A reserve that is drawn over many small parcels stays whole.

@@ -9,10 +9,10 @@ import numpy as np
 
 from ...engine.arrays import Floats, Ints
 from ...runtime.errors import InputError
-from ...runtime.monitor import Watch
-from ...tables.table import amount, counted
+from ...runtime.monitor import Monitor
+from ...tables.wording import amount, counted
 from ..parcels import Parcels
-from .packer import HECTARE, Habitat, Survey
+from .packer import HECTARE, Habitat, TerritoryPacker
 
 #: A parcel is worth a warning if more than this share of it is unknown; all land, likewise.
 _OF_A_PARCEL, _OF_ALL_LAND = 0.5, 0.02
@@ -27,35 +27,35 @@ class Cover:
     known: Floats
 
 
-def check_values(habitat: Habitat, survey: Survey, where: str, watch: Watch) -> None:
+def check_values(habitat: Habitat, packer: TerritoryPacker, where: str, monitor: Monitor) -> None:
     """Refuse a threshold that nothing reaches, and warn of values that cannot be suitability."""
     name, threshold = habitat.raster.name, habitat.threshold
-    lowest, highest = min([survey.lowest, *survey.codes]), max([survey.highest, *survey.codes])
+    lowest, highest = min([packer.lowest, *packer.codes]), max([packer.highest, *packer.codes])
     if highest == -math.inf:
         raise InputError(f"'{name}' has no data {where}. Check the band and its nodata value.")
     values = f"Its values there run from {lowest:.6g} to {highest:.6g}"
-    if highest < survey.floor:
+    if highest < packer.floor:
         raise InputError(
             f"No cell of '{name}' {where} reaches the threshold {threshold:g}. "
             f"{values}: choose a threshold in that range."
         )
-    usual = max(abs(survey.lowest), abs(survey.highest))
-    if odd := [code for code in sorted(survey.codes) if abs(code) > 2 * usual]:
-        kind = "suitable" if odd[-1] >= survey.floor else "unsuitable"
-        watch.warn(
+    usual = max(abs(packer.lowest), abs(packer.highest))
+    if odd := [code for code in sorted(packer.codes) if abs(code) > 2 * usual]:
+        kind = "suitable" if odd[-1] >= packer.floor else "unsuitable"
+        monitor.warn(
             f"'{name}' holds the value {odd[-1]:.6g}, far from its other values "
-            f"({survey.lowest:.6g} to {survey.highest:.6g}). Such cells are taken as {kind}. If "
+            f"({packer.lowest:.6g} to {packer.highest:.6g}). Such cells are taken as {kind}. If "
             "the value means no data, add it as a nodata value under Layer Properties, "
             "Transparency."
         )
     elif highest > 10 and 0 < threshold < 1:
-        watch.warn(
+        monitor.warn(
             f"The threshold {threshold:g} is very low for '{name}'. {values}: check that the "
             "threshold is on that scale."
         )
 
 
-def warn_of_unknown_land(name: str, parcels: Parcels, cover: Cover, watch: Watch) -> None:
+def warn_of_unknown_land(name: str, parcels: Parcels, cover: Cover, monitor: Monitor) -> None:
     for missing, what, advice in (
         (cover.land - cover.on_raster, "lies outside", "Use a raster that covers all parcels."),
         (
@@ -71,24 +71,24 @@ def warn_of_unknown_land(name: str, parcels: Parcels, cover: Cover, watch: Watch
             if len(mostly):
                 count = counted(len(mostly), "parcel")
                 which = f", including most of {count} ({parcels.mention(mostly)})"
-            watch.warn(
+            monitor.warn(
                 f"{share:.1%} of the parcels' land {what} '{name}'{which}. The raster does not "
                 f"cover this land, so its habitat is unknown and it gets no territories. {advice}"
             )
 
 
 def describe_territories(
-    habitat: Habitat, sites: int, owner: Ints, suitable: Floats, where: str, watch: Watch
+    habitat: Habitat, sites: int, owner: Ints, suitable: Floats, where: str, monitor: Monitor
 ) -> None:
     """`owner` is the parcel of each territory; `suitable` has each parcel's area, then the rest."""
     found = len(owner) - sites
-    watch.info(
+    monitor.info(
         f"Derived {counted(len(owner), 'territory')}: {sites:,} at occupied sites, and "
         f"{found:,} in the other {suitable.sum() / HECTARE:,.0f} ha of suitable land."
     )
     if len(suitable := suitable[:-1]):
         small = (suitable > 0) & ~np.isin(np.arange(len(suitable)), owner)
-        watch.info(
+        monitor.info(
             f"{suitable[small].sum() / HECTARE:,.1f} ha of suitable land lie in "
             f"{counted(int(small.sum()), 'parcel')} too small to hold a territory, or with "
             "too little of it in one piece."
@@ -101,4 +101,4 @@ def describe_territories(
         )
         if not sites:
             raise InputError(text)
-        watch.warn(f"The occupied sites are the only territories. {text}")
+        monitor.warn(f"The occupied sites are the only territories. {text}")

@@ -11,7 +11,7 @@ from ...engine.cascades.streams import Purpose, cascade_keys
 from ...engine.model.dynamics import Batch, Dynamics
 from ...landscape.dispersal.kernel import StraightLines, connect
 from ...runtime.errors import InputError
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ..outcome import BAND
 from ..settings import Species
 from .likelihood import Likelihood
@@ -45,8 +45,8 @@ class Replay:
     simulated: Floats
     low: Floats
     high: Floats
-    runs: int
-    #: The years in which the surveys lie outside the band, and the share of runs with as many.
+    cascade_count: int
+    #: The years in which the surveys lie outside the band, and the share of cascades with as many.
     outside: int
     as_far_outside: float
 
@@ -77,34 +77,38 @@ def calibrate(transitions: Transitions, parameters: Parameters) -> Calibration:
 
 
 def replay(
-    xy: Floats, seen: Floats, first: Floats, species: Species, watch: Watch
+    xy: Floats, seen: Floats, first: Floats, species: Species, monitor: Monitor
 ) -> Replay | None:
     """Simulate from the first year alone. None if there are too many links to simulate."""
     try:
-        links = connect(StraightLines(xy), [species.kernel], watch.part(0.3)).links
+        links = connect(StraightLines(xy), [species.kernel], monitor.part(0.3)).links
         rate = np.full(len(xy), species.extinction)
-        dynamics = Dynamics(links, rate, first > 0, species.horizon, watch)
+        dynamics = Dynamics(links, rate, first > 0, species.horizon, monitor)
     except (InputError, MemoryError):
         return None
-    runs = int(np.clip(_DRAWS_IN_ALL / dynamics.draws, _FEWEST_REPLAYS, _MOST_REPLAYS))
-    keys = cascade_keys(int(species.seed), Purpose.TEST, runs)
+    cascade_count = int(np.clip(_DRAWS_IN_ALL / dynamics.draws, _FEWEST_REPLAYS, _MOST_REPLAYS))
+    keys = cascade_keys(int(species.seed), Purpose.TEST, cascade_count)
     generator = np.random.default_rng(int(species.seed))
     surveyed, counts = np.isfinite(seen), []
-    for part in np.array_split(keys, min(runs, int(runs * dynamics.draws / _DRAWS_AT_ONCE) + 1)):
+    for part in np.array_split(
+        keys, min(cascade_count, int(cascade_count * dynamics.draws / _DRAWS_AT_ONCE) + 1)
+    ):
         start = generator.random((len(part), len(xy))) < first
         history = Batch(dynamics, part).history(start.ravel()).reshape(len(part), *seen.shape)
         counts.append((history & surveyed).sum(axis=1))
-        watch.advance(0.7 * len(part) / runs)
+        monitor.advance(0.7 * len(part) / cascade_count)
     year = np.flatnonzero(surveyed.any(axis=0))
     shares = np.concatenate(counts)[:, year] / surveyed.sum(axis=0)[year]
     low, high = np.percentile(shares, BAND, axis=0)
     observed = np.nanmean(seen[:, year], axis=0)
     outside, others = (np.sum((s < low) | (s > high), axis=-1) for s in (observed, shares))
     as_far = float(np.mean(others >= outside))
-    return Replay(year, observed, shares.mean(axis=0), low, high, runs, int(outside), as_far)
+    return Replay(
+        year, observed, shares.mean(axis=0), low, high, cascade_count, int(outside), as_far
+    )
 
 
-def hold_out(transitions: Transitions, watch: Watch) -> HeldOut | None:
+def hold_out(transitions: Transitions, monitor: Monitor) -> HeldOut | None:
     """None if the surveys have just one pair of consecutive years.
 
     Every transition of the last years is scored, even one that the model calls certain or
@@ -115,7 +119,7 @@ def hold_out(transitions: Transitions, watch: Watch) -> HeldOut | None:
         return None
     first = int(years[-max(1, round(len(years) * _HELD_OUT_SHARE))])
     test = transitions.year >= first
-    parameters = Likelihood(transitions, transitions.usable & ~test, watch).estimate().parameters
+    parameters = Likelihood(transitions, transitions.usable & ~test, monitor).estimate().parameters
 
     before, after = transitions.before.astype(int), transitions.after
     filled, total = (np.bincount(before[~test], w, 2) for w in (after[~test], None))

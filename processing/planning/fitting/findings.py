@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from ...runtime.monitor import Watch
-from ...tables.table import counted
+from ...runtime.monitor import Monitor
+from ...tables.wording import counted
 from .checks import LEAST_CHANCE, HeldOut, Replay
 from .draws import Draws
 from .intervals import Estimate, Estimates
@@ -57,80 +57,80 @@ def _of_distance(estimates: Estimates, radius: float) -> str:
     return text
 
 
-def describe_transitions(transitions: Transitions, watch: Watch) -> None:
+def describe_transitions(transitions: Transitions, monitor: Monitor) -> None:
     usable, before, after = transitions.usable, transitions.before, transitions.after
-    watch.info(
+    monitor.info(
         f"The fit rests on {counted(int(usable.sum()), 'year-to-year transition')}. An empty site "
         f"became occupied in {np.sum(usable & ~before & after):,} of them, and an occupied site "
         f"fell empty in {np.sum(usable & before & ~after):,}."
     )
     absences, presences = transitions.forced & ~after, transitions.unreachable & after
     if certain := int(np.sum(~usable & ~absences & ~presences)):
-        watch.info(
+        monitor.info(
             f"The fit leaves out {counted(certain, 'transition')} whose outcome the model makes "
             "certain, whatever its parameters."
         )
     if absences.any():
-        watch.warn(
+        monitor.warn(
             f"The fit leaves out {counted(int(absences.sum()), 'absence')} that the model calls "
             "impossible: an occupied site with only one neighbour within the foraging radius "
             "always colonizes it. Many of these mean that the radius is wrong."
         )
     if presences.any():
-        watch.warn(
+        monitor.warn(
             f"The fit leaves out {counted(int(presences.sum()), 'colonization')} that the model "
             "calls impossible, because no territory was occupied in the year before. The species "
             "was overlooked, or it came from outside the territory layer."
         )
 
 
-def describe_estimates(estimates: Estimates, watch: Watch) -> None:
+def describe_estimates(estimates: Estimates, monitor: Monitor) -> None:
     remedies = _FOR_SPREAD, _FOR_SPREAD, _FOR_FAILURE
     for name, needs, estimate in zip(NAMES, remedies, estimates[:3]):
         unlimited = name == "gamma" and estimates.gamma_unlimited
         span = " or more" if unlimited else f" to {estimate.high:.4g}"
-        watch.info(
+        monitor.info(
             f"{name.capitalize()}: {estimate.value:.4g} (95% interval {estimate.low:.4g}{span})."
         )
         if not estimate.identified:
-            watch.warn(
+            monitor.warn(
                 f"These surveys cannot identify {name}, so do not rely on its estimate: it may be "
                 f"{estimate.low:.4g}{span}. {needs} Plan with the scenarios instead."
             )
     if estimates.alpha.value == 0:
-        watch.info("With an alpha of 0 every gamma fits alike, so the one given is arbitrary.")
+        monitor.info("With an alpha of 0 every gamma fits alike, so the one given is arbitrary.")
     if estimates.gamma_unlimited:
-        watch.info(
+        monitor.info(
             "The surveys set no upper limit to gamma. The output for that limit holds "
             f"{estimates.gamma.high:.4g}, the highest value that was tried."
         )
-    watch.info("Detection is assumed to be perfect: an absence in the surveys is a true absence.")
+    monitor.info("Detection is assumed to be perfect: an absence in the surveys is a true absence.")
 
 
-def describe_draws(draws: Draws, estimates: Estimates, watch: Watch) -> None:
-    watch.info(about_draws(draws))
+def describe_draws(draws: Draws, estimates: Estimates, monitor: Monitor) -> None:
+    monitor.info(about_draws(draws))
     if draws.least_gamma > estimates.gamma.low:
-        watch.warn(
+        monitor.warn(
             f"No scenario has a gamma below {draws.least_gamma:.4g} (a halving distance above "
             f"{_halving(draws.least_gamma)}), although the surveys allow it. Lower values would "
             "link every territory to every other. The scenarios may understate long jumps."
         )
     if draws.heavy:
-        watch.warn(
+        monitor.warn(
             "The scenarios spread so far that a plan for all these territories may have too many "
             "links. If it is refused, plan for a part of the area."
         )
 
 
-def describe_replay(replay: Replay | None, watch: Watch) -> None:
+def describe_replay(replay: Replay | None, monitor: Monitor) -> None:
     if replay is None:
-        watch.warn(
+        monitor.warn(
             "One check was skipped: the surveyed years were not simulated, because the fitted "
             "model links too many pairs of territories. The estimates are not affected, but a plan "
             "for all these territories will meet the same limit."
         )
     elif replay.as_far_outside < _RARE:
-        watch.warn(
+        monitor.warn(
             f"The fitted model does not reproduce the surveys well. In {replay.outside} of "
             f"{len(replay.year)} surveyed years, the share of occupied sites lies outside the band "
             "of its simulations. Its forecasts may be wrong too: see the report before you plan."

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from ...engine.arrays import Floats, Ints
 from ...landscape.dispersal.kernel import Kernel
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from .transitions import Parameters, decay, neighbours_within
 
 _NEIGHBOURS = 8
@@ -29,7 +29,7 @@ def first_guess(xy: Floats, seen: Floats) -> Floats:
 
 
 def predicted(
-    xy: Floats, seen: Floats, first: Floats, radius: float, parameters: Parameters, watch: Watch
+    xy: Floats, seen: Floats, first: Floats, radius: float, parameters: Parameters, monitor: Monitor
 ) -> Floats:
     """Year by year from the `first`, what the model expects given the surveys so far.
 
@@ -42,7 +42,7 @@ def predicted(
     for year in range(1, seen.shape[1]):
         before, unknown = occupancy[:, year - 1], np.flatnonzero(np.isnan(seen[:, year]))
         for start in range(0, len(unknown), _TARGETS_AT_ONCE):
-            watch.check()
+            monitor.check()
             targets = unknown[start : start + _TARGETS_AT_ONCE]
             stays = before[targets] * (1 - parameters.extinction)
             occupancy[targets, year] = 1 - _missed(xy, targets, before, kernel, share) * (1 - stays)

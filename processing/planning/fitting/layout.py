@@ -9,9 +9,11 @@ import numpy as np
 
 from ...engine.arrays import Floats, Ints
 from ...runtime.errors import InputError
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...tables.dates import has_short_year, read_years
-from ...tables.table import Problems, Table, counted, distinct, listing
+from ...tables.problems import InputProblems
+from ...tables.table import Table, distinct
+from ...tables.wording import counted, listing
 from .headings import series_in, year_of
 from .presence import check_presence_field, read_presence
 
@@ -61,7 +63,9 @@ def headed(table: Table, fields: SurveyFields) -> Table:
     return table
 
 
-def read_records(table: Table, fields: SurveyFields, problems: Problems, watch: Watch) -> Records:
+def read_records(
+    table: Table, fields: SurveyFields, problems: InputProblems, monitor: Monitor
+) -> Records:
     """`fields.site` is the site field that is used, if any."""
     year, presence = fields.year or YEAR, fields.presence or PRESENCE
     site = table.find(fields.site) if fields.site else None
@@ -70,7 +74,7 @@ def read_records(table: Table, fields: SurveyFields, problems: Problems, watch: 
     found = [name for name in (year, presence) if table.find(name)]
     one_row_each = site is None or len(set(table.columns[site])) == len(table)
     if len(found) == 2 and (named or not (series and one_row_each)):
-        return _long(table, SurveyFields(site, year, presence), problems, watch)
+        return _long(table, SurveyFields(site, year, presence), problems, monitor)
 
     # A saved model passes the usual names even if nobody chose them.
     chosen = [name for name in named if name not in (YEAR, PRESENCE) or table.find(name)]
@@ -87,14 +91,14 @@ def read_records(table: Table, fields: SurveyFields, problems: Problems, watch: 
             "the plain year, such as 2010, or remove the others."
         )
     if named:
-        watch.warn(
+        monitor.warn(
             f"'{table.name}' has no field {' or '.join(map(repr, named))}, so it is read as a "
             "table with a column for each year."
         )
-    return _wide(table, site, series[0], problems, watch)
+    return _wide(table, site, series[0], problems, monitor)
 
 
-def _long(table: Table, fields: SurveyFields, problems: Problems, watch: Watch) -> Records:
+def _long(table: Table, fields: SurveyFields, problems: InputProblems, monitor: Monitor) -> Records:
     site = fields.site
     year, presence = (table.find(name or "") or "" for name in (fields.year, fields.presence))
     if len({site, year, presence}) < 3:
@@ -103,23 +107,23 @@ def _long(table: Table, fields: SurveyFields, problems: Problems, watch: Watch) 
             "chosen more than once. The site, the year and the presence each need their own field."
         )
     check_presence_field(table, presence, site, year)
-    present = read_presence(table, [presence], problems, watch)[:, 0]
+    present = read_presence(table, [presence], problems, monitor)[:, 0]
     surveyed = np.isfinite(present)
     years = read_years(table, year, problems, wanted=surveyed, numbered=True)
     if len(blank := np.flatnonzero(surveyed & table.blanks(year))):
         problems.add(table.complaint(year, blank, "has empty values", "Give each survey its year."))
     problems.refuse()
     rows = np.flatnonzero(surveyed)
-    _check_span(table, year, rows, years[rows], watch)
-    watch.info(
+    _check_span(table, year, rows, years[rows], monitor)
+    monitor.info(
         f"'{table.name}' is read with the year from '{year}' and the presence from '{presence}'."
     )
     if skipped := len(table) - len(rows):
-        watch.info(f"The presence is blank in {counted(skipped, 'row')}, which means no survey.")
+        monitor.info(f"The presence is blank in {counted(skipped, 'row')}, which means no survey.")
     return Records(rows, years[rows].astype(int), present[rows], SurveyFields(site, year, presence))
 
 
-def _check_span(table: Table, field: str, rows: Ints, years: Floats, watch: Watch) -> None:
+def _check_span(table: Table, field: str, rows: Ints, years: Floats, monitor: Monitor) -> None:
     """Look for a mistyped year: one that lies far from the others."""
     known = np.unique(years)
     if len(known) < 2:
@@ -127,37 +131,37 @@ def _check_span(table: Table, field: str, rows: Ints, years: Floats, watch: Watc
     gaps = np.diff(known)
     early = years <= known[gaps.argmax()]
     odd = rows[early if early.mean() < 0.5 else ~early]
-    mend = "Check for a mistyped year."
+    advice = "Check for a mistyped year."
     if np.ptp(known) > MOST_YEARS:
-        raise InputError(table.complaint(field, odd, f"spans more than {MOST_YEARS} years", mend))
+        raise InputError(table.complaint(field, odd, f"spans more than {MOST_YEARS} years", advice))
     if gaps.max() >= _LONG_GAP:
         what = f"has years that lie {gaps.max():.0f} years or more from the others"
-        watch.warn(table.complaint(field, odd, what, mend))
+        monitor.warn(table.complaint(field, odd, what, advice))
 
 
 def _wide(
-    table: Table, site: str | None, years: dict[str, int], problems: Problems, watch: Watch
+    table: Table, site: str | None, years: dict[str, int], problems: InputProblems, monitor: Monitor
 ) -> Records:
     unused = [name for name in table.columns if name not in years and name != site]
     _check_short_years(table, unused, problems)
-    present = read_presence(table, list(years), problems, watch)
+    present = read_presence(table, list(years), problems, monitor)
     problems.refuse()
-    watch.info(
+    monitor.info(
         f"'{table.name}' has a column for each year. These columns were read as years: "
         + ", ".join(n if n == str(year) else f"{n} ({year})" for n, year in years.items())
         + "."
     )
     if unused:
-        watch.info(f"These columns were not used: {', '.join(unused)}.")
+        monitor.info(f"These columns were not used: {', '.join(unused)}.")
     read = sorted(set(years.values()))
     if missed := [n for n in unused if re.search(r"\d{3}", n) and _may_be_missed(n, read)]:
-        watch.warn(
+        monitor.warn(
             f"In '{table.name}', these columns were not read as years: {listing(missed, 20)}. If "
             "they hold surveys, name them like the other years."
         )
     if np.diff(read).max() >= _LONG_GAP:
         gap = int(np.diff(read).argmax())
-        watch.warn(
+        monitor.warn(
             f"'{table.name}' has no column between the years {read[gap]} and {read[gap + 1]}. "
             "Check for a mistyped year."
         )
@@ -172,7 +176,7 @@ def _may_be_missed(name: str, read: list[int]) -> bool:
     return year not in read if year else not re.search(r"[^\W\d_]{3}", name)
 
 
-def _check_short_years(table: Table, names: list[str], problems: Problems) -> None:
+def _check_short_years(table: Table, names: list[str], problems: InputProblems) -> None:
     bare = {name: re.sub(r"(?i)^(x|y|yr|year)[ _]?(?=\d)", "", name) for name in names}
     dated = [n for n in names if has_short_year(bare[n]) and re.match(r"\d", bare[n])]
     if len(dated) > 1 or any(len(bare[name]) > 5 for name in dated):

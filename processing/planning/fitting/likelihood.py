@@ -15,7 +15,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import expit, logit
 
 from ...engine.arrays import Bools, Floats
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from .transitions import Parameters, Transitions, decay
 
 #: A probability is searched between these, which stand for 0 and 1.
@@ -37,7 +37,7 @@ class Peak(NamedTuple):
 class Likelihood:
     """Of the chosen `rows`. Those that end empty enter through their sums alone."""
 
-    def __init__(self, transitions: Transitions, rows: Bools, watch: Watch) -> None:
+    def __init__(self, transitions: Transitions, rows: Bools, monitor: Monitor) -> None:
         before, after = transitions.before, transitions.after
         survived, colonized = (np.flatnonzero(rows & after & was) for was in (before, ~before))
         filled, emptied = np.append(survived, colonized), rows & ~after
@@ -48,7 +48,7 @@ class Likelihood:
         self._far_of_empty = emptied @ transitions.far
         self._far_of_all = rows @ transitions.far
         self._ladder, self._unit = transitions.ladder, transitions.unit
-        self._watch = watch
+        self._monitor = monitor
         self.width = transitions.width
         self.steepest = _STEEPEST / transitions.unit
 
@@ -65,7 +65,7 @@ class Likelihood:
         values = []
         parts = len(points) * (len(self) + len(self._ladder)) // _CELLS_AT_ONCE + 1
         for part in np.array_split(points, min(parts, len(points))):
-            self._watch.check()
+            self._monitor.check()
             alpha, extinction = np.clip(part[:, [0, 2]], NEVER, ALWAYS).T
             escape = np.log1p(-alpha * decay(np.outer(self._ladder, part[:, 1])))
             empty = self._far @ escape + self._near[:, None]
@@ -117,7 +117,7 @@ class Likelihood:
         self, gamma: float, alpha: float | None = None, extinction: float | None = None
     ) -> Peak:
         """The highest point for this `gamma`, and for `alpha` or `extinction` if given."""
-        self._watch.check()
+        self._monitor.check()
         kernel, survivals, failures = decay(gamma * self._ladder), self._survivals, self._failures
         rate = (failures + 0.5) / (failures + survivals + 1) if extinction is None else extinction
         rate = min(max(rate, NEVER), ALWAYS)

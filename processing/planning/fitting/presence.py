@@ -10,12 +10,14 @@ import numpy as np
 
 from ...engine.arrays import Floats
 from ...runtime.errors import InputError
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...tables.dates import year_in
 from ...tables.flags import read_flags
 from ...tables.identifiers import key_of
 from ...tables.numbers import number_in
-from ...tables.table import Problems, Table, is_blank, listing
+from ...tables.problems import InputProblems
+from ...tables.table import Table, is_blank
+from ...tables.wording import listing
 
 #: Numbers that people and programs write for "no data".
 _CODE = re.compile(r"9+|9+[78]|88+|77+|255|32767|65535")
@@ -24,7 +26,9 @@ _SURELY, _PERHAPS = 10, 3
 _LEAVE_EMPTY = "Leave the cell empty where there was no survey."
 
 
-def read_presence(table: Table, columns: Sequence[str], problems: Problems, watch: Watch) -> Floats:
+def read_presence(
+    table: Table, columns: Sequence[str], problems: InputProblems, monitor: Monitor
+) -> Floats:
     """By row and column: 1 for presence, 0 for absence and NaN for no survey."""
     values = {value for name in columns for value in table.columns[name]}
     numbers = {v: n for v in values if not is_blank(v) and (n := number_in(v)) is not None}
@@ -37,7 +41,7 @@ def read_presence(table: Table, columns: Sequence[str], problems: Problems, watc
     present = np.full((len(table), len(columns)), np.nan)
     faults, doubts = {}, {}
     for index, name in enumerate(columns):
-        unread = Problems()
+        unread = InputProblems()
         flags = read_flags(table, name, unread, whole_counts=False)
         present[:, index] = np.where(table.blanks(name), np.nan, flags)
         if complaint := _about_codes(table, name, refused):
@@ -49,9 +53,9 @@ def read_presence(table: Table, columns: Sequence[str], problems: Problems, watc
     if faults:
         problems.add(_first_of(faults))
     if doubts:
-        watch.warn(_first_of(doubts))
+        monitor.warn(_first_of(doubts))
     if largest <= 1 and any(0 < number < 1 for number in numbers.values()):
-        watch.warn(
+        monitor.warn(
             f"'{table.name}' has presences between 0 and 1. Every value above 0 was counted as a "
             "presence. If they are probabilities, replace them with 1 and 0."
         )
@@ -74,8 +78,8 @@ def check_presence_field(table: Table, presence: str, site: str | None, year: st
     elif len(kinds) > 4 and site and _never_changes(values, table.columns[site]):
         what = "has the same value for a site in every year, as an ID or an area has"
     if what:
-        mend = "Choose the field that says whether the species was found."
-        raise InputError(table.complaint(presence, range(min(len(table), 3)), what, mend))
+        advice = "Choose the field that says whether the species was found."
+        raise InputError(table.complaint(presence, range(min(len(table), 3)), what, advice))
 
 
 def _about_codes(table: Table, column: str, codes: set[Any]) -> str | None:

@@ -9,9 +9,11 @@ import numpy as np
 from ...engine.arrays import Ints
 from ...landscape.territories import Territories
 from ...runtime.errors import InputError
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE, key_of, read_keys, suggestions
-from ...tables.table import Problems, Table, counted, listing
+from ...tables.problems import InputProblems
+from ...tables.table import Table
+from ...tables.wording import counted, listing
 
 
 def match_sites(
@@ -20,8 +22,8 @@ def match_sites(
     rows: Ints,
     territories: Territories,
     id_field: str | None,
-    problems: Problems,
-    watch: Watch,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Ints:
     """The territory of each of the `rows`, or `NOWHERE`."""
     all_keys = read_keys(table, field, problems, optional=True)
@@ -31,7 +33,7 @@ def match_sites(
     keys = [all_keys[row] for row in rows.tolist()]
     positions = territories.positions
     if id_field is None and isinstance(territories.row_ids, range):
-        positions = _without_id_field(territories, field, set(keys), watch)
+        positions = _without_id_field(territories, field, set(keys), monitor)
 
     layer, sites = territories.table.name, list(dict.fromkeys(keys))
     unknown = [key for key in sites if key not in positions]
@@ -43,24 +45,24 @@ def match_sites(
             f"the site field and the territory ID field.{hint}"
         )
     cause = f"no territory of '{layer}' has the same ID"
-    _warn_of(unknown, keys, cause, f" Check that both use the same IDs.{hint}", watch)
+    _warn_of(unknown, keys, cause, f" Check that both use the same IDs.{hint}", monitor)
     shapeless = [key for key in sites if positions.get(key) == NOWHERE]
-    _warn_of(shapeless, keys, f"the territory has no geometry in '{layer}'", "", watch)
+    _warn_of(shapeless, keys, f"the territory has no geometry in '{layer}'", "", monitor)
     return np.array([positions.get(key, NOWHERE) for key in keys], np.int64)
 
 
 def _without_id_field(
-    territories: Territories, field: str, sites: set[str | None], watch: Watch
+    territories: Territories, field: str, sites: set[str | None], monitor: Monitor
 ) -> dict[str | None, int]:
     """A field with the name of the site field says more than the order of the features."""
     table, by_order = territories.table, territories.positions
     if own := table.find(field):
         by_field = dict(zip(map(key_of, table.columns[own]), territories.of_row.tolist()))
         if len(by_field) == len(table) and len(sites & set(by_field)) >= len(sites & set(by_order)):
-            watch.info(f"The sites are matched to the field '{own}' of '{table.name}'.")
+            monitor.info(f"The sites are matched to the field '{own}' of '{table.name}'.")
             return by_field
     if sites & set(by_order):
-        watch.warn(
+        monitor.warn(
             f"No territory ID field was chosen, so site 1 is taken to be the first feature of "
             f"'{table.name}', site 2 the second, and so on. If that is wrong, choose the field."
         )
@@ -68,11 +70,15 @@ def _without_id_field(
 
 
 def _warn_of(
-    sites: Sequence[str | None], keys: Sequence[str | None], cause: str, mend: str, watch: Watch
+    sites: Sequence[str | None],
+    keys: Sequence[str | None],
+    cause: str,
+    advice: str,
+    monitor: Monitor,
 ) -> None:
     if lost := set(sites):
         surveys = sum(key in lost for key in keys)
-        watch.warn(
+        monitor.warn(
             f"The fit leaves out {counted(len(sites), 'site')} ({listing(sites)}), with "
-            f"{counted(surveys, 'survey')}, because {cause}.{mend}"
+            f"{counted(surveys, 'survey')}, because {cause}.{advice}"
         )

@@ -9,9 +9,11 @@ import numpy as np
 from ...engine.arrays import Floats
 from ...landscape.territories import ID_FIELD, Territories
 from ...runtime.errors import InputError
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE
-from ...tables.table import Problems, Table, counted
+from ...tables.problems import InputProblems
+from ...tables.table import Table
+from ...tables.wording import counted
 from .layout import SITE, SurveyFields, headed, read_records
 from .sites import match_sites
 
@@ -35,8 +37,8 @@ def read_surveys(
     fields: SurveyFields,
     territories: Territories,
     id_field: str | None,
-    problems: Problems,
-    watch: Watch,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Surveys:
     own = table.columns == territories.table.columns
     table = table if own else headed(table, fields)
@@ -46,16 +48,16 @@ def read_surveys(
     field = fields.site or next(filter(table.find, (SITE, id_field or ID_FIELD)), None)
     if field or not own:
         table.column(field or SITE, problems)
-    records = read_records(table, replace(fields, site=field), problems, watch)
+    records = read_records(table, replace(fields, site=field), problems, monitor)
     if not len(records.row):
         raise InputError(f"Every presence in '{table.name}' is blank, so it holds no surveys.")
 
     if own:
-        watch.info(f"The surveys are fields of '{table.name}', so each feature is its own site.")
+        monitor.info(f"The surveys are fields of '{table.name}', so each feature is its own site.")
         site = territories.of_row[records.row]
     else:
         site = match_sites(
-            table, field or SITE, records.row, territories, id_field, problems, watch
+            table, field or SITE, records.row, territories, id_field, problems, monitor
         )
     used = site != NOWHERE
     if not used.any():
@@ -65,29 +67,29 @@ def read_surveys(
     seen = np.full((len(territories), year.max() - first + 1), np.nan)
     seen[site, year - first] = 0
     seen[site[present], year[present] - first] = 1
-    _describe(seen, first, len(site), watch)
+    _describe(seen, first, len(site), monitor)
     if present.all():
-        watch.warn(
+        monitor.warn(
             f"'{table.name}' records no absence. A blank or a missing row means no survey, so "
             "write 0 wherever the species was looked for and not found. Otherwise the fit is wrong."
         )
     return Surveys(first, seen, records.fields)
 
 
-def _describe(seen: Floats, first: int, records: int, watch: Watch) -> None:
+def _describe(seen: Floats, first: int, records: int, monitor: Monitor) -> None:
     known = np.isfinite(seen)
-    watch.info(
+    monitor.info(
         f"The surveys cover {counted(int(known.any(axis=1).sum()), 'site')} from year {first} to "
         f"year {first + seen.shape[1] - 1}. The species was present in {np.nansum(seen):,.0f} of "
         f"{counted(int(known.sum()), 'surveyed site-year')}."
     )
     if repeats := records - int(known.sum()):
-        watch.info(
+        monitor.info(
             f"{counted(repeats, 'survey')} repeated a site and year. One presence in a year is "
             "enough to count the site as occupied."
         )
     if not known.all():
-        watch.info(
+        monitor.info(
             f"There is no survey for {counted(int(np.sum(~known)), 'site-year')}, including "
             f"{counted(int(np.sum(~known.any(axis=0))), 'whole year')} and "
             f"{counted(int(np.sum(~known.any(axis=1))), 'whole site')}. They are never taken as "

@@ -20,7 +20,7 @@ from scipy.spatial.distance import cdist
 
 from ...engine.arrays import Bools, Floats, Ints
 from ...landscape.dispersal.kernel import Kernel
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 
 _RUNGS = 160
 _PAIRS_AT_ONCE = 1_000_000
@@ -52,7 +52,7 @@ class Transitions:
 
     @classmethod
     def among(
-        cls, xy: Floats, radius: float, seen: Floats, occupancy: Floats, watch: Watch
+        cls, xy: Floats, radius: float, seen: Floats, occupancy: Floats, monitor: Monitor
     ) -> Transitions:
         """`occupancy` is `seen`, with a probability wherever that has no survey."""
         inner, count = Kernel(radius).inner, len(xy)
@@ -66,7 +66,7 @@ class Transitions:
         near, far = np.empty(len(site)), np.empty((len(site), _RUNGS))
         targets, active = np.unique(site), np.flatnonzero(sources.any(axis=1))
         for part in np.array_split(targets, max(1, len(targets) * count // _PAIRS_AT_ONCE)):
-            watch.advance(len(part) / max(len(targets), 1))
+            monitor.advance(len(part) / max(len(targets), 1))
             rows = np.flatnonzero(np.isin(site, part))
             row = np.searchsorted(part, site[rows])
             distance = cdist(xy[active], xy[part])

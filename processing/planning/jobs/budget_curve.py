@@ -13,13 +13,14 @@ from ...engine.certificate import Certificate, Estimate
 from ...engine.search import saa
 from ...engine.search.effort import Search, Workload
 from ...engine.search.resources import search_workers
-from ...runtime.monitor import Watch
-from ...tables.table import Problems, amount, counted
+from ...runtime.monitor import Monitor
+from ...tables.problems import InputProblems
+from ...tables.wording import amount, counted
 from ..gap_messages import limit_in_words, warn_of_doubts
 from ..inputs import Inputs, read_inputs
-from ..outcome import at_once, check_runs, run_futures
-from ..output_table import Column, Sheet
-from ..parcel_choice import Purchase, check_budget, timed
+from ..outcome import at_once, check_test_size, simulate_plans
+from ..output_table import Column, OutputTable
+from ..parcel_choice import ParcelChoice, check_budget, timed
 from ..settings import check_search
 from ..study import Study, build_study
 from ..unused import note_unused_in_search
@@ -28,7 +29,7 @@ MOST_BUDGETS = 50
 
 
 @dataclass(frozen=True)
-class Step:
+class BudgetPlan:
     """The plan for one budget."""
 
     budget: float
@@ -55,7 +56,7 @@ class Curve:
     search: Search
     load: Workload
     nested: bool
-    steps: Sequence[Step]
+    steps: Sequence[BudgetPlan]
     baseline: float
     warnings: Sequence[str]
 
@@ -67,7 +68,7 @@ class Curve:
             first[step.bought] = step.budget
         return first
 
-    def parcel_sheet(self) -> Sheet:
+    def plan_table(self) -> OutputTable:
         parcels, first = self.study.parcels, self.first_budget
         ever = np.flatnonzero(np.isfinite(first))
         budgets = [
@@ -75,12 +76,12 @@ class Curve:
             for parcel in ever
         ]
         columns = {"first_budget": Column(float, first[ever]), "budgets": Column(str, budgets)}
-        return Sheet.beside(parcels.layer.table, parcels.rows[ever], columns)
+        return OutputTable.beside(parcels.layer.table, parcels.rows[ever], columns)
 
-    def curve_sheet(self) -> Sheet:
+    def curve_table(self) -> OutputTable:
         steps = self.steps
         proofs = [step.certificate for step in steps]
-        return Sheet(
+        return OutputTable(
             {
                 "budget": Column(float, [step.budget for step in steps]),
                 "cost": Column(float, [step.cost for step in steps]),
@@ -103,41 +104,41 @@ def budget_curve(
     budgets: Sequence[float],
     nested: bool,
     search: Search,
-    problems: Problems,
-    watch: Watch,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Curve:
     limits = sorted(set(budgets))
     if not 0 < len(limits) <= MOST_BUDGETS and (limits or not problems):
         problems.add(f"There are {len(limits)} budgets. Give 1 to {MOST_BUDGETS}.")
     check_search(search, problems)
-    note_unused_in_search(search, watch)
-    watch = timed(search, watch)
-    reading = read_inputs(inputs, problems, watch)
+    note_unused_in_search(search, monitor)
+    monitor = timed(search, monitor)
+    checked = read_inputs(inputs, problems, monitor)
     for limit in limits:
-        check_budget(limit, reading.parcels, problems)
+        check_budget(limit, checked.parcels, problems)
     problems.refuse()
-    watch.info(f"The budgets are: {'; '.join(map(amount, limits))}.")
+    monitor.info(f"The budgets are: {'; '.join(map(amount, limits))}.")
 
-    with search_workers(search, watch) as (local, remote):
-        study = build_study(reading, watch.part(0.02))
-        purchase = Purchase.of(study, limits, search, nested, watch)
-        load = purchase.problem.load
-        check_runs(study, 4 * len(limits) + 1, load.test_cascades)
-        selections = saa.select(purchase.problem, watch.timed(0.83), local, remote)
-        purchase.explain(selections[-1].plan, purchase.problem.budgets[-1], watch)
+    with search_workers(search, monitor) as (local, remote):
+        study = build_study(checked, monitor.part(0.02))
+        choice = ParcelChoice.of(study, limits, search, nested, monitor)
+        load = choice.problem.load
+        check_test_size(study, 4 * len(limits) + 1, load.test_cascades)
+        selections = saa.select(choice.problem, monitor.timed(0.83), local, remote)
+        choice.explain(selections[-1].plan, choice.problem.budgets[-1], monitor)
 
         kinds = [(s.plan, s.unnested, s.greedy, s.pilot) for s in selections]
-        plans = [purchase.parcels_of(plan) for four in kinds for plan in four]
+        plans = [choice.parcels_of(plan) for four in kinds for plan in four]
         distinct, which = np.unique([*plans, np.zeros_like(plans[0])], axis=0, return_inverse=True)
-        stage = watch.part(0.15, "Testing the plans on fresh futures")
-        futures = run_futures(study, at_once(distinct), load.test_cascades, stage, local)
+        stage = monitor.part(0.15, "Testing the plans on fresh futures")
+        simulation = simulate_plans(study, at_once(distinct), load.test_cascades, stage, local)
 
-    final, extinct = futures.totals[which.ravel(), :, -1], futures.extinct[which.ravel()]
+    final, extinct = simulation.totals[which.ravel(), :, -1], simulation.extinct[which.ravel()]
     steps = []
     for index, (limit, selection) in enumerate(zip(limits, selections)):
         plan, unnested, greedy, pilot = final[4 * index : 4 * index + 4]
         bought = plans[4 * index]
-        step = Step(
+        step = BudgetPlan(
             limit,
             bought,
             float(exact_sum(study.parcels.cost[bought])),
@@ -148,14 +149,14 @@ def budget_curve(
             float((unnested - plan).mean()) if nested else None,
         )
         steps.append(step)
-        watch.info(_in_words(step))
+        monitor.info(_in_words(step))
     widest = max(steps, key=lambda step: step.certificate.gap_limit if step.certificate else 0)
     subject = f"the plan for a budget of {amount(widest.budget)}"
-    warn_of_doubts(widest.certificate, search, watch, subject, widest.nesting_gap)
-    return Curve(study, search, load, nested, steps, float(final[-1].mean()), watch.warnings)
+    warn_of_doubts(widest.certificate, search, monitor, subject, widest.nesting_gap)
+    return Curve(study, search, load, nested, steps, float(final[-1].mean()), monitor.warnings)
 
 
-def _in_words(step: Step) -> str:
+def _in_words(step: BudgetPlan) -> str:
     text = (
         f"Budget {amount(step.budget)}: {counted(int(step.bought.sum()), 'parcel')}, "
         f"{step.expected.mean:,.1f} territories"

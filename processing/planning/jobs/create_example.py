@@ -12,8 +12,8 @@ from ...engine.cascades.streams import Purpose, cascade_keys
 from ...engine.model.dynamics import Batch, Dynamics
 from ...landscape.dispersal.kernel import StraightLines, connect
 from ...landscape.synthetic import Synthetic, invent
-from ...runtime.monitor import Watch
-from ..output_table import Column, Sheet
+from ...runtime.monitor import Monitor
+from ..output_table import Column, OutputTable
 from ..settings import Species
 
 BUDGET = 60_000_000
@@ -23,18 +23,18 @@ _FIRST_SURVEY, _SURVEYED_YEARS = 2001, 20
 
 @dataclass(frozen=True)
 class Example:
-    sheets: dict[str, Sheet]
+    tables: dict[str, OutputTable]
     rasters: dict[str, Floats]
     affine: Floats
 
 
-def make_example(watch: Watch) -> Example:
+def make_example(monitor: Monitor) -> Example:
     land = invent("corridor", _SCALE, _SEED)
-    sheets = landscape_sheets(land)
+    tables = landscape_tables(land)
     start = np.random.default_rng(_SEED).random(len(land.territories)) < 0.03
-    seen = simulate_surveys(land.territories, start, Species(_SURVEYED_YEARS - 1), watch)
+    seen = simulate_surveys(land.territories, start, Species(_SURVEYED_YEARS - 1), monitor)
     site, year = np.indices(seen.shape).reshape(2, -1)
-    sheets["SURVEYS"] = Sheet(
+    tables["SURVEYS"] = OutputTable(
         {
             "site": Column(int, site + 1),
             "year": Column(int, year + _FIRST_SURVEY),
@@ -42,11 +42,11 @@ def make_example(watch: Watch) -> Example:
         }
     )
     return Example(
-        sheets, {"SUITABILITY": land.suitability, "RESISTANCE": _river(land)}, land.affine
+        tables, {"SUITABILITY": land.suitability, "RESISTANCE": _river(land)}, land.affine
     )
 
 
-def landscape_sheets(land: Synthetic) -> dict[str, Sheet]:
+def landscape_tables(land: Synthetic) -> dict[str, OutputTable]:
     def numbered(count: int) -> Column:
         return Column(int, np.arange(1, count + 1))
 
@@ -58,16 +58,20 @@ def landscape_sheets(land: Synthetic) -> dict[str, Sheet]:
     }
     territories = {"territory_id": numbered(len(points)), "occupied": Column(int, land.occupied)}
     return {
-        "PARCELS": Sheet(parcels, land.parcels, "Polygon"),
-        "OCCUPIED": Sheet({"site": numbered(land.occupied.sum())}, points[land.occupied], "Point"),
-        "TERRITORIES": Sheet(territories, points, "Point"),
+        "PARCELS": OutputTable(parcels, land.parcels, "Polygon"),
+        "OCCUPIED": OutputTable(
+            {"site": numbered(land.occupied.sum())}, points[land.occupied], "Point"
+        ),
+        "TERRITORIES": OutputTable(territories, points, "Point"),
     }
 
 
-def simulate_surveys(xy: Floats, start: Bools, species: Species, watch: Watch) -> Bools:
-    """One future on land that is all protected: who is occupied, by territory and year."""
-    links = connect(StraightLines(xy), [species.kernel], watch.part(0)).links
-    dynamics = Dynamics(links, np.full(len(xy), species.extinction), start, species.horizon, watch)
+def simulate_surveys(xy: Floats, start: Bools, species: Species, monitor: Monitor) -> Bools:
+    """One cascade on land that is all protected: who is occupied, by territory and year."""
+    links = connect(StraightLines(xy), [species.kernel], monitor.part(0)).links
+    dynamics = Dynamics(
+        links, np.full(len(xy), species.extinction), start, species.horizon, monitor
+    )
     return Batch(dynamics, cascade_keys(species.seed, Purpose.TEST, 1)).history(start)
 
 

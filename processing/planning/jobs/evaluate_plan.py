@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from ...landscape.layer import Layer
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...runtime.workers import threads
-from ...tables.table import Problems
+from ...tables.problems import InputProblems
 from ..inputs import Inputs, read_inputs
-from ..outcome import Outcome, at_once, check_runs, run_futures
+from ..outcome import Outcome, at_once, check_test_size, simulate_plans
 from ..plan_layer import read_plan
 from ..settings import MOST_CASCADES, check_range
 from ..study import build_study
@@ -19,20 +19,24 @@ def evaluate_plan(
     inputs: Inputs,
     plan: Layer | None,
     plan_field: str | None,
-    runs: int,
-    problems: Problems,
-    watch: Watch,
+    cascade_count: int,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Outcome:
-    check_range(problems, "The number of test cascades", runs, 2, MOST_CASCADES, whole=True)
-    reading = read_inputs(inputs, problems, watch)
-    bought = read_plan(reading, plan, plan_field, problems, watch)
+    check_range(
+        problems, "The number of test cascades", cascade_count, 2, MOST_CASCADES, whole=True
+    )
+    checked = read_inputs(inputs, problems, monitor)
+    bought = read_plan(checked, plan, plan_field, problems, monitor)
     problems.refuse()
 
-    study = build_study(reading, watch.part(0.15))
-    check_runs(study, 2, runs)
+    study = build_study(checked, monitor.part(0.15))
+    check_test_size(study, 2, cascade_count)
     schedules = at_once(np.array([bought, np.zeros_like(bought)]))
-    with threads(None, watch) as workers:
-        futures = run_futures(study, schedules, runs, watch.part(0.85, "Simulating"), workers)
-    outcome = Outcome(study, bought, futures, watch.warnings)
-    watch.info(outcome.summary())
+    with threads(None, monitor) as workers:
+        simulation = simulate_plans(
+            study, schedules, cascade_count, monitor.part(0.85, "Simulating"), workers
+        )
+    outcome = Outcome(study, bought, simulation, monitor.warnings)
+    monitor.info(outcome.summary())
     return outcome

@@ -9,11 +9,12 @@ import numpy as np
 
 from ...engine.arrays import Floats
 from ...landscape.layer import Layer
-from ...landscape.projection import Frame
+from ...landscape.projection import Projection
 from ...landscape.territories import TerritoryFields, read_territories
 from ...runtime.errors import InputError
-from ...runtime.monitor import Watch
-from ...tables.table import Problems, Table
+from ...runtime.monitor import Monitor
+from ...tables.problems import InputProblems
+from ...tables.table import Table
 from ..fitting import findings
 from ..fitting.checks import Calibration, HeldOut, Replay, calibrate, hold_out, replay
 from ..fitting.draws import Draws, draw
@@ -24,7 +25,7 @@ from ..fitting.layout import SurveyFields
 from ..fitting.likelihood import Likelihood, Peak
 from ..fitting.surveys import Surveys, read_surveys
 from ..fitting.transitions import Transitions
-from ..output_table import Column, Sheet
+from ..output_table import Column, OutputTable
 from ..settings import Species, check_species
 
 MOST_SITES, MOST_SITE_YEARS = 30_000, 1_000_000
@@ -53,11 +54,11 @@ class Fit:
             for suffix, value in zip(("", "_LOW", "_HIGH"), estimate)
         }
 
-    def scenario_sheet(self) -> Sheet | None:
+    def scenario_table(self) -> OutputTable | None:
         if self.draws is None:
             return None
         values = self.draws.values
-        return Sheet(
+        return OutputTable(
             {
                 "weight": Column(float, [1 / len(values)] * len(values)),
                 **{name: Column(float, column) for name, column in zip(NAMES, values.T)},
@@ -73,49 +74,51 @@ def fit_model(
     fields: SurveyFields,
     species: Species,
     scenarios: bool,
-    problems: Problems,
-    watch: Watch,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Fit:
     """Without a `table`, the surveys are fields of the `layer`.
 
     Of `species`, only the foraging radius and the seed are used.
     """
     check_species(species, problems)
-    frame = Frame.around(layer, [layer], problems, watch)
-    territories = read_territories(layer, TerritoryFields(id=id_field), frame, problems, watch)
+    projection = Projection.around(layer, [layer], problems, monitor)
+    territories = read_territories(
+        layer, TerritoryFields(id=id_field), projection, problems, monitor
+    )
     if territories is None:
         raise problems.error()
     _check_size(len(territories))
     table = layer.table if table is None else table
-    surveys = read_surveys(table, fields, territories, id_field, problems, watch)
+    surveys = read_surveys(table, fields, territories, id_field, problems, monitor)
     xy, seen, radius = territories.xy, surveys.seen, species.foraging_radius
     _check_size(*seen.shape)
     _check_surveys(seen, table.name)
 
-    transitions, likelihood, peak, first = _estimate(xy, radius, seen, watch.part(0.5, "Fitting"))
-    findings.describe_transitions(transitions, watch)
-    stage = watch.part(0.15, "Finding the intervals")
+    transitions, likelihood, peak, first = _estimate(xy, radius, seen, monitor.part(0.5, "Fitting"))
+    findings.describe_transitions(transitions, monitor)
+    stage = monitor.part(0.15, "Finding the intervals")
     estimates = intervals(likelihood, peak)
-    findings.describe_estimates(estimates, watch)
-    watch.info(findings.summary(estimates, radius))
+    findings.describe_estimates(estimates, monitor)
+    monitor.info(findings.summary(estimates, radius))
     stage.reach(1)
 
-    stage, draws = watch.part(0.2, "Drawing the scenarios" if scenarios else None), None
+    stage, draws = monitor.part(0.2, "Drawing the scenarios" if scenarios else None), None
     if scenarios:
         draws = draw(likelihood, peak, estimates, xy, int(species.seed))
-        findings.describe_draws(draws, estimates, watch)
+        findings.describe_draws(draws, estimates, monitor)
     stage.reach(1)
 
-    stage = watch.part(0.15, "Checking the fit")
+    stage = monitor.part(0.15, "Checking the fit")
     if held_out := hold_out(transitions, stage):
-        watch.info(findings.about_held_out(held_out, surveys.first_year))
+        monitor.info(findings.about_held_out(held_out, surveys.first_year))
     fitted = Species(seen.shape[1] - 1, radius, *peak.parameters, species.seed)
     replayed = replay(xy, seen, first, fitted, stage)
-    findings.describe_replay(replayed, watch)
+    findings.describe_replay(replayed, monitor)
     calibration = calibrate(transitions, peak.parameters)
     used = int(transitions.usable.sum())
     return Fit(
-        fitted, surveys, used, estimates, draws, calibration, replayed, held_out, watch.warnings
+        fitted, surveys, used, estimates, draws, calibration, replayed, held_out, monitor.warnings
     )
 
 
@@ -145,7 +148,7 @@ def _check_surveys(seen: Floats, name: str) -> None:
 
 
 def _estimate(
-    xy: Floats, radius: float, seen: Floats, watch: Watch
+    xy: Floats, radius: float, seen: Floats, monitor: Monitor
 ) -> tuple[Transitions, Likelihood, Peak, Floats]:
     """Fit, fill the unsurveyed site-years from the fit, and fit again until that settles.
 
@@ -154,23 +157,23 @@ def _estimate(
     complete = np.isfinite(seen[:, :-1]).all()
     occupancy, previous, rounds = first_guess(xy, seen), None, 1
     while True:
-        part = watch.part(1 if complete else 0.3)
+        part = monitor.part(1 if complete else 0.3)
         transitions = Transitions.among(xy, radius, seen, occupancy, part)
         _check_usable(transitions)
-        likelihood = Likelihood(transitions, transitions.usable, watch)
+        likelihood = Likelihood(transitions, transitions.usable, monitor)
         peak = likelihood.estimate()
         gain = peak.log_likelihood - likelihood.at(np.array([previous]))[0] if previous else np.inf
         if rounds == _ROUNDS and gain > _UNSETTLED:
-            watch.warn(
+            monitor.warn(
                 "The estimates depend strongly on the sites and years that were not surveyed, and "
                 f"had not settled after {rounds} rounds. The intervals are too narrow."
             )
         if complete or gain < _SETTLED or rounds == _ROUNDS:
-            watch.reach(1)
+            monitor.reach(1)
             return transitions, likelihood, peak, occupancy[:, 0]
         del transitions, likelihood  # they can take a gigabyte
         previous, rounds = peak.parameters, rounds + 1
-        occupancy = predicted(xy, seen, occupancy[:, 0], radius, previous, watch)
+        occupancy = predicted(xy, seen, occupancy[:, 0], radius, previous, monitor)
 
 
 def _check_usable(transitions: Transitions) -> None:

@@ -14,12 +14,14 @@ from ...engine.certificate import Certificate, Estimate
 from ...engine.search import saa
 from ...engine.search.effort import Search
 from ...engine.search.resources import search_workers, sized_workload
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...runtime.workers import Workers
-from ...tables.table import Problems, Table, amount, counted
+from ...tables.problems import InputProblems
+from ...tables.table import Table
+from ...tables.wording import amount, counted
 from ..gap_messages import certificate_numbers, gap_in_words, warn_of_doubts
 from ..network_tables import PricedNetwork, read_network
-from ..output_table import Column, Sheet
+from ..output_table import Column, OutputTable
 from ..parcel_choice import nothing_found, timed
 from ..settings import check_range, check_search
 from ..unused import note_unused_in_search
@@ -46,10 +48,10 @@ class NetworkPlan:
             **certificate_numbers(self.certificate),
         }
 
-    def sheet(self) -> Sheet:
+    def plan_table(self) -> OutputTable:
         chosen = np.flatnonzero(self.plan)
         ids = Column.like(self.priced.action_ids).take(chosen)
-        return Sheet({"action_id": ids, "cost": Column(float, self.priced.costs[chosen])})
+        return OutputTable({"action_id": ids, "cost": Column(float, self.priced.costs[chosen])})
 
 
 def optimize_network(
@@ -59,49 +61,51 @@ def optimize_network(
     limit: float,
     search: Search,
     seed: int,
-    problems: Problems,
-    watch: Watch,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> NetworkPlan:
     check_range(problems, "The budget", limit)
     check_range(problems, "The seed", seed, whole=True)
     check_search(search, problems)
-    note_unused_in_search(search, watch)
-    watch = timed(search, watch)
-    priced = read_network(edges, actions, nodes, problems, watch.part(0.02, "Reading the network"))
+    note_unused_in_search(search, monitor)
+    monitor = timed(search, monitor)
+    priced = read_network(
+        edges, actions, nodes, problems, monitor.part(0.02, "Reading the network")
+    )
 
     budget = Budget.of(priced.costs, limit)
     affordable = budget.within_reach()
-    with search_workers(search, watch) as (local, remote):
-        load = sized_workload(priced.network, affordable, search, seed, watch)
-        problem = saa.Problem(priced.network, [budget], seed, search, load)
-        (selection,) = saa.select(problem, watch.timed(0.88), local, remote)
+    with search_workers(search, monitor) as (local, remote):
+        load = sized_workload(priced.network, affordable, search, seed, monitor)
+        problem = saa.SearchProblem(priced.network, [budget], seed, search, load)
+        (selection,) = saa.select(problem, monitor.timed(0.88), local, remote)
         plans = np.array([selection.plan, budget.nothing(), selection.pilot])
-        stage = watch.part(0.1, "Testing the plan on fresh cascades")
+        stage = monitor.part(0.1, "Testing the plan on fresh cascades")
         rewards, baseline, pilot = _test(problem, plans, stage, local).T
 
     certificate = selection.certificate(rewards, pilot)
     if not selection.plan.any():
         too_dear = f"No action costs {amount(limit)} or less."
         cause = nothing_found(search, "action") if affordable.any() else too_dear
-        watch.warn(f"Nothing is bought. {cause}")
-    watch.info(
+        monitor.warn(f"Nothing is bought. {cause}")
+    monitor.info(
         f"With {counted(int(selection.plan.sum()), 'action')}, the expected reward is "
         f"{rewards.mean():,.2f}, against {baseline.mean():,.2f} without."
     )
-    watch.info(gap_in_words(certificate))
-    warn_of_doubts(certificate, search, watch)
+    monitor.info(gap_in_words(certificate))
+    warn_of_doubts(certificate, search, monitor)
     return NetworkPlan(priced, selection.plan, rewards, baseline, certificate)
 
 
-def _test(problem: saa.Problem, plans: Bools, watch: Watch, workers: Workers) -> Floats:
+def _test(problem: saa.SearchProblem, plans: Bools, monitor: Monitor, workers: Workers) -> Floats:
     """The reward of each plan in each test cascade, sampled a few blocks at a time."""
     keys = cascade_keys(problem.seed, Purpose.TEST, problem.load.test_cascades)
     parts = np.array_split(keys, -(-len(keys) // (8 * problem.model.block_size)))
     rewards: list[Floats] = []
     for part in parts:
-        if rewards and watch.expired():
+        if rewards and monitor.expired():
             break
-        share = watch.part(1 / len(parts))
+        share = monitor.part(1 / len(parts))
         sample = Sample.draw(problem.model, part, plans.any(axis=0), share, workers)
         rewards.append(sample.rewards(plans))
     return np.vstack(rewards)

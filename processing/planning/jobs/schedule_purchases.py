@@ -9,14 +9,15 @@ import numpy as np
 from ...engine.arrays import Floats, Ints
 from ...engine.certificate import Estimate
 from ...landscape.layer import Layer
-from ...runtime.monitor import Watch
+from ...runtime.monitor import Monitor
 from ...runtime.workers import threads
-from ...tables.table import Problems, amount, counted
+from ...tables.problems import InputProblems
+from ...tables.wording import amount, counted
 from ..inputs import Inputs, read_inputs
-from ..outcome import Outcome, check_runs
-from ..output_table import Column, Sheet
+from ..outcome import Outcome, check_test_size
+from ..output_table import Column, OutputTable
 from ..plan_layer import read_plan
-from ..schedule_search import PROBES, ScheduleSearch, Terms
+from ..schedule_search import PROBES, ScheduleSearch, ScheduleTerms
 from ..settings import MOST_CASCADES, check_range
 from ..study import build_study
 
@@ -26,21 +27,21 @@ MOST_PARCEL_YEARS = 200_000
 
 @dataclass(frozen=True)
 class Schedule:
-    """The third plan of the outcome's futures buys everything now."""
+    """The third plan of the outcome's simulation buys everything now."""
 
     outcome: Outcome
-    terms: Terms
+    terms: ScheduleTerms
     buy_year: Ints
 
     @property
     def buying_now(self) -> Floats:
         """The expected territories in each year, if nothing were put off."""
-        return self.outcome.futures.totals[2].mean(axis=0)
+        return self.outcome.simulation.totals[2].mean(axis=0)
 
     @property
     def yearly_loss(self) -> Floats:
         """What waiting costs in each year, in percent of buying everything now."""
-        now, later = self.buying_now, self.outcome.futures.totals[0].mean(axis=0)
+        now, later = self.buying_now, self.outcome.simulation.totals[0].mean(axis=0)
         return 100 * (now - later) / np.where(now > 0, now, 1.0)
 
     @property
@@ -85,33 +86,37 @@ class Schedule:
             f"{amount(self.saving)} of {amount(self.outcome.cost)} in present value."
         )
 
-    def trajectory_sheet(self) -> Sheet:
-        columns = self.outcome.trajectory_sheet().columns
-        return Sheet({**columns, "buy_now": Column(float, self.buying_now)})
+    def trajectory_table(self) -> OutputTable:
+        columns = self.outcome.trajectory_table().columns
+        return OutputTable({**columns, "buy_now": Column(float, self.buying_now)})
 
-    def parcel_sheet(self) -> Sheet:
-        return self.outcome.parcel_sheet(buy_year=Column(int, self.buy_year))
+    def plan_table(self) -> OutputTable:
+        return self.outcome.plan_table(buy_year=Column(int, self.buy_year))
 
-    def spending_sheet(self) -> Sheet:
+    def spending_table(self) -> OutputTable:
         names = {"year": int, "count": int, "cost": float, "present_value": float}
-        return Sheet({n: Column(kind, v) for (n, kind), v in zip(names.items(), self.spending())})
+        return OutputTable(
+            {n: Column(kind, v) for (n, kind), v in zip(names.items(), self.spending())}
+        )
 
 
 def schedule_purchases(
     inputs: Inputs,
     plan: Layer | None,
     plan_field: str | None,
-    terms: Terms,
-    runs: int,
-    problems: Problems,
-    watch: Watch,
+    terms: ScheduleTerms,
+    cascade_count: int,
+    problems: InputProblems,
+    monitor: Monitor,
 ) -> Schedule:
     check_range(problems, "The tolerance, in percent,", terms.tolerance, 0, 100)
     check_range(problems, "The discount rate, in percent,", terms.discount_rate, 0, 100)
     check_range(problems, "The yearly budget", terms.yearly_budget, 1e-9)
-    check_range(problems, "The number of test cascades", runs, 2, MOST_CASCADES, whole=True)
-    reading = read_inputs(inputs, problems, watch)
-    bought = read_plan(reading, plan, plan_field, problems, watch)
+    check_range(
+        problems, "The number of test cascades", cascade_count, 2, MOST_CASCADES, whole=True
+    )
+    checked = read_inputs(inputs, problems, monitor)
+    bought = read_plan(checked, plan, plan_field, problems, monitor)
     if not problems and not bought.any():
         problems.add("The plan buys no parcel, so there is nothing to schedule.")
     if not problems and bought.sum() * (inputs.species.horizon + 1) > MOST_PARCEL_YEARS:
@@ -121,26 +126,28 @@ def schedule_purchases(
         )
     problems.refuse()
 
-    study = build_study(reading, watch.part(0.03))
-    check_runs(study, PROBES + 1, runs)
-    with threads(None, watch) as workers:
-        search = ScheduleSearch(study, bought, terms, runs, workers)
-        buy_year, futures = search.find(watch.part(0.97))
+    study = build_study(checked, monitor.part(0.03))
+    check_test_size(study, PROBES + 1, cascade_count)
+    with threads(None, monitor) as workers:
+        search = ScheduleSearch(study, bought, terms, cascade_count, workers)
+        buy_year, simulation = search.find(monitor.part(0.97))
 
-    schedule = Schedule(Outcome(study, bought, futures, watch.warnings), terms, buy_year)
-    _warn_of_losses(schedule, watch)
-    watch.info(schedule.outcome.summary())
-    watch.info(schedule.summary())
+    schedule = Schedule(Outcome(study, bought, simulation, monitor.warnings), terms, buy_year)
+    _warn_of_losses(schedule, monitor)
+    monitor.info(schedule.outcome.summary())
+    monitor.info(schedule.summary())
     return schedule
 
 
-def _warn_of_losses(schedule: Schedule, watch: Watch) -> None:
+def _warn_of_losses(schedule: Schedule, monitor: Monitor) -> None:
     terms, study, bought = schedule.terms, schedule.outcome.study, schedule.outcome.bought
     if late := np.count_nonzero(bought & (schedule.buy_year > study.dynamics.horizon)):
-        watch.warn(f"The yearly budget pays for {counted(late, 'parcel')} only after the horizon.")
-    if len(lost := np.flatnonzero(bought & (schedule.buy_year > 0) & (study.colonies > 0))):
+        monitor.warn(
+            f"The yearly budget pays for {counted(late, 'parcel')} only after the horizon."
+        )
+    if len(lost := np.flatnonzero(bought & (schedule.buy_year > 0) & (study.occupied_counts > 0))):
         cause = "only the last year counts" if terms.last_year_only else "the money is too little"
-        watch.warn(
+        monitor.warn(
             f"The species lives today in {counted(len(lost), 'parcel')} that the schedule does not "
             f"buy in year 0 ({study.parcels.mention(lost)}), because {cause}. The model takes it "
             "to be lost there until it comes back."
@@ -149,7 +156,7 @@ def _warn_of_losses(schedule: Schedule, watch: Watch) -> None:
         cause = "Only the last year was kept within it."
         if terms.yearly_budget is not None:
             cause = "The yearly budget sets the pace, and the order serves the last year."
-        watch.warn(
+        monitor.warn(
             f"In year {schedule.yearly_loss.argmax()}, waiting loses {worst:.1f}% of the "
             f"territories, which is more than the tolerance of {terms.tolerance:g}%. {cause}"
         )

@@ -8,7 +8,7 @@ import pytest
 from spreadwise.processing.engine.cascades.reduction import reduce
 from spreadwise.processing.engine.cascades.sample import Sample
 from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
-from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.runtime.monitor import Monitor
 from support.exact import all_plans, searched_rewards
 from support.problems import problem_of
 from support.tiny import Hamlet, random_network
@@ -28,9 +28,9 @@ def drawn(kind, seed):
     else:
         model = random_network(seed, kind == "cyclic")[0]
     keys, plans = cascade_keys(seed, Purpose.PILOT, 6), all_plans(model.gates.actions)
-    raw = model.sample(keys, plans[-1], Watch())
+    raw = model.sample(keys, plans[-1], Monitor())
     truth = np.array([searched_rewards(raw, model.gates, plan) for plan in plans])
-    return raw, Sample.draw(model, keys, plans[-1], Watch()), plans, truth
+    return raw, Sample.draw(model, keys, plans[-1], Monitor()), plans, truth
 
 
 def test_reduction_changes_the_reward_of_no_plan(kind, seed):

@@ -5,7 +5,7 @@ from spreadwise.processing.engine.budget import Budget
 from spreadwise.processing.engine.cascades import streams
 from spreadwise.processing.engine.cascades.links import Links, LinkSampler, survives_thinning
 from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
-from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.runtime.monitor import Monitor
 
 RUNS = 100_000
 CHANCES = np.array([1e-4, 0.003, 0.05, 0.2, 0.49, 0.5, 0.9, 1.0])
@@ -13,7 +13,7 @@ CHANCES = np.array([1e-4, 0.003, 0.05, 0.2, 0.49, 0.5, 0.9, 1.0])
 
 def fire():
     heads = np.arange(len(CHANCES)) + 1
-    sampler = LinkSampler(Links.between(len(heads) + 1, 0 * heads, heads, CHANCES), Watch())
+    sampler = LinkSampler(Links.between(len(heads) + 1, 0 * heads, heads, CHANCES), Monitor())
     return sampler.fire(np.zeros(RUNS, int), streams.draw(cascade_keys(1, Purpose.TEST, RUNS)))
 
 

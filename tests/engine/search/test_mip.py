@@ -6,14 +6,14 @@ import pytest
 from spreadwise import Species, SpreadwiseError
 from spreadwise.processing.engine.search.exact import decomposition
 from spreadwise.processing.engine.search.mip import solve as mip
-from spreadwise.processing.runtime.monitor import CancelledError, Listener, Watch
+from spreadwise.processing.runtime.monitor import CancelledError, Listener, Monitor
 from support.frames import landscape
 from support.problems import problem_of, sample_of
 from support.tiny import Hamlet, best_value, sampled
 
 
 def assert_optimal(sample, budget, solver=None):
-    solution, best = mip.solve(sample, budget, solver, Watch()), best_value(sample, budget)
+    solution, best = mip.solve(sample, budget, solver, Monitor()), best_value(sample, budget)
     assert budget.allows(solution.plan)
     assert sample.value(solution.plan) == pytest.approx(best)
     assert solution.bound == pytest.approx(best, abs=2e-3)
@@ -51,11 +51,11 @@ def test_an_unknown_solver_is_refused_with_those_at_hand():
 
 def test_a_solver_that_is_stopped_early_gives_its_bound_and_not_its_plan(solver):
     problem = problem_of(landscape("corridor", 0.2, 4), 60e6, Species(horizon=30))
-    sample, (budget,), watch = sample_of(problem, 12), problem.budgets, Watch()
+    sample, (budget,), monitor = sample_of(problem, 12), problem.budgets, Monitor()
     work = decomposition.Work(60, (0.3,), 5)
-    (best,) = decomposition.solve(sample, [budget], [budget.nothing()], work, watch)
-    solution = mip.solve(sample, budget, solver, watch.part(1, seconds=4))
-    assert watch.cut_short
+    (best,) = decomposition.solve(sample, [budget], [budget.nothing()], work, monitor)
+    solution = mip.solve(sample, budget, solver, monitor.part(1, seconds=4))
+    assert monitor.cut_short
     assert budget.allows(solution.plan)
     assert solution.bound >= best.value > sample.value(budget.nothing())
 
@@ -75,6 +75,6 @@ def test_cancelling_ends_the_child_and_removes_its_folder(tmp_path, monkeypatch)
     sample, listener = sample_of(problem, 40), OnceTheChildRuns()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     with pytest.raises(CancelledError):
-        mip.solve(sample, problem.budgets[0], None, Watch(listener))
+        mip.solve(sample, problem.budgets[0], None, Monitor(listener))
     assert time.monotonic() < listener.since + 20
     assert not list(tmp_path.iterdir())

@@ -13,7 +13,7 @@ from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
 from spreadwise.processing.engine.search.exact import branching, decomposition, pool
 from spreadwise.processing.engine.search.exact.branch_and_cut import BranchAndCut
 from spreadwise.processing.engine.search.greedy import greedy
-from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.runtime.monitor import Monitor
 from support.tiny import best_value, random_network, sampled
 
 WORK = decomposition.Work(sweeps=10_000, thresholds=(0.3,), exchanges=3)
@@ -41,7 +41,7 @@ def test_the_search_ends_at_the_optimum_and_its_bound_never_falls_below_it(seed,
     sample, budget = sampled(seed, cyclic)
     best, search = best_value(sample, budget), BranchAndCut(sample, budget, budget.nothing())
     while not search.finished:
-        search.step(search.sweeps + 2, Watch())
+        search.step(search.sweeps + 2, Monitor())
         assert search.bound >= best - 1e-9
     assert budget.allows(search.plan)
     assert (sample.value(search.plan), search.bound) == pytest.approx((best, best))
@@ -52,7 +52,7 @@ def test_the_search_ends_at_the_optimum_and_its_bound_never_falls_below_it(seed,
 def test_budgets_that_share_cuts_each_get_their_optimum_and_nothing_idle(seed):
     sample, largest = sampled(seed, cyclic=seed % 2)
     budgets = [Budget(largest.costs, largest.limit * share / 3) for share in (0, 1, 2, 3)]
-    solutions = decomposition.solve(sample, budgets, [largest.nothing()] * 4, WORK, Watch())
+    solutions = decomposition.solve(sample, budgets, [largest.nothing()] * 4, WORK, Monitor())
     for budget, solution in zip(budgets, solutions):
         assert budget.allows(solution.plan)
         assert sample.value(solution.plan) == pytest.approx(best_value(sample, budget))
@@ -65,7 +65,7 @@ def test_costs_fifteen_orders_of_magnitude_apart(seed):
     sample, budget = sampled(seed, cyclic=False)
     costs = 10.0 ** np.random.default_rng(seed).choice([-3, 0, 6, 12], len(budget.costs))
     budget = Budget.of(costs, 1e12)
-    (solution,) = decomposition.solve(sample, [budget], [budget.nothing()], WORK, Watch())
+    (solution,) = decomposition.solve(sample, [budget], [budget.nothing()], WORK, Monitor())
     assert budget.allows(solution.plan)
     assert solution.value == pytest.approx(best_value(sample, budget))
 
@@ -100,8 +100,8 @@ def test_greedy_with_its_shortcuts_matches_the_plain_rule(seed, sources_only, pe
     random = np.random.default_rng(seed)
     budget = Budget.of(random.uniform(1, 3, 300), 120)
     keys = cascade_keys(seed, Purpose.PILOT, 10)
-    sample = Sample.draw(network, keys, ~budget.nothing(), Watch())
+    sample = Sample.draw(network, keys, ~budget.nothing(), Monitor())
     assert network.submodular == sources_only
-    order = greedy(sample, budget, Watch(), per_cost=per_cost, submodular=network.submodular)
+    order = greedy(sample, budget, Monitor(), per_cost=per_cost, submodular=network.submodular)
     expected = sample.value(plain_greedy(sample, budget, per_cost))
     assert sample.value(np.isin(range(300), order)) == pytest.approx(expected)

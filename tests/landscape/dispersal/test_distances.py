@@ -4,7 +4,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from spreadwise.processing.landscape.dispersal import cost_paths
 from spreadwise.processing.landscape.dispersal.kernel import Kernel, StraightLines, connect
-from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.runtime.monitor import Monitor
 from support.exact import kernel_matrix
 
 
@@ -13,7 +13,7 @@ from support.exact import kernel_matrix
 )
 def test_links_follow_the_kernel_and_lose_almost_nothing(kernel):
     xy = np.random.default_rng(1).uniform(0, 40_000, (150, 2))
-    links, kept = connect(StraightLines(xy), [kernel], Watch()).links, np.zeros((150, 150))
+    links, kept = connect(StraightLines(xy), [kernel], Monitor()).links, np.zeros((150, 150))
     kept[links.tail, links.head] = links.probability
     full = kernel_matrix(xy, kernel.foraging_radius, kernel.alpha, kernel.gamma)
     assert kept[kept > 0] == pytest.approx(full[kept > 0])
@@ -30,11 +30,11 @@ def test_meeting_half_way_finds_the_paths_of_a_whole_search(seed):
     steps, found = np.tile(np.eye(2), (80, 1, 1)), np.full((80, 80), np.inf)
     margin = np.full(2, limit // 2 + 3)
     for source, others, length in cost_paths.paths_within(
-        cost, cells, steps, limit, margin, Watch()
+        cost, cells, steps, limit, margin, Monitor()
     ):
         found[source, others] = found[others, source] = length
     nodes = cells @ [210, 1]
-    whole = dijkstra(cost_paths._graph(cost, np.eye(2), Watch()), indices=nodes, limit=limit)[
+    whole = dijkstra(cost_paths._graph(cost, np.eye(2), Monitor()), indices=nodes, limit=limit)[
         :, nodes
     ]
     np.fill_diagonal(whole, np.inf)

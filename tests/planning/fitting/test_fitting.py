@@ -12,7 +12,7 @@ from spreadwise.processing.planning.fitting.gaps import predicted
 from spreadwise.processing.planning.fitting.transitions import Parameters, Transitions
 from spreadwise.processing.report import fit_page
 from spreadwise.processing.report.provenance import Provenance
-from spreadwise.processing.runtime.monitor import Watch
+from spreadwise.processing.runtime.monitor import Monitor
 from support.dense import Dense
 from support.exact import kernel_matrix
 from support.surveys import TRUTH, covered, fit, limits, simulated_surveys
@@ -25,7 +25,7 @@ def test_the_likelihood_is_that_of_the_simulated_model():
     xy = shapely.get_coordinates(territories.geometry.to_numpy())
     seen = table["presence"].to_numpy().reshape(4, 40).T
     alpha, gamma, extinction = parameters = Parameters(0.22, 0.0012, 0.57)
-    chance = Transitions.among(xy, 700, seen, seen, Watch()).chance(parameters)
+    chance = Transitions.among(xy, 700, seen, seen, Monitor()).chance(parameters)
     p, before = kernel_matrix(xy, 700, alpha, gamma), seen[:, :-1]
     empty = np.prod(1 - before[:, None] * p[:, :, None], axis=0) * np.where(before, extinction, 1)
     assert 1 - chance == pytest.approx(empty.ravel(), abs=2e-4)
@@ -113,7 +113,7 @@ def test_vague_scenarios_keep_within_the_limit_on_links(monkeypatch):
     rows = fit(territories, table, scenarios=True).draws.values
     lines = kernel.StraightLines(shapely.get_coordinates(territories.geometry.to_numpy()))
     kernels = [kernel.Kernel(0, alpha, gamma) for alpha, gamma, _ in rows]
-    assert 5_000 < len(kernel.connect(lines, kernels, Watch()).links) <= 40_000
+    assert 5_000 < len(kernel.connect(lines, kernels, Monitor()).links) <= 40_000
 
 
 @pytest.mark.parametrize("seed", [0, 6, 15, 21])
@@ -157,7 +157,7 @@ def test_gaps_are_filled_with_what_the_model_expects():
         before = expected[:, year - 1]
         chance = 1 - np.prod(1 - before[:, None] * p, axis=0) * (1 - 0.7 * before)
         expected[:, year] = np.where(np.isnan(seen[:, year]), chance, seen[:, year])
-    filled = predicted(xy, seen, seen[:, 0], 700, Parameters(0.2, 0.004, 0.3), Watch())
+    filled = predicted(xy, seen, seen[:, 0], 700, Parameters(0.2, 0.004, 0.3), Monitor())
     assert filled == pytest.approx(expected, abs=1e-5)
 
 
@@ -168,8 +168,8 @@ def test_the_replay_counts_only_the_sites_surveyed_in_each_year():
     shares = table[~skipped].groupby("year")["presence"].mean()
     assert (result.replay.year + 2000).tolist() == shares.index.tolist()
     assert result.replay.observed == pytest.approx(shares.to_numpy())
-    futures = Dense(territories, table).futures(limits(result)[:, 0], 2000, slice(40))
-    assert result.replay.simulated[-2:] == pytest.approx(futures.mean(axis=0)[-2:], abs=0.012)
+    simulation = Dense(territories, table).simulation(limits(result)[:, 0], 2000, slice(40))
+    assert result.replay.simulated[-2:] == pytest.approx(simulation.mean(axis=0)[-2:], abs=0.012)
 
 
 def test_it_warns_of_a_history_that_the_model_cannot_reproduce():

@@ -11,12 +11,12 @@ from qgis.PyQt.QtCore import QDate
 
 from spreadwise import InputError
 from spreadwise.processing.api.frames import layer_of, table_of
-from spreadwise.processing.landscape.projection import Frame
+from spreadwise.processing.landscape.projection import Projection
 from spreadwise.processing.landscape.territories import TerritoryFields, read_territories
 from spreadwise.processing.planning.fitting.layout import SurveyFields
 from spreadwise.processing.planning.fitting.surveys import read_surveys
-from spreadwise.processing.runtime.monitor import Watch
-from spreadwise.processing.tables.table import Problems
+from spreadwise.processing.runtime.monitor import Monitor
+from spreadwise.processing.tables.problems import InputProblems
 from support.qgis_app import run
 from support.surveys import fit, simulated_surveys
 
@@ -28,13 +28,13 @@ FORMS = "{}|y{}|yr_{}|Year {}|{}.0|{}-06-14|X14.06.{}|14-Jun-{}|{}/{}|occ{}|{}_c
 
 def read(table, sites=SITES, **fields):
     """The presences by site ID and year, and the warnings."""
-    layer, problems, watch = layer_of(sites, "sites"), Problems(), Watch()
-    frame = Frame.around(layer, [layer], problems, watch)
-    places = read_territories(layer, TerritoryFields(), frame, problems, watch)
+    layer, problems, monitor = layer_of(sites, "sites"), InputProblems(), Monitor()
+    frame = Projection.around(layer, [layer], problems, monitor)
+    places = read_territories(layer, TerritoryFields(), frame, problems, monitor)
     table = table_of(table, "surveys")
-    surveys = read_surveys(table, SurveyFields(**fields), places, None, problems, watch)
+    surveys = read_surveys(table, SurveyFields(**fields), places, None, problems, monitor)
     grid = pandas.DataFrame(surveys.seen, places.rows).sort_index()
-    return grid.rename(columns=lambda year: year + surveys.first_year), " ".join(watch.warnings)
+    return grid.rename(columns=lambda year: year + surveys.first_year), " ".join(monitor.warnings)
 
 
 def assert_read_rightly(table, **options):
@@ -111,8 +111,8 @@ def test_a_column_for_each_year_in_a_spreadsheet(in_qgis, expected, tmp_path):
     cells = pandas.DataFrame([list(WIDE), *WIDE.to_numpy()]).rename(
         columns=lambda n: f"Field{n + 1}"
     )
-    sheet = converted(cells, tmp_path / "wide.xlsx")
-    assert in_qgis(sheet).results == in_qgis(sheet, SITE_FIELD="Field1").results == expected
+    output = converted(cells, tmp_path / "wide.xlsx")
+    assert in_qgis(output).results == in_qgis(output, SITE_FIELD="Field1").results == expected
 
 
 def test_years_as_fields_of_the_territory_layer(in_qgis, expected, tmp_path):

@@ -12,9 +12,9 @@ from spreadwise import Effort, Method, Search
 from spreadwise.processing.api.frames import layer_of
 from spreadwise.processing.planning.jobs.budget_curve import budget_curve
 from spreadwise.processing.planning.jobs.schedule_purchases import schedule_purchases
-from spreadwise.processing.planning.schedule_search import Terms
-from spreadwise.processing.runtime.monitor import Watch
-from spreadwise.processing.tables.table import Problems
+from spreadwise.processing.planning.schedule_search import ScheduleTerms
+from spreadwise.processing.runtime.monitor import Monitor
+from spreadwise.processing.tables.problems import InputProblems
 from support.problems import inputs_of
 from support.tiny import Hamlet
 
@@ -91,7 +91,9 @@ def test_parcel_scores_agree_with_the_chain():
 def test_a_budget_curve_follows_the_true_optima(nested):
     hamlet, budgets = Hamlet.random(4), [3, 6, 10, 15, 22]
     inputs = inputs_of(hamlet.frames(), hamlet.species)
-    curve = budget_curve(inputs, budgets, nested, Search(effort=Effort.QUICK), Problems(), Watch())
+    curve = budget_curve(
+        inputs, budgets, nested, Search(effort=Effort.QUICK), InputProblems(), Monitor()
+    )
     plans = [np.isin(range(7), curve.study.parcels.rows[step.bought]) for step in curve.steps]
     for step, plan in zip(curve.steps, plans):
         assert hamlet.cost[plan].sum() <= step.budget
@@ -104,7 +106,7 @@ def scheduled(hamlet, terms):
     """The schedule, and its year for each of the hamlet's parcels."""
     land = hamlet.frames()
     inputs, plan = inputs_of(land, hamlet.species), layer_of(land[0], "plan")
-    found = schedule_purchases(inputs, plan, None, terms, RUNS, Problems(), Watch())
+    found = schedule_purchases(inputs, plan, None, terms, RUNS, InputProblems(), Monitor())
     years = found.buy_year[np.argsort(found.outcome.study.parcels.rows)]
     return found, np.where(hamlet.first, 0, years)
 
@@ -113,7 +115,7 @@ def scheduled(hamlet, terms):
 @pytest.mark.parametrize("seed", range(3))
 def test_a_schedule_saves_nearly_all_that_the_best_one_does(seed, last_year_only):
     hamlet, tolerance = Hamlet.random(seed, size=4, horizon=7), 10 if last_year_only else 25
-    found, years = scheduled(hamlet, Terms(tolerance, None, 10, last_year_only))
+    found, years = scheduled(hamlet, ScheduleTerms(tolerance, None, 10, last_year_only))
     counted = [replace(hamlet.species, horizon=h) for h in range(7 * last_year_only, 8)]
     floors = [(1 - tolerance / 100) * hamlet.exact(np.zeros(4), s)[0].sum() for s in counted]
 
@@ -133,7 +135,7 @@ def test_a_schedule_saves_nearly_all_that_the_best_one_does(seed, last_year_only
 @pytest.mark.parametrize("seed", range(3))
 def test_a_yearly_budget_is_kept_and_spent_in_nearly_the_best_order(seed):
     hamlet = Hamlet.random(seed, size=5, horizon=8)
-    found, years = scheduled(hamlet, Terms(yearly_budget=3))
+    found, years = scheduled(hamlet, ScheduleTerms(yearly_budget=3))
     spent = np.bincount(years[1:], hamlet.cost[1:]).cumsum()
     assert (spent <= 3 * np.arange(1, len(spent) + 1)).all()
 

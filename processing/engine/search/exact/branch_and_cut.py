@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....runtime.monitor import Watch
+from ....runtime.monitor import Monitor
 from ...arrays import Floats, Plan
 from ...budget import Budget
 from ...cascades.sample import Sample
@@ -76,10 +76,10 @@ class BranchAndCut:
         if self._budget.allows(plan) and (value := self._sample.value(plan)) > self.value:
             self.plan, self.value = plan, value
 
-    def step(self, sweeps: int, watch: Watch) -> None:
+    def step(self, sweeps: int, monitor: Monitor) -> None:
         """Tighten the branch with the highest bound, until the count of `sweeps`, and split it."""
         branch = heapq.heappop(self._open)[2]
-        tightened, relaxation = self._tighten(branch, sweeps, watch)
+        tightened, relaxation = self._tighten(branch, sweeps, monitor)
         if branch.split:
             self._splitter.learn(branch.split, max(tightened.bound, self.value))
         if tightened.bound <= self._enough:
@@ -90,7 +90,7 @@ class BranchAndCut:
         else:
             self.offer(narrowed.lower)
 
-    def _tighten(self, branch: Branch, sweeps: int, watch: Watch) -> tuple[Branch, Relaxation]:
+    def _tighten(self, branch: Branch, sweeps: int, monitor: Monitor) -> tuple[Branch, Relaxation]:
         lower, upper, bound = branch.lower, branch.upper, branch.bound
         centre, estimate = np.clip(branch.centre, lower, upper), -np.inf
         self._master.recall(branch.cuts)
@@ -107,13 +107,13 @@ class BranchAndCut:
             else:
                 stalled = not whole and bound - estimate < _ROOT_STALL * (bound - self.value)
                 done = stalled or rounds >= _ROOT_ROUNDS
-            if done or bound <= self._enough or self.sweeps >= sweeps or watch.expired():
+            if done or bound <= self._enough or self.sweeps >= sweeps or monitor.expired():
                 break
             centre = centre + _STEP * (self.point - centre)
             # A cut at a whole plan is exact there, which is what closes a branch.
             point = self.point.round() if whole else np.maximum(centre, _SLIVER * upper)
             estimate = self._cut_at(point, relaxation)
-            watch.reach(self.sweeps / sweeps)
+            monitor.reach(self.sweeps / sweeps)
         return Branch(lower, upper, bound, centre, relaxation.binding), relaxation
 
     def _relax(self, branch: Branch) -> Relaxation:

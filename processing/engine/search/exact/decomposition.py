@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....runtime.monitor import Watch
+from ....runtime.monitor import Monitor
 from ...arrays import Floats, Plan
 from ...budget import Budget
 from ...cascades.sample import Sample, Solution
@@ -42,43 +42,43 @@ class Work:
 
 
 def solve(
-    sample: Sample, budgets: Sequence[Budget], starts: Sequence[Plan], work: Work, watch: Watch
+    sample: Sample, budgets: Sequence[Budget], starts: Sequence[Plan], work: Work, monitor: Monitor
 ) -> list[Solution]:
     """Improve on the start for each of the rising `budgets`, until proven best or out of work."""
     solutions: list[Solution] = []
     pool = Pool(sample.gates.actions)
     for index in reversed(range(len(budgets))):
-        budget, part = budgets[index], watch.timed(1 / len(budgets), until=1 / (index + 1))
+        budget, part = budgets[index], monitor.timed(1 / len(budgets), until=1 / (index + 1))
         search = BranchAndCut(sample, budget, starts[index], work.tolerance, pool)
         solutions.insert(0, _run(search, sample, budget, work, part))
     return solutions
 
 
 def _run(
-    search: BranchAndCut, sample: Sample, budget: Budget, work: Work, watch: Watch
+    search: BranchAndCut, sample: Sample, budget: Budget, work: Work, monitor: Monitor
 ) -> Solution:
     plans_due = _FIRST_PLANS
     while not search.finished and search.sweeps < work.sweeps:
-        if search.sweeps and watch.expired():
+        if search.sweeps and monitor.expired():
             break
-        search.step(work.sweeps, watch.timed(0, until=0.6))
+        search.step(work.sweeps, monitor.timed(0, until=0.6))
         # With a deadline, plans come first: the search may end at any moment.
-        hurried = plans_due == _FIRST_PLANS and math.isfinite(watch.seconds_left())
+        hurried = plans_due == _FIRST_PLANS and math.isfinite(monitor.seconds_left())
         if (hurried or search.sweeps >= min(plans_due, work.sweeps)) and not search.finished:
             plans_due = max(search.sweeps, _FIRST_PLANS) * _PLAN_INTERVAL
             core = sample.restricted(budget.nothing(), search.plan | (search.point > 0.01))
-            search.offer(best_near(core, budget, search.point, search.plan, work, watch.part(0)))
-        watch.reach(search.sweeps / work.sweeps)
+            search.offer(best_near(core, budget, search.point, search.plan, work, monitor.part(0)))
+        monitor.reach(search.sweeps / work.sweeps)
     if not search.finished:
-        search.offer(improve(sample, budget, search.plan, work.exchanges, watch.part(0)))
-    watch.reach(1)
+        search.offer(improve(sample, budget, search.plan, work.exchanges, monitor.part(0)))
+    monitor.reach(1)
     return Solution(without_idle(sample, budget, search.plan), search.value, search.bound)
 
 
 def best_near(
-    sample: Sample, budget: Budget, point: Floats, plan: Plan, work: Work, watch: Watch
+    sample: Sample, budget: Budget, point: Floats, plan: Plan, work: Work, monitor: Monitor
 ) -> Plan:
     """The best of `plan` and the roundings of the fractional `point`, each polished."""
-    plans = np.unique([plan, *round_off(sample, budget, point, work.thresholds, watch)], axis=0)
-    plans = np.array([improve(sample, budget, p, work.exchanges, watch.part(0)) for p in plans])
+    plans = np.unique([plan, *round_off(sample, budget, point, work.thresholds, monitor)], axis=0)
+    plans = np.array([improve(sample, budget, p, work.exchanges, monitor.part(0)) for p in plans])
     return plans[np.argmax(sample.values(plans))]

@@ -20,7 +20,7 @@ _PREFERRED = ("HiGHS", "HiGHS_CMD", "PULP_CBC_CMD", "COIN_CMD")
 
 
 @dataclass(frozen=True)
-class Verdict:
+class SolverResult:
     """What a solver established. `bound` is infinite if it proved nothing."""
 
     solved: bool
@@ -61,7 +61,7 @@ class Program:
     def at_most(self, terms: Terms, limit: float) -> None:
         self._problem.addConstraint(self._sum(terms) <= limit)
 
-    def solve(self, name: str, seconds: float, folder: Path) -> Verdict:
+    def solve(self, name: str, seconds: float, folder: Path) -> SolverResult:
         log = folder / "solver.log"
         options: dict[str, Any] = {"msg": False}
         if math.isfinite(seconds):
@@ -84,7 +84,7 @@ class Program:
         floor = self._proven_floor(stats, log)
         if floor is None and optimal:
             floor = self._problem.objective.value()
-        return Verdict(solved, optimal, math.inf if floor is None else -floor)
+        return SolverResult(solved, optimal, math.inf if floor is None else -floor)
 
     def _proven_floor(self, stats: Any, log: Path) -> float | None:
         model: Any = getattr(self._problem, "solverModel", None)

@@ -16,6 +16,6 @@ def run(folder: Path) -> None:
     request = json.loads((folder / "request.json").read_text())
     solver = choose_solver(request["solver"])
     model = Formulation(Instance.load(folder / "instance.npz"))
-    verdict = model.program.solve(solver, request["deadline"] - time.time(), folder)
-    bought = [a for a, y in model.y.items() if verdict.solved and (y.value() or 0) > 0.5]
-    (folder / "answer.json").write_text(json.dumps({**asdict(verdict), "bought": bought}))
+    result = model.program.solve(solver, request["deadline"] - time.time(), folder)
+    bought = [a for a, y in model.y.items() if result.solved and (y.value() or 0) > 0.5]
+    (folder / "answer.json").write_text(json.dumps({**asdict(result), "bought": bought}))

@@ -14,11 +14,11 @@ from pathlib import Path
 
 from ....runtime.errors import SpreadwiseError
 from ....runtime.interpreter import find_python
-from ....runtime.monitor import Watch
+from ....runtime.monitor import Monitor
 
 
-def run_child(folder: Path, watch: Watch) -> bool:
-    """Run the job in `folder`. False if the watch's time ran out first."""
+def run_child(folder: Path, monitor: Monitor) -> bool:
+    """Run the job in `folder`. False if the monitor's time ran out first."""
     environment = dict(os.environ, PYTHONPATH=os.pathsep.join(filter(None, sys.path)))
     environment.update(dict.fromkeys(("TMPDIR", "TMP", "TEMP"), str(folder)))
     output = folder / "output.txt"
@@ -38,7 +38,7 @@ def run_child(folder: Path, watch: Watch) -> bool:
     ):
         try:
             while child.poll() is None:
-                if watch.expired():
+                if monitor.expired():
                     return False
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     child.wait(0.1)

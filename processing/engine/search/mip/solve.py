@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from ....runtime.monitor import Watch
+from ....runtime.monitor import Monitor
 from ....runtime.packages import require
 from ...budget import Budget
 from ...cascades.sample import Sample, Solution
@@ -28,25 +28,25 @@ def find_solver(name: str | None) -> str:
     return choose_solver(name)
 
 
-def solve(sample: Sample, budget: Budget, solver: str | None, watch: Watch) -> Solution:
-    """The solver's plan and the bound that it proved, also when the watch's time runs out."""
+def solve(sample: Sample, budget: Budget, solver: str | None, monitor: Monitor) -> Solution:
+    """The solver's plan and the bound that it proved, also when the monitor's time runs out."""
     instance, plan = Instance.of(sample, budget), budget.nothing()
     bound = sample.value(instance.allowed)
     if bound > sample.value(plan):
         with tempfile.TemporaryDirectory(prefix="spreadwise-") as name:
             folder = Path(name)
             instance.save(folder / "instance.npz")
-            deadline = time.time() + _WARNING_SHARE * watch.seconds_left()
+            deadline = time.time() + _WARNING_SHARE * monitor.seconds_left()
             request = {"solver": solver, "deadline": deadline}
             (folder / "request.json").write_text(json.dumps(request))
-            if run_child(folder, watch.extended(_GRACE_SECONDS)):
+            if run_child(folder, monitor.extended(_GRACE_SECONDS)):
                 answer = json.loads((folder / "answer.json").read_text())
                 plan[answer["bought"]] = True
                 bound = min(bound, answer["bound"])
                 if not answer["optimal"]:
-                    watch.mark_cut_short()
+                    monitor.mark_cut_short()
     # The solver keeps the budget only up to its tolerance.
     plan = without_idle(sample, budget, trim(sample, budget, plan))
     value = sample.value(plan)
-    watch.reach(1)
+    monitor.reach(1)
     return Solution(plan, value, max(bound, value))

@@ -7,23 +7,23 @@ from itertools import accumulate
 
 import numpy as np
 
-from ....runtime.monitor import Watch
+from ....runtime.monitor import Monitor
 from ...arrays import Bools, Floats, Ints
 from ...budget import exact_sum
 from ...cascades.sample import PLANS_PER_PASS
-from .schedule_sample import Timetables
+from .schedule_sample import ScheduleSample
 
 _ROUNDS = 60
 _MOVES_A_ROUND = 2 * PLANS_PER_PASS
 
 
 def best_order(
-    timetables: Timetables,
+    sample: ScheduleSample,
     costs: Floats,
     yearly: float,
     first: Bools,
     hints: list[Ints],
-    watch: Watch,
+    monitor: Monitor,
 ) -> Ints:
     """The schedule that loses least if `yearly` money arrives, and the `first` are bought first.
 
@@ -37,12 +37,12 @@ def best_order(
     def schedule(order: Ints) -> Ints:
         return _earliest(order[np.argsort(~first[order], kind="stable")], amounts, income)
 
-    orders = np.array([*hints, *_orders_by_urgency(timetables, costs)])
+    orders = np.array([*hints, *_orders_by_urgency(sample, costs)])
     best, least, generator = orders[0], np.inf, np.random.default_rng(0)
     misses, count = 0, len(amounts)
     for _ in range(_ROUNDS):
-        losses = timetables.losses(np.array([schedule(order) for order in orders])).sum(axis=1)
-        misses = 0 if losses.min() < least - 1e-9 * timetables.whole.sum() else misses + 1
+        losses = sample.losses(np.array([schedule(order) for order in orders])).sum(axis=1)
+        misses = 0 if losses.min() < least - 1e-9 * sample.whole.sum() else misses + 1
         if not misses:
             best, least = orders[np.argmin(losses)], float(losses.min())
         # Few actions allow every move; many allow a random few at a time.
@@ -50,15 +50,15 @@ def best_order(
         if misses > (3 if len(moves) < count**2 else 0):
             break
         orders = np.array([_moved(best, *divmod(move, count)) for move in moves])
-        watch.advance(1 / _ROUNDS)
+        monitor.advance(1 / _ROUNDS)
     return schedule(best)
 
 
-def _orders_by_urgency(timetables: Timetables, costs: Floats) -> list[Ints]:
+def _orders_by_urgency(sample: ScheduleSample, costs: Floats) -> list[Ints]:
     """By what a delay of each action alone would lose, for its cost, over a few spans."""
-    delays = np.unique(np.linspace(0, timetables.horizon + 1, 9).astype(int))[1:]
+    delays = np.unique(np.linspace(0, sample.horizon + 1, 9).astype(int))[1:]
     alone = np.eye(len(costs), dtype=np.int64)
-    loss = np.array([timetables.losses(alone * delay).sum(axis=1) for delay in delays])
+    loss = np.array([sample.losses(alone * delay).sum(axis=1) for delay in delays])
     rate = loss / np.maximum(costs, 1e-12 * (costs.max() or 1.0))
     return [np.argsort(-row, kind="stable") for row in rate.cumsum(axis=0)]
 

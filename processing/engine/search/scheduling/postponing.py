@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ....runtime.monitor import Watch
+from ....runtime.monitor import Monitor
 from ...arrays import Bools, Floats, Ints
-from .schedule_sample import Timetables
+from .schedule_sample import ScheduleSample
 
 #: One round of delays may use up this share of the loss that is allowed.
 _LOSS_A_ROUND = 0.15
@@ -19,20 +19,20 @@ _TIGHTNESS = 3.0
 
 
 def postponements(
-    timetables: Timetables,
+    sample: ScheduleSample,
     costs: Floats,
     start: Ints,
     movable: Bools,
     room: Floats,
     discount: float,
-    watch: Watch,
+    monitor: Monitor,
 ) -> Ints:
     """Ever later schedules from `start` on, which lose at most `room` more in each counted year.
 
     Each step takes the delays that save most for what they lose.
     """
-    horizon, whole = timetables.horizon, timetables.whole
-    path, lost = [start], timetables.losses(start[None])[0]
+    horizon, whole = sample.horizon, sample.whole
+    path, lost = [start], sample.losses(start[None])[0]
     allowed = lost + np.maximum(room, 0) + 1e-12 * whole
     scale = np.where(whole > 0, whole, 1.0)
     # Even without interest, and even for a gift, later is better.
@@ -45,11 +45,11 @@ def postponements(
         if not len(action):
             break
         year = trials[np.arange(len(action)), action]
-        loss = np.maximum(timetables.losses(trials) - lost, 0)
+        loss = np.maximum(sample.losses(trials) - lost, 0)
         used = np.divide(lost, allowed, out=np.zeros(len(lost)), where=allowed > 0)
         weight = np.exp(_TIGHTNESS * used)
         # A loss that no cascade has shown is small, but not none.
-        harm = (loss / scale) @ weight / weight.sum() + _UNSEEN_LOSS / timetables.count
+        harm = (loss / scale) @ weight / weight.sum() + _UNSEEN_LOSS / sample.count
         rate = harm / (price[action] * (worth[years[action]] - worth[year]))
         order = np.argsort(rate, kind="stable")
         order = order[(lost + loss[order] <= allowed).all(axis=1)]
@@ -66,11 +66,11 @@ def postponements(
                 if len(chain) > 1 and (spent.sum(axis=0) > _LOSS_A_ROUND * allowed).any():
                     break
                 chain.append(np.maximum(chain[-1], trials[move]))
-        losses = timetables.losses(np.array(chain))
+        losses = sample.losses(np.array(chain))
         kept = max(2, np.count_nonzero((losses <= allowed).all(axis=1)))
         path += chain[1:kept]
         lost = losses[kept - 1]
-        watch.reach(float(used.mean()))
+        monitor.reach(float(used.mean()))
     return np.array(path)
 
 

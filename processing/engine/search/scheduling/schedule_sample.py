@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....runtime.monitor import Watch
+from ....runtime.monitor import Monitor
 from ....runtime.workers import Workers
 from ...arrays import Floats, Ints, Words
 from ...cascades import bits
@@ -17,15 +17,20 @@ from ...cascades.sample import PLANS_PER_PASS
 from ...model.metapopulation import Metapopulation, Phased
 
 
-class Timetables:
+class ScheduleSample:
     """Cascades in which each action has a gate for every year, and each counted year a reward."""
 
     def __init__(
-        self, model: Metapopulation, every_year: bool, keys: Words, watch: Watch, workers: Workers
+        self,
+        model: Metapopulation,
+        every_year: bool,
+        keys: Words,
+        monitor: Monitor,
+        workers: Workers,
     ) -> None:
         """Unless `every_year` counts, only the last one does."""
         self.horizon, self.count = model.dynamics.horizon, len(keys)
-        self._watch, self._workers = watch, workers
+        self._monitor, self._workers = monitor, workers
         self._years = np.arange(self.horizon + 1)
         self._counted = len(self._years) if every_year else 1
         phased = Phased(replace(model, every_year=every_year), self._years)
@@ -34,15 +39,15 @@ class Timetables:
         parts = np.array_split(keys, min(max(-(-len(keys) // model.block_size), 2), len(keys)))
 
         def draw(part: Words) -> tuple[Layout, Ints]:
-            cascades = phased.sample(part, everything, watch)
+            cascades = phased.sample(part, everything, monitor)
             # Reduction would merge the rewards of different years.
-            cascades = arrange(cascades, watch.check) if every_year else self._reduced(cascades)
-            block = Layout(cascades, watch.check)
+            cascades = arrange(cascades, monitor.check) if every_year else self._reduced(cascades)
+            block = Layout(cascades, monitor.check)
             level = np.searchsorted(cascades.node_bounds, block.targets, side="right") - 1
-            watch.advance(1 / len(parts))
+            monitor.advance(1 / len(parts))
             return block, (level - 1) * every_year
 
-        self._blocks = workers.map(draw, parts, watch)
+        self._blocks = workers.map(draw, parts, monitor)
         #: The mean reward in each counted year if everything is bought now.
         self.whole: Floats = sum(
             np.bincount(year, block.target_reward, self._counted) for block, year in self._blocks
@@ -54,7 +59,7 @@ class Timetables:
         return np.vstack([self._sweep(part) for part in parts]) / self.count
 
     def _reduced(self, cascades: Cascades) -> Cascades:
-        return reduce(cascades, self._gates, self._watch.check)
+        return reduce(cascades, self._gates, self._monitor.check)
 
     def _sweep(self, schedules: Ints) -> Floats:
         waiting = (schedules[:, :, None] > self._years).reshape(len(schedules), -1)
@@ -64,7 +69,7 @@ class Timetables:
 
         def sweep(block_and_years: tuple[Layout, Ints]) -> Floats:
             block, year = block_and_years
-            lost = ~block.reach(opened, self._watch.check)
+            lost = ~block.reach(opened, self._monitor.check)
             return bits.tally(lost, block.target_reward, year, self._counted)
 
-        return sum(self._workers.map(sweep, self._blocks, self._watch)).T[: len(schedules)]
+        return sum(self._workers.map(sweep, self._blocks, self._monitor)).T[: len(schedules)]

@@ -1,0 +1,29 @@
+"""Lists, counts and amounts as they stand in a sentence."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+#: How many items a message shows before it only counts the rest.
+EXAMPLES = 5
+
+
+def listing(items: Iterable[Any], most: int = EXAMPLES) -> str:
+    items = list(items)
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+def counted(count: int, noun: str) -> str:
+    """For example "1 territory" or "2,500 territories"."""
+    plural = f"{noun[:-1]}ies" if re.search("[^aeiou]y$", noun) else f"{noun}s"
+    return f"{count:,} {noun if count == 1 else plural}"
+
+
+def amount(value: float) -> str:
+    """Money or any other sum, with its thousands marked and no more decimals than matter."""
+    if abs(value) < 100:
+        return f"{value:.6g}"
+    return f"{value:,.2f}".removesuffix(".00")
