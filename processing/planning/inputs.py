@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..engine.arrays import Floats
-from ..landscape.dispersal.kernel import Connections, ListedDistances
+from ..landscape.dispersal.connections import Connections, ListedDistances
 from ..landscape.dispersal.link_table import read_links
 from ..landscape.dispersal.scenarios import Scenarios, read_scenarios
 from ..landscape.habitat.derive import TerritoryDeriver

@@ -9,7 +9,7 @@ from numbers import Real
 from .. import defaults
 from ..engine.search.effort import Method, Search
 from ..engine.search.mip.solve import find_solver
-from ..landscape.dispersal.kernel import Kernel
+from ..landscape.dispersal.connections import Kernel
 from ..landscape.habitat.packer import Habitat
 from ..runtime.errors import SpreadwiseError
 from ..tables.problems import InputProblems

@@ -11,7 +11,7 @@ from ..engine.cascades.gates import CLOSED, FREE, Gates
 from ..engine.model.dynamics import Dynamics
 from ..engine.model.metapopulation import Metapopulation
 from ..engine.model.simulation import NEVER
-from ..landscape.dispersal.kernel import Connections, Kernel, StraightLines, connect
+from ..landscape.dispersal.connections import Connections, Kernel, StraightLines, connect
 from ..landscape.dispersal.link_checks import warn_of_scale
 from ..landscape.dispersal.scenarios import KernelMixture, Scenarios
 from ..landscape.habitat.derive import Limits

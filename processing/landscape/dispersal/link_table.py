@@ -14,7 +14,7 @@ from ...tables.problems import InputProblems
 from ...tables.table import Table
 from ...tables.wording import counted, listing
 from ..territories import Territories
-from .kernel import Connections, ListedDistances
+from .connections import Connections, ListedDistances
 from .link_checks import check_distances, warn_of_missing_links, warn_of_numbering
 
 _DIRECTED = ("from_id", "to_id")

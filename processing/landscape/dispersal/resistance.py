@@ -10,8 +10,8 @@ from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
 from ...tables.wording import counted
 from ..raster import Grid, Raster
+from .connections import Kernel, ListedDistances, check_links
 from .cost_paths import TILE, grid_length, paths_within
-from .kernel import Kernel, ListedDistances, check_links
 
 MOST_CELLS = 100_000_000
 MOST_CELLS_IN_REACH = 2_000_000

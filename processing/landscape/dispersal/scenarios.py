@@ -13,7 +13,7 @@ from ...tables.numbers import read_quantities
 from ...tables.problems import InputProblems
 from ...tables.table import Table
 from ...tables.wording import counted, listing
-from .kernel import Connections, Kernel, colonization_chance
+from .connections import Connections, Kernel, colonization_chance
 
 MOST_SCENARIOS = 1_000
 _PARAMETERS = ("alpha", "gamma", "extinction", "foraging_radius")

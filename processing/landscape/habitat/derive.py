@@ -13,7 +13,7 @@ from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE
 from ...tables.problems import InputProblems
 from ...tables.wording import amount, counted
-from ..dispersal.kernel import check_links
+from ..dispersal.connections import check_links
 from ..layer import Shapes
 from ..parcels import Parcels
 from ..projection import Projection

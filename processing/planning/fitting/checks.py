@@ -9,7 +9,7 @@ import numpy as np
 from ...engine.arrays import Floats, Ints
 from ...engine.cascades.streams import Purpose, cascade_keys
 from ...engine.model.dynamics import Batch, Dynamics
-from ...landscape.dispersal.kernel import StraightLines, connect
+from ...landscape.dispersal.connections import StraightLines, connect
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
 from ..outcome import BAND

@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 from scipy.stats import qmc
 
 from ...engine.arrays import Floats
-from ...landscape.dispersal.kernel import MOST_LINKS
+from ...landscape.dispersal.connections import MOST_LINKS
 from .intervals import Estimate, Estimates, gamma_range, probability_range
 from .likelihood import Likelihood, Peak
 

@@ -10,7 +10,7 @@ import shapely
 from ...engine.arrays import Bools, Floats
 from ...engine.cascades.streams import Purpose, cascade_keys
 from ...engine.model.dynamics import Batch, Dynamics
-from ...landscape.dispersal.kernel import StraightLines, connect
+from ...landscape.dispersal.connections import StraightLines, connect
 from ...landscape.synthetic import Synthetic, invent
 from ...runtime.monitor import Monitor
 from ..output_table import Column, OutputTable

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...landscape.dispersal.kernel import Distances, StraightLines, connect
+from ...landscape.dispersal.connections import Distances, StraightLines, connect
 from ...landscape.dispersal.link_checks import warn_of_scale
 from ...landscape.dispersal.resistance import least_cost_distances
 from ...landscape.habitat.derive import DerivedTerritories, Limits, TerritoryDeriver

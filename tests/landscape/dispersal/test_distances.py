@@ -3,7 +3,7 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 
 from spreadwise.processing.landscape.dispersal import cost_paths
-from spreadwise.processing.landscape.dispersal.kernel import Kernel, StraightLines, connect
+from spreadwise.processing.landscape.dispersal.connections import Kernel, StraightLines, connect
 from spreadwise.processing.runtime.monitor import Monitor
 from support.exact import kernel_matrix
 
