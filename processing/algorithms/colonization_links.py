@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingParameterRasterLayer
 
+from ..engine.model.species import IN_KERNEL
 from ..qgis_io.text import tr
 from .base import Algorithm
 from .parameters import land, model
@@ -26,7 +27,7 @@ class ColonizationLinks(Algorithm):
     def definitions(self) -> Iterator[Any]:
         yield land.territory_layer()
         yield from advanced(land.territory_id())
-        yield from model.kernel()
+        yield from map(model.of_species, IN_KERNEL)
         yield explained(
             QgsProcessingParameterRasterLayer("RESISTANCE", tr("Resistance"), optional=True),
             tr(
@@ -42,7 +43,7 @@ class ColonizationLinks(Algorithm):
         )
 
     def perform(self, run: Run) -> None:
-        from ..planning.jobs.derive_territories import colonization_links
+        from ..planning.jobs.colonization_links import colonization_links
         from ..qgis_io import styles
 
         given = run.arguments

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import astuple, replace
 from typing import TYPE_CHECKING, Any
 
+from ..engine.model.species import FITTED, PARAMETERS
 from ..qgis_io.text import tr
 from .base import Algorithm
 from .parameters import land, model, outputs
@@ -54,8 +55,8 @@ class FitModel(Algorithm):
             ),
         ):
             yield field(f"{name.upper()}_FIELD", label, help_text, "SURVEYS", name)
-        yield model.foraging_radius()
-        yield from advanced(model.seed())
+        yield model.of_species("foraging_radius")
+        yield from advanced(model.of_species("seed"))
         yield sink(
             "SCENARIOS",
             tr("Scenarios"),
@@ -66,12 +67,11 @@ class FitModel(Algorithm):
             TABLE,
         )
         yield outputs.report()
-        labels = {"ALPHA": tr("Alpha"), "GAMMA": tr("Gamma"), "EXTINCTION": tr("Extinction")}
         forms = {"": "{}", "_LOW": tr("{}: lower 95% limit"), "_HIGH": tr("{}: upper 95% limit")}
         for suffix, form in forms.items():
-            yield from results(
-                **{name + suffix: form.format(text) for name, text in labels.items()}
-            )
+            for name in FITTED:
+                label = form.format(PARAMETERS[name].words.capitalize())
+                yield from results(**{name.upper() + suffix: label})
 
     def perform(self, run: Run) -> None:
         from ..planning.fitting.layout import SurveyFields

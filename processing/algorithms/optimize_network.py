@@ -46,7 +46,7 @@ class OptimizeNetwork(Algorithm):
         )
         yield model.budget()
         yield from model.search()
-        yield from advanced(model.seed())
+        yield from advanced(model.of_species("seed"))
         yield sink("OUTPUT", tr("Actions to buy"), tr("A table of action_id and cost."), TABLE)
         yield from outputs.outcome_numbers()
         yield from outputs.certificate()

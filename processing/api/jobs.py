@@ -11,6 +11,7 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from .. import defaults
+from ..engine.model.species import Species
 from ..engine.search.effort import Search
 from ..landscape.habitat.packer import Habitat
 from ..landscape.status import ParcelFields
@@ -21,7 +22,6 @@ from ..planning.jobs import evaluate_plan as evaluate
 from ..planning.jobs import optimize_network as network
 from ..planning.jobs import select_parcels as select
 from ..planning.outcome import Outcome
-from ..planning.settings import Species
 from ..runtime.monitor import Monitor
 from ..tables.problems import InputProblems
 from .frames import frame_of, layer_of, open_raster, records_of, table_of
@@ -130,7 +130,7 @@ def optimize_network(
     *,
     nodes: TableLike | None = None,
     search: Search | None = None,
-    seed: int = defaults.SEED,
+    seed: int = Species.seed,
 ) -> Result:
     """The actions within `budget` that spread a cascade furthest in any directed graph."""
     monitor = Monitor(LogListener())

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..engine.arrays import Floats
+from ..engine.model.species import Species
 from ..landscape.dispersal.connections import Connections, ListedDistances
 from ..landscape.dispersal.link_table import read_links
 from ..landscape.dispersal.scenarios import Scenarios, read_scenarios
@@ -23,7 +24,7 @@ from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.problems import InputProblems
 from ..tables.table import Table
-from .settings import Species, check_habitat, check_species
+from .settings import check_habitat, check_species
 
 MOST_TERRITORIES = 250_000
 
@@ -79,9 +80,7 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
         )
     scenarios = None
     if inputs.scenarios is not None:
-        scenarios = read_scenarios(
-            inputs.scenarios, species.kernel, species.extinction, problems, monitor
-        )
+        scenarios = read_scenarios(inputs.scenarios, species, problems, monitor)
 
     placed: list[LayerOrRaster] = [
         source.raster if isinstance(source, Habitat) else source,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 import numpy as np
 import shapely
@@ -18,6 +19,7 @@ from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from ..tables.wording import counted
+from .fields import columns
 from .output_table import Column, OutputTable
 from .study import Study
 
@@ -95,50 +97,47 @@ class Outcome:
             f"{self.expected.draws:,} simulated futures."
         )
 
-    def plan_table(self, **columns: Column) -> OutputTable:
-        """The parcels that are bought, with any `columns` that are given for all parcels."""
+    def plan_table(self, **values: Any) -> OutputTable:
+        """The parcels that are bought, with any fields whose `values` are given for all parcels."""
         parcels, chosen = self.study.parcels, np.flatnonzero(self.bought)
-        own = {name: column.take(chosen) for name, column in columns.items()}
+        own = {name: column.take(chosen) for name, column in columns(**values).items()}
         return OutputTable.beside(parcels.layer.table, parcels.rows[chosen], own)
 
     def occupancy_table(self) -> OutputTable:
         """Every input territory; NULL for one that was merged with another or has no geometry."""
         study, chance = self.study, self.simulation.occupancy[-1]
         if study.derived is not None:
-            columns = {**study.derived.columns, "p_occupied": Column(float, chance)}
-            return OutputTable(columns, study.derived.geometry, "Point", study.derived.crs)
+            own = {**study.derived.columns, **columns(p_occupied=chance)}
+            return OutputTable(own, study.derived.geometry, "Point", study.derived.crs)
         table = study.territories.table
         by_row = np.full(len(table), np.nan)
         by_row[study.territories.rows] = chance
-        return OutputTable.beside(
-            table, np.arange(len(table)), {"p_occupied": Column(float, by_row)}
-        )
+        return OutputTable.beside(table, np.arange(len(table)), columns(p_occupied=by_row))
 
     def trajectory_table(self) -> OutputTable:
         plan, nothing = self.simulation.totals[:2]
         low, high = np.percentile(plan, BAND, axis=0)
-        return OutputTable(
-            {
-                "year": Column(int, np.arange(plan.shape[1])),
-                "expected": Column(float, plan.mean(axis=0)),
-                "low": Column(float, low),
-                "high": Column(float, high),
-                "baseline": Column(float, nothing.mean(axis=0)),
-            }
+        own = columns(
+            year=np.arange(plan.shape[1]),
+            expected=plan.mean(axis=0),
+            low=low,
+            high=high,
+            baseline=nothing.mean(axis=0),
         )
+        return OutputTable(own)
 
-    def yearly_table(self, first_year: int) -> OutputTable:
+    def yearly_table(self) -> OutputTable:
         """A point for each territory in each year in which it is ever occupied."""
-        study, occupancy = self.study, self.simulation.occupancy
+        study, occupancy, this_year = self.study, self.simulation.occupancy, date.today().year
         year, territory = np.nonzero(occupancy)
-        dates = [date(first_year + offset, 1, 1) for offset in range(len(occupancy) + 1)]
-        columns = {
-            "territory_id": Column.like(study.territories.ids).take(territory),
-            "year": Column(int, year),
-            "p_occupied": Column(float, occupancy[year, territory]),
-            "start_date": Column(date, dates).take(year),
-            "end_date": Column(date, dates).take(year + 1),
-        }
+        dates = np.array([date(this_year + offset, 1, 1) for offset in range(len(occupancy) + 1)])
+        own = columns(
+            territory_id=Column.like(study.territories.ids).take(territory),
+            year=year,
+            p_occupied=occupancy[year, territory],
+            start_date=dates[year],
+            end_date=dates[year + 1],
+        )
         crs = study.inputs.territories.crs
         points = study.projection.send(shapely.points(study.territories.xy), crs)
-        return OutputTable(columns, points[territory], "Point", crs)
+        return OutputTable(own, points[territory], "Point", crs)

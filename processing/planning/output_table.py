@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ class Column:
 
     kind: type
     values: Any
+    alias: str = ""
 
     @classmethod
     def like(cls, values: Sequence[Any]) -> Column:
@@ -31,8 +32,8 @@ class Column:
 
     def take(self, rows: Ints) -> Column:
         if isinstance(self.values, np.ndarray):
-            return Column(self.kind, self.values[rows])
-        return Column(self.kind, [self.values[row] for row in rows.tolist()])
+            return replace(self, values=self.values[rows])
+        return replace(self, values=[self.values[row] for row in rows.tolist()])
 
     def plain(self, rows: slice = np.s_[:]) -> list[Any]:
         values = self.values[rows]
@@ -73,7 +74,10 @@ class OutputTable:
         return cls(columns, base=base, rows=rows[order])
 
     def __len__(self) -> int:
-        return len(next(iter(self.columns.values())).values if self.rows is None else self.rows)
+        if self.rows is not None:
+            return len(self.rows)
+        first_column = next(iter(self.columns.values()))
+        return len(first_column.values)
 
     def names_for(self, own: Sequence[str]) -> list[str]:
         """The input's field names, changed where a new column has taken one."""

@@ -20,7 +20,8 @@ from ..landscape.status import Status
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from .alternatives import find_alternatives
-from .output_table import Column, OutputTable
+from .fields import columns
+from .output_table import OutputTable
 from .parcel_choice import ParcelChoice
 from .study import Study
 
@@ -64,19 +65,19 @@ class Scores:
 
     def table(self) -> OutputTable:
         parcels = self.study.parcels
-        columns = {
-            "plan_state": Column(str, self.status),
-            "n_terr": Column(int, self.study.territory_counts),
-            "frequency": Column(float, self.frequency),
-            "effect": Column(float, self.effect),
-            "effect_se": Column(float, self.error),
-            "elsewhere": Column(float, self.elsewhere),
-            "stepping": Column(int, self.stepping_stone),
-            "net_loss": Column(float, self.net_loss),
-            "instead": Column(str, self.substitutes),
-            "also_drop": Column(str, self.given_up),
-        }
-        return OutputTable.beside(parcels.layer.table, parcels.rows, columns)
+        own = columns(
+            plan_state=self.status,
+            n_terr=self.study.territory_counts,
+            frequency=self.frequency,
+            effect=self.effect,
+            effect_se=self.error,
+            elsewhere=self.elsewhere,
+            stepping=self.stepping_stone,
+            net_loss=self.net_loss,
+            instead=self.substitutes,
+            also_drop=self.given_up,
+        )
+        return OutputTable.beside(parcels.layer.table, parcels.rows, own)
 
 
 def score_parcels(

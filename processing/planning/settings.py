@@ -1,36 +1,18 @@
-"""The numbers that describe a species and a search, and the checks on them."""
+"""Checking the numbers that describe a species and a search."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from numbers import Real
 
-from .. import defaults
+from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Method, Search
 from ..engine.search.mip.solve import find_solver
-from ..landscape.dispersal.connections import Kernel
 from ..landscape.habitat.packer import Habitat
 from ..runtime.errors import SpreadwiseError
 from ..tables.problems import InputProblems
 
 MOST_CASCADES = 1_000_000
-
-
-@dataclass(frozen=True)
-class Species:
-    """The population model. The defaults are the paper's, for the red-cockaded woodpecker."""
-
-    horizon: int = defaults.HORIZON
-    foraging_radius: float = defaults.FORAGING_RADIUS
-    alpha: float = defaults.ALPHA
-    gamma: float = defaults.GAMMA
-    extinction: float = defaults.EXTINCTION
-    seed: int = defaults.SEED
-
-    @property
-    def kernel(self) -> Kernel:
-        return Kernel(self.foraging_radius, self.alpha, self.gamma)
 
 
 def check_range(
@@ -56,12 +38,14 @@ def check_range(
 
 
 def check_species(species: Species, problems: InputProblems) -> None:
-    check_range(problems, "The horizon", species.horizon, 0, defaults.MOST_YEARS, whole=True)
-    check_range(problems, "The foraging radius", species.foraging_radius)
-    check_range(problems, "Alpha, a probability,", species.alpha, 0, 1)
-    check_range(problems, "Gamma", species.gamma)
-    check_range(problems, "The extinction probability", species.extinction, 0, 1)
-    check_range(problems, "The seed", species.seed, whole=True)
+    for name in PARAMETERS:
+        check_parameter(name, getattr(species, name), problems)
+
+
+def check_parameter(name: str, value: float, problems: InputProblems) -> None:
+    parameter = PARAMETERS[name]
+    label, whole = f"The setting '{parameter.words}'", not parameter.decimals
+    check_range(problems, label, value, parameter.lowest, parameter.highest, whole=whole)
 
 
 def check_habitat(habitat: Habitat, problems: InputProblems) -> None:
@@ -72,10 +56,10 @@ def check_habitat(habitat: Habitat, problems: InputProblems) -> None:
 
 def check_search(search: Search, problems: InputProblems) -> None:
     for name, count, lowest, highest in (
-        ("training cascades", search.training_cascades, 1, MOST_CASCADES),
+        ("training futures", search.training_cascades, 1, MOST_CASCADES),
         ("replicates", search.replicates, 1, 1_000),
-        ("validation cascades", search.validation_cascades, 1, MOST_CASCADES),
-        ("test cascades", search.test_cascades, 2, MOST_CASCADES),
+        ("validation futures", search.validation_cascades, 1, MOST_CASCADES),
+        ("test futures", search.test_cascades, 2, MOST_CASCADES),
         ("threads", search.threads, 1, 256),
     ):
         check_range(problems, f"The number of {name}", count, lowest, highest, whole=True)

@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engine.arrays import Bools, Floats, Ints
+from ..engine.arrays import Bools, Ints
 from ..engine.cascades.gates import CLOSED, FREE, Gates
 from ..engine.model.dynamics import Dynamics
+from ..engine.model.kernel import Kernel
 from ..engine.model.metapopulation import Metapopulation
 from ..engine.model.simulation import NEVER
-from ..landscape.dispersal.connections import Connections, Kernel, StraightLines, connect
+from ..landscape.dispersal.connections import Connections, StraightLines, connect
 from ..landscape.dispersal.link_checks import warn_of_scale
 from ..landscape.dispersal.scenarios import KernelMixture, Scenarios
 from ..landscape.habitat.derive import Limits
@@ -25,8 +26,8 @@ from ..tables.identifiers import NOWHERE
 from ..tables.problems import InputProblems
 from ..tables.wording import counted
 from .inputs import MOST_TERRITORIES, CheckedInputs, Inputs, links_among
-from .jobs.derive_territories import territory_table
 from .output_table import OutputTable
+from .territory_table import territory_table
 from .unused import note_unused_in_model
 
 #: Seconds by which deriving and linking the territories may overrun a time limit.
@@ -115,8 +116,8 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
 
 
 def _kernels(checked: CheckedInputs) -> list[Kernel]:
-    scenarios = checked.scenarios
-    return list(dict.fromkeys(scenarios.kernels)) if scenarios else [checked.inputs.species.kernel]
+    variants = checked.scenarios.variants if checked.scenarios else [checked.inputs.species]
+    return list(dict.fromkeys(variant.kernel for variant in variants))
 
 
 def _dynamics(checked: CheckedInputs, territories: Territories, monitor: Monitor) -> Dynamics:
@@ -132,7 +133,7 @@ def _dynamics(checked: CheckedInputs, territories: Territories, monitor: Monitor
         connections = connect(distances, _kernels(checked), monitor)
     monitor.info(f"The territories are joined by {counted(len(connections.links), 'link')}.")
 
-    rate: Floats = scenarios.extinction[:, None] if scenarios else np.array(species.extinction)
+    rate = scenarios.values("extinction")[:, None] if scenarios else np.array(species.extinction)
     extinction = np.where(np.isnan(territories.extinction), rate, territories.extinction)
     mixture = KernelMixture(scenarios, connections) if scenarios else None
     dynamics = Dynamics(

@@ -10,14 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from ..engine.model.species import IN_KERNEL, Species
 from ..engine.search.effort import Method, Search
 from ..landscape.dispersal.scenarios import Scenarios
 from ..landscape.territories import Territories
 from ..runtime.monitor import Monitor
 from ..tables.wording import counted
-from .settings import Species
-
-_KERNEL = ("foraging_radius", "alpha", "gamma")
 
 
 def note_unused_in_search(search: Search, monitor: Monitor) -> None:
@@ -38,7 +36,7 @@ def note_unused_in_model(
     monitor: Monitor,
 ) -> None:
     if fixed_links:
-        _note(species, _KERNEL, "the table of links gives the probabilities", monitor)
+        _note(species, IN_KERNEL, "the table of links gives the probabilities", monitor)
     if scenarios:
         _note(species, scenarios.complete, "every scenario gives its own value", monitor)
     own_rate = np.isfinite(territories.extinction)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
+from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Effort, Method, Search
 from ..landscape.habitat.packer import Habitat
 from ..landscape.layer import Layer
@@ -17,7 +18,6 @@ from ..landscape.records import points_of
 from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields
 from ..planning.inputs import Inputs
-from ..planning.settings import Species
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.delimited import read_delimited
@@ -137,8 +137,8 @@ class Arguments:
         return Habitat(raster, self.number("THRESHOLD"), self.number("TERRITORY_AREA"))
 
     def species(self) -> Species:
-        names = ("HORIZON", "FORAGING_RADIUS", "ALPHA", "GAMMA", "EXTINCTION", "SEED")
-        return Species(**{name.lower(): self.number(name) for name in names if self.given(name)})
+        given = [name for name in PARAMETERS if self.given(name.upper())]
+        return Species(**{name: self.number(name.upper()) for name in given})
 
     def inputs(self) -> Inputs:
         def fields(*names: str) -> list[str | None]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,8 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
+from .text import tr
+
 Style = Callable[[Any], None]
 
 #: Without a reference on the Python side, a post-processor silently does nothing.
@@ -19,22 +21,30 @@ _waiting: set[_Styler] = set()
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, style: Style) -> None:
+    def __init__(self, style: Style | None, aliases: Mapping[str, str]) -> None:
         super().__init__()
-        self._style = style
+        self._style, self._aliases = style, aliases
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
         _waiting.discard(self)
-        if layer.isSpatial():
+        # Aliases are set on the layer, because most file formats cannot hold them.
+        for name, alias in self._aliases.items():
+            if (index := layer.fields().indexOf(name)) >= 0:
+                layer.setFieldAlias(index, tr(alias))
+        if self._style and layer.isSpatial():
             self._style(layer)
             layer.triggerRepaint()
 
 
 def style_on_load(
-    context: QgsProcessingContext, destination: str, style: Style, height: int
+    context: QgsProcessingContext,
+    destination: str,
+    style: Style | None,
+    aliases: Mapping[str, str],
+    height: int,
 ) -> None:
     if context.willLoadLayerOnCompletion(destination):
-        styler = _Styler(style)
+        styler = _Styler(style, aliases)
         _waiting.add(styler)
         details = context.layerToLoadOnCompletionDetails(destination)
         details.setPostProcessor(styler)

@@ -66,7 +66,8 @@ class Outputs:
             )
         else:
             self._write(name, destination.value, output, stage)
-        self._loads.append(partial(self._load_output, name, style, len(self._loads) + 1))
+        aliases = {field: column.alias for field, column in output.columns.items()}
+        self._loads.append(partial(self._load_output, name, style, aliases, len(self._loads) + 1))
 
     def report(self, make: Callable[[], str]) -> None:
         if not self.wants("REPORT") or not (location := self._destinations["REPORT"].location):
@@ -86,7 +87,7 @@ class Outputs:
             details = QgsProcessingContext.LayerDetails(label, self._context.project(), output)
             details.forceName = True
             self._context.addLayerToLoadOnCompletion(str(path), details)
-            style_on_load(self._context, str(path), style, height)
+            style_on_load(self._context, str(path), style, {}, height)
 
         self._loads.append(partial(load, len(self._loads) + 1))
 
@@ -160,7 +161,9 @@ class Outputs:
         for old, new in layout.renamed.items():
             self._monitor.info(f"In output {name}, the input's field '{old}' is named '{new}'.")
 
-    def _load_output(self, name: str, style: Style | None, height: int) -> None:
+    def _load_output(
+        self, name: str, style: Style | None, aliases: dict[str, str], height: int
+    ) -> None:
         destination, written = self._destinations[name], self.results[name]
         location, label = destination.location, destination.label
         project = getattr(destination.value, "destinationProject", None)
@@ -169,8 +172,7 @@ class Outputs:
             details = QgsProcessingContext.LayerDetails(title or label, project, name, hint)
             self._context.addLayerToLoadOnCompletion(written, details)
             name_after_file(self._context, written, label, location.layer or location.path)
-        if style:
-            style_on_load(self._context, written, style, height)
+        style_on_load(self._context, written, style, aliases, height)
 
 
 def _address(path: Path, table: str | None, output: OutputTable) -> str:

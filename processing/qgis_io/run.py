@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from datetime import date
 from typing import Any
 
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingContext
@@ -73,9 +72,7 @@ class Run:
     def write_outcome(
         self, outcome: Outcome, trajectory: Callable[[], OutputTable] | None = None
     ) -> None:
-        outputs, this_year = self.outputs, date.today().year
+        outputs = self.outputs
         outputs.layer("OCCUPANCY", outcome.occupancy_table, styles.occupancy)
-        outputs.layer(
-            "YEARLY_OCCUPANCY", lambda: outcome.yearly_table(this_year), styles.yearly_occupancy
-        )
+        outputs.layer("YEARLY_OCCUPANCY", outcome.yearly_table, styles.yearly_occupancy)
         outputs.layer("TRAJECTORY", trajectory or outcome.trajectory_table)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from .. import palette
+from ..engine.model.species import FITTED
 from ..planning.fitting import findings
 from ..planning.jobs.fit_model import Fit
 from ..planning.outcome import BAND
@@ -50,7 +51,8 @@ def page(fit: Fit, provenance: Provenance) -> str:
 
 def _estimates(fit: Fit) -> Html:
     rows = []
-    for name, (value, low, high, identified) in zip(findings.NAMES, fit.estimates[:3]):
+    for name in FITTED:
+        value, low, high, identified = getattr(fit.estimates, name)
         unlimited = name == "gamma" and fit.estimates.gamma_unlimited
         figures = f"{value:.4g}", f"{low:.4g}", "no limit" if unlimited else f"{high:.4g}"
         rows.append((name.capitalize() + ("" if identified else " (not identified)"), *figures))

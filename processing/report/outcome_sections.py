@@ -9,6 +9,7 @@ import numpy as np
 from .. import palette
 from ..engine.arrays import Floats, Ints
 from ..engine.cascades.streams import Purpose, cascade_keys
+from ..engine.model.species import PARAMETERS
 from ..landscape.dispersal.scenarios import Scenarios
 from ..planning.outcome import BAND, Outcome
 from ..tables.wording import amount, counted
@@ -138,14 +139,11 @@ def scenarios(outcome: Outcome) -> Html:
 
 
 def _parameters(scenarios: Scenarios, index: int) -> str:
-    kernel = scenarios.kernels[index]
-    words = {
-        "alpha": f"alpha {kernel.alpha:.3g}",
-        "gamma": f"gamma {kernel.gamma:.3g}",
-        "extinction": f"extinction {scenarios.extinction[index]:.3g}",
-        "foraging_radius": f"radius {kernel.foraging_radius:,.0f} m",
-    }
-    return ", ".join(words[name] for name in scenarios.given)
+    variant, parts = scenarios.variants[index], []
+    for parameter in (PARAMETERS[name] for name in scenarios.given):
+        value = f"{getattr(variant, parameter.name):,.4g}"
+        parts.append(f"{parameter.words} {value} {parameter.unit}".strip())
+    return ", ".join(parts)
 
 
 def _risk(share: float) -> str:

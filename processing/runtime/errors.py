@@ -6,7 +6,7 @@ class SpreadwiseError(Exception):
 
 
 class InputError(SpreadwiseError, ValueError):
-    """The inputs cannot be used as they are. Each of `problems` names a cause and what to do about it."""
+    """The inputs cannot be used as they are. Each of `problems` names a cause and what to do."""
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)

@@ -39,7 +39,7 @@ class Workers:
     def share_out(
         self, work: Callable[[Item, Monitor], Result], items: Sequence[Item], monitor: Monitor
     ) -> list[Result]:
-        """Like `map`, for long jobs that each take a fair part of the monitor's progress and time."""
+        """Like `map`, for long jobs that each get a fair part of the progress and of the time."""
         seconds = monitor.seconds_left() / -(-len(items) // self.count)
         if self.remote is None or self.executor is None:
             return self.map(

@@ -96,16 +96,18 @@ def read_quantities(
     column: str,
     problems: InputProblems,
     *,
+    floor: float = 0,
     ceiling: float = math.inf,
     default: float | None = None,
     fractions: bool = False,
 ) -> Floats:
-    """Numbers from 0 to `ceiling`. A blank stands for the `default`, and is refused without one."""
+    """Numbers from `floor` to `ceiling`. A blank is the `default`, or is refused without one."""
     numbers = read_numbers(table, column, problems, fractions=fractions or ceiling <= 1)
-    if len(outside := np.flatnonzero((numbers < 0) | (numbers > ceiling))):
-        if ceiling == 1:
-            what, advice = "has values outside 0 to 1", "Give a probability, not a percentage."
-        else:
+    if len(outside := np.flatnonzero((numbers < floor) | (numbers > ceiling))):
+        what, advice = f"has values outside {floor:g} to {ceiling:g}", "Correct them."
+        if (floor, ceiling) == (0, 1):
+            advice = "Give a probability, not a percentage."
+        elif (floor, ceiling) == (0, math.inf):
             what, advice = "has negative values", "Use 0 or more."
         problems.add(table.complaint(column, outside, what, advice))
     blank = np.flatnonzero(table.blanks(column)).tolist() if np.isnan(numbers).any() else []

@@ -2,83 +2,37 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
-from ... import defaults
+from ...engine.model.species import IN_SCENARIOS, PARAMETERS
 from ...qgis_io.text import tr
 from .define import TABLE, Parameter, advanced, choice, number, source, text
 
 
-def foraging_radius() -> Parameter:
+def of_species(name: str) -> Parameter:
+    """A parameter of the species, from its declaration."""
+    declared = PARAMETERS[name]
+    unit = f" ({tr(declared.unit)})" if declared.unit else ""
     return number(
-        "FORAGING_RADIUS",
-        tr("Foraging radius (metres)"),
-        tr(
-            "Each year an occupied territory colonizes, on average, one of the territories within "
-            "this distance. Use the range of daily movement, or 0 for a plain exponential kernel."
-        ),
-        defaults.FORAGING_RADIUS,
-        decimals=2,
+        name.upper(),
+        tr(declared.label) + unit,
+        tr(declared.help),
+        declared.default,
+        lowest=declared.lowest,
+        highest=declared.highest if math.isfinite(declared.highest) else None,
+        decimals=declared.decimals,
     )
-
-
-def kernel() -> Iterator[Parameter]:
-    yield foraging_radius()
-    yield number(
-        "ALPHA",
-        tr("Alpha: scale of long-distance colonization"),
-        tr(
-            "Beyond the foraging radius, the yearly chance of colonizing a territory d metres away "
-            "is alpha × exp(−gamma × d). From 0 to 1. 'Fit the model to surveys' estimates it."
-        ),
-        defaults.ALPHA,
-        highest=1,
-        decimals=8,
-    )
-    yield number(
-        "GAMMA",
-        tr("Gamma: decay with distance (per metre)"),
-        tr("1 divided by the distance over which the chance falls to 37%: 0.001 for 1,000 metres."),
-        defaults.GAMMA,
-        decimals=9,
-    )
-
-
-def seed() -> Parameter:
-    help_text = tr("One seed gives one result, and gives every plan the same simulated luck.")
-    return number("SEED", tr("Random seed"), help_text, defaults.SEED, decimals=0)
 
 
 def model() -> Iterator[Parameter]:
-    yield number(
-        "HORIZON",
-        tr("Years to plan for"),
-        tr("Occupied territories are counted this many years from now. Time grows with it."),
-        defaults.HORIZON,
-        highest=defaults.MOST_YEARS,
-        decimals=0,
-    )
-    yield from advanced(
-        *kernel(),
-        number(
-            "EXTINCTION",
-            tr("Yearly extinction probability of a territory"),
-            tr("The chance, 0 to 1, that an occupied territory falls empty unless recolonized."),
-            defaults.EXTINCTION,
-            highest=1,
-        ),
-        source(
-            "SCENARIOS",
-            tr("Scenarios"),
-            tr(
-                "For uncertain parameters: a table with a weight and any of alpha, gamma, "
-                "extinction and foraging_radius. Each simulated future draws one row."
-            ),
-            TABLE,
-            optional=True,
-        ),
-        seed(),
-    )
+    for name, declared in PARAMETERS.items():
+        yield from advanced(of_species(name)) if declared.advanced else [of_species(name)]
+    help_text = tr(
+        "Use this if the parameters are uncertain. It is a table with a field weight and any of "
+        "the fields {}. Each simulated future draws one row."
+    ).format(", ".join(IN_SCENARIOS))
+    yield from advanced(source("SCENARIOS", tr("Scenarios"), help_text, TABLE, optional=True))
 
 
 def budget() -> Parameter:

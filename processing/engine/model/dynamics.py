@@ -86,7 +86,7 @@ class Dynamics:
 
 
 class Batch:
-    """Several cascades side by side. Cell ``cascade * size + territory`` is a territory in one cascade."""
+    """Cascades side by side. Cell ``cascade * size + territory`` is a territory in one of them."""
 
     def __init__(self, dynamics: Dynamics, keys: Words) -> None:
         self._dynamics = dynamics

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -11,44 +10,19 @@ from typing import Protocol
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ... import defaults
 from ...engine.arrays import Floats, Ints, offsets, spans
 from ...engine.cascades.links import Links
+from ...engine.model.kernel import Kernel
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
 from ...tables.wording import counted
 
 MOST_LINKS = 40_000_000
-#: The most probability that a territory loses in far links that are never measured, and in those
-#: that are dropped. Rare long jumps add up: dropping ten times as much can cost 0.3% of a result.
-_UNSEEN, _DROPPED = 7e-6, 3e-6
+#: The most probability that a territory loses in far links that are dropped. Rare long jumps add
+#: up: dropping ten times as much can cost 0.3% of a result.
+_DROPPED = 3e-6
 _PAIRS_AT_ONCE = 1_000_000
 _RINGS = 128
-
-
-@dataclass(frozen=True)
-class Kernel:
-    """Equation (5) of the paper. Distances are in metres."""
-
-    foraging_radius: float = defaults.FORAGING_RADIUS
-    alpha: float = defaults.ALPHA
-    gamma: float = defaults.GAMMA
-
-    @property
-    def inner(self) -> float:
-        """The radius, with room for rounding: a neighbour exactly on it is within it."""
-        return self.foraging_radius * (1 + 1e-9) if self.foraging_radius else -1.0
-
-    def reach(self, territories: int, unseen: float = _UNSEEN) -> float:
-        """The distance beyond which all territories together get less than `unseen`."""
-        excess = self.alpha * territories / unseen
-        if excess <= 1:
-            return max(self.inner, 0.0)
-        return max(self.inner, math.log(excess) / self.gamma if self.gamma else math.inf)
-
-    def probability(self, distance: Floats, crowd: Ints, straight: Floats | None = None) -> Floats:
-        """For each link, given the `crowd` of territories within the radius of its origin."""
-        return colonization_chance(self.inner, self.alpha, self.gamma, distance, crowd, straight)
 
 
 def colonization_chance(
@@ -59,10 +33,10 @@ def colonization_chance(
     crowd: Ints,
     straight: Floats | None,
 ) -> Floats:
-    """The kernel, link by link. If a `distance` is not the `straight` line, both are needed.
+    """Equation (5) of the paper, link by link. The `crowd` is the C of the link's origin.
 
-    The kernel can step up at the radius. But a longer way between two territories must never
-    make their link more likely, nor a shorter way less.
+    If a `distance` is not the `straight` line, both are needed, because the kernel can step up at
+    the radius. A longer way must never make a link more likely, nor a shorter way less.
     """
     share = 1 / np.maximum(crowd, 1)
     chance = np.where(distance <= radius, share, alpha * np.exp(-gamma * distance))
@@ -198,7 +172,10 @@ def _links_from(
     straight = distances.straight(tail, head)
     probability = np.zeros(len(distance))
     for kernel in kernels:
-        own = kernel.probability(distance, crowds[kernel.inner].take(tail), straight)
+        crowd = crowds[kernel.inner].take(tail)
+        own = colonization_chance(
+            kernel.inner, kernel.alpha, kernel.gamma, distance, crowd, straight
+        )
         np.maximum(probability, own, out=probability)
 
     inner = max(kernel.inner for kernel in kernels)

@@ -9,12 +9,12 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ...engine.arrays import Floats, Ints
+from ...engine.model.kernel import Kernel
 from ...runtime.monitor import Monitor
 from ...tables.identifiers import id_like_fields, key_of
 from ...tables.problems import InputProblems
 from ...tables.wording import counted
 from ..territories import Territories
-from .connections import Kernel
 
 _PAIRS_MEASURED = 2_000
 #: Of the straight line: a kilometre read as a metre is 0.001, and a foot is 3.28.

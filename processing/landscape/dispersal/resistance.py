@@ -6,11 +6,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...engine.arrays import Floats, Ints
+from ...engine.model.kernel import Kernel
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
 from ...tables.wording import counted
 from ..raster import Grid, Raster
-from .connections import Kernel, ListedDistances, check_links
+from .connections import ListedDistances, check_links
 from .cost_paths import TILE, grid_length, paths_within
 
 MOST_CELLS = 100_000_000

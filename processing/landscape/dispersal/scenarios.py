@@ -3,47 +3,50 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
+from ...engine.model.species import IN_KERNEL, IN_SCENARIOS, PARAMETERS, Parameter, Species
 from ...runtime.monitor import Monitor
 from ...tables.numbers import read_quantities
 from ...tables.problems import InputProblems
 from ...tables.table import Table
 from ...tables.wording import counted, listing
-from .connections import Connections, Kernel, colonization_chance
+from .connections import Connections, colonization_chance
 
 MOST_SCENARIOS = 1_000
-_PARAMETERS = ("alpha", "gamma", "extinction", "foraging_radius")
 
 
 @dataclass(frozen=True)
 class Scenarios:
     #: They add up to 1.
     weights: Floats
-    kernels: Sequence[Kernel]
-    extinction: Floats
+    variants: Sequence[Species]
     #: The parameters that the table has a field for, and those that it gives in every row.
     given: Sequence[str]
     complete: Sequence[str]
 
     @property
     def set_kernel(self) -> bool:
-        return list(self.given) != ["extinction"]
+        return any(name in IN_KERNEL for name in self.given)
+
+    def values(self, name: str) -> Floats:
+        """A parameter's value in each scenario."""
+        return np.array([getattr(variant, name) for variant in self.variants])
 
 
 def read_scenarios(
-    table: Table, kernel: Kernel, extinction: float, problems: InputProblems, monitor: Monitor
+    table: Table, species: Species, problems: InputProblems, monitor: Monitor
 ) -> Scenarios | None:
-    """A missing field or a blank stands for the value of `kernel` or `extinction`."""
-    table = table.headed_by("weight")
-    given = [name for name in _PARAMETERS if table.find(name)]
+    """A missing field or a blank stands for the value of the `species`."""
+    table, names = table.headed_by("weight"), ", ".join(IN_SCENARIOS)
+    given = [name for name in IN_SCENARIOS if table.find(name)]
     if not table.find("weight") or not given or not 0 < len(table) <= MOST_SCENARIOS:
         problems.add(
-            f"'{table.name}' needs 1 to {MOST_SCENARIOS:,} rows, a field weight, and one or more "
-            f"of {', '.join(_PARAMETERS)}. It has {counted(len(table), 'row')} and the fields "
+            f"'{table.name}' needs 1 to {MOST_SCENARIOS:,} rows, a field named weight, and one or "
+            f"more of the fields {names}. It has {counted(len(table), 'row')} and the fields "
             f"{listing(table.columns, 20)}."
         )
         return None
@@ -51,29 +54,34 @@ def read_scenarios(
     if others := [name for name in table.columns if name not in known]:
         monitor.warn(
             f"In '{table.name}', these fields were not used: {listing(others)}. The parameters "
-            f"are {', '.join(_PARAMETERS)}."
-        )
-
-    def column(name: str, default: float, ceiling: float) -> Floats:
-        if name not in given:
-            return np.full(len(table), default)
-        small = name != "foraging_radius"
-        return read_quantities(
-            table, name, problems, ceiling=ceiling, default=default, fractions=small
+            f"are {names}."
         )
 
     weights = read_quantities(table, "weight", problems, fractions=True)
-    radius = column("foraging_radius", kernel.foraging_radius, np.inf)
-    alpha, gamma = column("alpha", kernel.alpha, 1), column("gamma", kernel.gamma, np.inf)
-    rates = column("extinction", extinction, 1)
+    values = {name: _read_parameter(table, PARAMETERS[name], species, problems) for name in given}
     if weights.sum() == 0:
         problems.add(f"In '{table.name}', every weight is 0. Give some scenario a weight.")
     if problems:
         return None
     used = np.flatnonzero(weights)
-    kernels = [Kernel(radius[row], alpha[row], gamma[row]) for row in used]
+    variants = [replace(species, **{name: values[name][row] for name in given}) for row in used]
     complete = [name for name in given if not table.blanks(name)[used].any()]
-    return Scenarios(weights[used] / weights.sum(), kernels, rates[used], given, complete)
+    return Scenarios(weights[used] / weights.sum(), variants, given, complete)
+
+
+def _read_parameter(
+    table: Table, parameter: Parameter, species: Species, problems: InputProblems
+) -> Floats:
+    return read_quantities(
+        table,
+        parameter.name,
+        problems,
+        floor=parameter.lowest,
+        ceiling=parameter.highest,
+        default=getattr(species, parameter.name),
+        # Only a parameter that can run into the thousands may have a thousands separator.
+        fractions=parameter.default < 100,
+    )
 
 
 class KernelMixture:
@@ -83,9 +91,8 @@ class KernelMixture:
         self.weights = scenarios.weights
         self._links = links = connections.links
         self._distance = connections.distance if scenarios.set_kernel else None
-        self._alpha = np.array([kernel.alpha for kernel in scenarios.kernels])
-        self._gamma = np.array([kernel.gamma for kernel in scenarios.kernels])
-        self._inner = np.array([kernel.inner for kernel in scenarios.kernels])
+        self._alpha, self._gamma = scenarios.values("alpha"), scenarios.values("gamma")
+        self._inner = np.array([variant.kernel.inner for variant in scenarios.variants])
         radii, self._radius = np.unique(self._inner, return_inverse=True)
         if connections.source is not None and self._distance is not None:
             self._crowd = np.array([connections.source.crowd(radius) for radius in radii])

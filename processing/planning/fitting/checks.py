@@ -9,11 +9,11 @@ import numpy as np
 from ...engine.arrays import Floats, Ints
 from ...engine.cascades.streams import Purpose, cascade_keys
 from ...engine.model.dynamics import Batch, Dynamics
+from ...engine.model.species import Species
 from ...landscape.dispersal.connections import StraightLines, connect
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
 from ..outcome import BAND
-from ..settings import Species
 from .likelihood import Likelihood
 from .transitions import Parameters, Transitions
 

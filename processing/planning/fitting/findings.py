@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from ...engine.model.species import FITTED, IN_KERNEL
 from ...runtime.monitor import Monitor
 from ...tables.wording import counted
 from .checks import LEAST_CHANCE, HeldOut, Replay
@@ -13,7 +14,6 @@ from .draws import Draws
 from .intervals import Estimate, Estimates
 from .transitions import Transitions
 
-NAMES = ("alpha", "gamma", "extinction")
 #: The surveys are unlike the simulations if a smaller share of these strays as often.
 _RARE = 0.02
 _FOR_SPREAD = "It needs more colonizations from beyond the foraging radius, at many distances."
@@ -85,8 +85,9 @@ def describe_transitions(transitions: Transitions, monitor: Monitor) -> None:
 
 
 def describe_estimates(estimates: Estimates, monitor: Monitor) -> None:
-    remedies = _FOR_SPREAD, _FOR_SPREAD, _FOR_FAILURE
-    for name, needs, estimate in zip(NAMES, remedies, estimates[:3]):
+    for name in FITTED:
+        estimate = getattr(estimates, name)
+        needs = _FOR_SPREAD if name in IN_KERNEL else _FOR_FAILURE
         unlimited = name == "gamma" and estimates.gamma_unlimited
         span = " or more" if unlimited else f" to {estimate.high:.4g}"
         monitor.info(

@@ -7,7 +7,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...engine.arrays import Floats, Ints
-from ...landscape.dispersal.connections import Kernel
+from ...engine.model.kernel import Kernel
 from ...runtime.monitor import Monitor
 from .transitions import Parameters, decay, neighbours_within
 

@@ -19,7 +19,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...engine.arrays import Bools, Floats, Ints
-from ...landscape.dispersal.connections import Kernel
+from ...engine.model.kernel import Kernel
 from ...runtime.monitor import Monitor
 
 _RUNGS = 160

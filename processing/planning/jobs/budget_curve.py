@@ -16,10 +16,11 @@ from ...engine.search.resources import search_workers
 from ...runtime.monitor import Monitor
 from ...tables.problems import InputProblems
 from ...tables.wording import amount, counted
+from ..fields import columns
 from ..gap_messages import limit_in_words, warn_of_doubts
 from ..inputs import Inputs, read_inputs
 from ..outcome import at_once, check_test_size, simulate_plans
-from ..output_table import Column, OutputTable
+from ..output_table import OutputTable
 from ..parcel_choice import ParcelChoice, check_budget, timed
 from ..settings import check_search
 from ..study import Study, build_study
@@ -75,28 +76,27 @@ class Curve:
             ", ".join(f"{step.budget:.15g}" for step in self.steps if step.bought[parcel])
             for parcel in ever
         ]
-        columns = {"first_budget": Column(float, first[ever]), "budgets": Column(str, budgets)}
-        return OutputTable.beside(parcels.layer.table, parcels.rows[ever], columns)
+        own = columns(first_budget=first[ever], budgets=budgets)
+        return OutputTable.beside(parcels.layer.table, parcels.rows[ever], own)
 
     def curve_table(self) -> OutputTable:
         steps = self.steps
         proofs = [step.certificate for step in steps]
-        return OutputTable(
-            {
-                "budget": Column(float, [step.budget for step in steps]),
-                "cost": Column(float, [step.cost for step in steps]),
-                "count": Column(int, [step.bought.sum() for step in steps]),
-                "expected": Column(float, [step.expected.mean for step in steps]),
-                "expected_error": Column(float, [step.expected.error for step in steps]),
-                "extinction_risk": Column(float, [step.risk for step in steps]),
-                "baseline": Column(float, [self.baseline] * len(steps)),
-                "greedy": Column(float, [step.greedy for step in steps]),
-                "upper_bound": Column(float, [proof and proof.upper_bound for proof in proofs]),
-                "gap": Column(float, [proof and proof.gap for proof in proofs]),
-                "gap_limit": Column(float, [proof and proof.gap_limit for proof in proofs]),
-                "nesting_loss": Column(float, [step.nesting_loss for step in steps]),
-            }
+        own = columns(
+            budget=[step.budget for step in steps],
+            cost=[step.cost for step in steps],
+            count=[step.bought.sum() for step in steps],
+            expected=[step.expected.mean for step in steps],
+            expected_error=[step.expected.error for step in steps],
+            extinction_risk=[step.risk for step in steps],
+            baseline=[self.baseline] * len(steps),
+            greedy=[step.greedy for step in steps],
+            upper_bound=[proof and proof.upper_bound for proof in proofs],
+            gap=[proof and proof.gap for proof in proofs],
+            gap_limit=[proof and proof.gap_limit for proof in proofs],
+            nesting_loss=[step.nesting_loss for step in steps],
         )
+        return OutputTable(own)
 
 
 def budget_curve(

@@ -10,11 +10,11 @@ import shapely
 from ...engine.arrays import Bools, Floats
 from ...engine.cascades.streams import Purpose, cascade_keys
 from ...engine.model.dynamics import Batch, Dynamics
+from ...engine.model.species import Species
 from ...landscape.dispersal.connections import StraightLines, connect
 from ...landscape.synthetic import Synthetic, invent
 from ...runtime.monitor import Monitor
 from ..output_table import Column, OutputTable
-from ..settings import Species
 
 BUDGET = 60_000_000
 _SCALE, _SEED = 0.2, 4

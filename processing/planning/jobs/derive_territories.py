@@ -1,4 +1,4 @@
-"""The two steps that come before planning: deriving territories, and linking them."""
+"""Potential territories from a suitability raster."""
 
 from __future__ import annotations
 
@@ -7,26 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...landscape.dispersal.connections import Distances, StraightLines, connect
-from ...landscape.dispersal.link_checks import warn_of_scale
-from ...landscape.dispersal.resistance import least_cost_distances
-from ...landscape.habitat.derive import DerivedTerritories, Limits, TerritoryDeriver
+from ...landscape.habitat.derive import Limits, TerritoryDeriver
 from ...landscape.habitat.packer import Habitat
-from ...landscape.layer import Crs, Layer
-from ...landscape.parcels import Parcels, read_parcels
+from ...landscape.layer import Layer
+from ...landscape.parcels import read_parcels
 from ...landscape.projection import LayerOrRaster, Projection
-from ...landscape.raster import Grid, Raster
 from ...landscape.shapes import polygons_in
 from ...landscape.sites import read_sites
 from ...landscape.status import ParcelFields
-from ...landscape.territories import TerritoryFields, read_territories
 from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE
 from ...tables.problems import InputProblems
 from ...tables.wording import counted
 from ..inputs import occupied_records
-from ..output_table import Column, OutputTable, Segments
-from ..settings import Species, check_habitat, check_species
+from ..output_table import OutputTable
+from ..settings import check_habitat
+from ..territory_table import territory_table
 
 
 @dataclass(frozen=True)
@@ -76,57 +72,3 @@ def derive_territories(
     return TerritoryTables(
         points, OutputTable(points.columns, np.array(whole), "MultiPolygon", points.crs)
     )
-
-
-def territory_table(
-    derived: DerivedTerritories, parcels: Parcels | None, projection: Projection, crs: Crs | None
-) -> OutputTable:
-    ids = [*(parcels.ids if parcels else ()), None]
-    columns = {
-        "territory_id": Column(int, np.arange(1, len(derived.xy) + 1)),
-        "parcel_id": Column.like(ids).take(derived.parcel),
-        "occupied": Column(int, derived.occupied),
-        "suitability": Column(float, derived.suitability.round(6)),
-    }
-    return OutputTable(columns, projection.send(shapely.points(derived.xy), crs), "Point", crs)
-
-
-def colonization_links(
-    layer: Layer,
-    id_field: str | None,
-    species: Species,
-    resistance: Raster | None,
-    problems: InputProblems,
-    monitor: Monitor,
-) -> OutputTable:
-    check_species(species, problems)
-    inputs: list[LayerOrRaster] = [layer, resistance] if resistance else [layer]
-    projection = Projection.around(layer, inputs, problems, monitor)
-    territories = read_territories(
-        layer, TerritoryFields(id=id_field), projection, problems, monitor
-    )
-    if projection is None or territories is None or problems:
-        raise problems.error()
-
-    warn_of_scale(territories.xy, [species.kernel], monitor)
-    stage = monitor.part(1, "Measuring distances")
-    distances: Distances = StraightLines(territories.xy)
-    if resistance:
-        grid = Grid(resistance.upright(), projection)
-        distances = least_cost_distances(grid, territories.xy, species.kernel, stage.part(0.95))
-    connections = connect(distances, [species.kernel], stage)
-    links = connections.links
-    monitor.info(f"{counted(len(links), 'link')} join {counted(len(territories), 'territory')}.")
-    if not len(links):
-        monitor.warn("No territory is within reach of another, so there are no links.")
-
-    ids = Column.like(territories.ids)
-    ids = Column(ids.kind, np.array(ids.values, object))
-    columns = {
-        "from_id": ids.take(links.tail),
-        "to_id": ids.take(links.head),
-        "distance": Column(float, connections.distance),
-        "probability": Column(float, links.probability),
-    }
-    xy = projection.crs.convert(territories.xy, layer.crs)
-    return OutputTable(columns, Segments(xy, links.tail, links.head), "LineString", layer.crs)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engine.arrays import Floats
+from ...engine.model.species import FITTED, Species
 from ...landscape.layer import Layer
 from ...landscape.projection import Projection
 from ...landscape.territories import TerritoryFields, read_territories
@@ -15,18 +16,18 @@ from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
 from ...tables.problems import InputProblems
 from ...tables.table import Table
+from ..fields import columns
 from ..fitting import findings
 from ..fitting.checks import Calibration, HeldOut, Replay, calibrate, hold_out, replay
 from ..fitting.draws import Draws, draw
-from ..fitting.findings import NAMES
 from ..fitting.gaps import first_guess, predicted
 from ..fitting.intervals import Estimates, intervals
 from ..fitting.layout import SurveyFields
 from ..fitting.likelihood import Likelihood, Peak
 from ..fitting.surveys import Surveys, read_surveys
 from ..fitting.transitions import Transitions
-from ..output_table import Column, OutputTable
-from ..settings import Species, check_species
+from ..output_table import OutputTable
+from ..settings import check_species
 
 MOST_SITES, MOST_SITE_YEARS = 30_000, 1_000_000
 _ROUNDS = 5
@@ -50,21 +51,16 @@ class Fit:
     def numbers(self) -> dict[str, float | None]:
         return {
             f"{name.upper()}{suffix}": float(value)
-            for name, estimate in zip(NAMES, self.estimates[:3])
-            for suffix, value in zip(("", "_LOW", "_HIGH"), estimate)
+            for name in FITTED
+            for suffix, value in zip(("", "_LOW", "_HIGH"), getattr(self.estimates, name))
         }
 
     def scenario_table(self) -> OutputTable | None:
         if self.draws is None:
             return None
-        values = self.draws.values
-        return OutputTable(
-            {
-                "weight": Column(float, [1 / len(values)] * len(values)),
-                **{name: Column(float, column) for name, column in zip(NAMES, values.T)},
-                "foraging_radius": Column(float, [self.species.foraging_radius] * len(values)),
-            }
-        )
+        count, drawn = len(self.draws.values), dict(zip(FITTED, self.draws.values.T))
+        radius = [self.species.foraging_radius] * count
+        return OutputTable(columns(weight=[1 / count] * count, **drawn, foraging_radius=radius))
 
 
 def fit_model(

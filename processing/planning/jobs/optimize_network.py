@@ -19,11 +19,12 @@ from ...runtime.workers import Workers
 from ...tables.problems import InputProblems
 from ...tables.table import Table
 from ...tables.wording import amount, counted
+from ..fields import columns
 from ..gap_messages import certificate_numbers, gap_in_words, warn_of_doubts
 from ..network_tables import PricedNetwork, read_network
 from ..output_table import Column, OutputTable
 from ..parcel_choice import nothing_found, timed
-from ..settings import check_range, check_search
+from ..settings import check_parameter, check_range, check_search
 from ..unused import note_unused_in_search
 
 
@@ -51,7 +52,7 @@ class NetworkPlan:
     def plan_table(self) -> OutputTable:
         chosen = np.flatnonzero(self.plan)
         ids = Column.like(self.priced.action_ids).take(chosen)
-        return OutputTable({"action_id": ids, "cost": Column(float, self.priced.costs[chosen])})
+        return OutputTable(columns(action_id=ids, cost=self.priced.costs[chosen]))
 
 
 def optimize_network(
@@ -65,7 +66,7 @@ def optimize_network(
     monitor: Monitor,
 ) -> NetworkPlan:
     check_range(problems, "The budget", limit)
-    check_range(problems, "The seed", seed, whole=True)
+    check_parameter("seed", seed, problems)
     check_search(search, problems)
     note_unused_in_search(search, monitor)
     monitor = timed(search, monitor)

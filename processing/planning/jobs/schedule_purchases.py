@@ -13,9 +13,10 @@ from ...runtime.monitor import Monitor
 from ...runtime.workers import threads
 from ...tables.problems import InputProblems
 from ...tables.wording import amount, counted
+from ..fields import columns
 from ..inputs import Inputs, read_inputs
 from ..outcome import Outcome, check_test_size
-from ..output_table import Column, OutputTable
+from ..output_table import OutputTable
 from ..plan_layer import read_plan
 from ..schedule_search import PROBES, ScheduleSearch, ScheduleTerms
 from ..settings import MOST_CASCADES, check_range
@@ -52,14 +53,10 @@ class Schedule:
     def spending(self) -> tuple[Ints, Ints, Floats, Floats]:
         """The years with a purchase, and the parcels, the cost and its present value in each."""
         bought = self.outcome.bought
-        years, which, counts = np.unique(self.buy_year[bought], False, True, True)
+        years, which = np.unique(self.buy_year[bought], return_inverse=True)
         cost = np.bincount(which, self.outcome.study.parcels.cost[bought], len(years))
-        return (
-            years,
-            counts,
-            cost,
-            cost * (1 + self.terms.discount_rate / 100) ** -years.astype(float),
-        )
+        discount = (1 + self.terms.discount_rate / 100) ** -years.astype(float)
+        return years, np.bincount(which), cost, cost * discount
 
     @property
     def saving(self) -> float:
@@ -87,17 +84,15 @@ class Schedule:
         )
 
     def trajectory_table(self) -> OutputTable:
-        columns = self.outcome.trajectory_table().columns
-        return OutputTable({**columns, "buy_now": Column(float, self.buying_now)})
+        own = self.outcome.trajectory_table().columns
+        return OutputTable({**own, **columns(buy_now=self.buying_now)})
 
     def plan_table(self) -> OutputTable:
-        return self.outcome.plan_table(buy_year=Column(int, self.buy_year))
+        return self.outcome.plan_table(buy_year=self.buy_year)
 
     def spending_table(self) -> OutputTable:
-        names = {"year": int, "count": int, "cost": float, "present_value": float}
-        return OutputTable(
-            {n: Column(kind, v) for (n, kind), v in zip(names.items(), self.spending())}
-        )
+        years, counts, cost, present = self.spending()
+        return OutputTable(columns(year=years, count=counts, cost=cost, present_value=present))
 
 
 def schedule_purchases(

@@ -2,14 +2,16 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import dijkstra
 
+from spreadwise.processing.engine.model.kernel import Kernel
 from spreadwise.processing.landscape.dispersal import cost_paths
-from spreadwise.processing.landscape.dispersal.connections import Kernel, StraightLines, connect
+from spreadwise.processing.landscape.dispersal.connections import StraightLines, connect
 from spreadwise.processing.runtime.monitor import Monitor
 from support.exact import kernel_matrix
 
 
 @pytest.mark.parametrize(
-    "kernel", [Kernel(), Kernel(0, 0.9, 0.003), Kernel(2000, 0, 0), Kernel(500, 0.01, 0)]
+    "kernel",
+    [Kernel(3000, 0.1, 0.000769), Kernel(0, 0.9, 0.003), Kernel(2000, 0, 0), Kernel(500, 0.01, 0)],
 )
 def test_links_follow_the_kernel_and_lose_almost_nothing(kernel):
     xy = np.random.default_rng(1).uniform(0, 40_000, (150, 2))

@@ -1,10 +1,17 @@
-"""Problem (2) of the paper: y says which actions are bought, and x which nodes are reached."""
+"""Problem (2) of the paper, as the mixed-integer program of its section 4.
+
+y[a] says whether action a is bought, and x[v] whether node v is reached. The nodes of all cascades
+are numbered together, so the paper's index k is left out.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...cascades.gates import FREE
@@ -13,65 +20,91 @@ from .adapter import Program
 from .instance import Instance
 
 
+@dataclass(frozen=True)
 class Formulation:
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
-        self._parents = adjacency(instance.head, instance.tail, len(instance.gate))
-        self.program = program = Program()
-        self.y = {a: program.binary(f"y{a}") for a in np.flatnonzero(instance.allowed).tolist()}
-        self._x = [program.continuous(f"x{node}", 1) for node in range(len(instance.gate))]
+    instance: Instance
+    program: Program
+    y: dict[int, Any]
+    x: list[Any]
+    #: A row for each node, with an entry for each of its parents.
+    parents: sparse.csr_matrix
 
-        targets = np.flatnonzero(instance.reward).tolist()
-        program.maximize([(self._x[node], float(instance.reward[node])) for node in targets])
-        self._keep_within_budget()
-        self._reach_only_what_is_bought()
-        self._reach_only_from_a_parent()
-        self._feed_cycles_from_outside()
+    def parents_of(self, node: int) -> list[int]:
+        start, stop = self.parents.indptr[node : node + 2]
+        return self.parents.indices[start:stop].tolist()
 
-    def _keep_within_budget(self) -> None:
-        costs = self._instance.costs.tolist()
-        self.program.at_most([(y, costs[action]) for action, y in self.y.items()], 1)
 
-    def _reach_only_what_is_bought(self) -> None:
-        """Constraint (3)."""
-        instance = self._instance
-        buyers = [
-            [(self.y[action], -1.0) for action in members.tolist() if action in self.y]
-            for members in np.split(instance.members, instance.member_bounds[1:-1])
-        ]
-        for x, gate in zip(self._x, instance.gate.tolist()):
-            if gate != FREE:
-                self.program.at_most([(x, 1.0), *buyers[gate]], 0)
+def formulate(instance: Instance) -> Formulation:
+    model = add_variables(instance)
+    add_objective(model)
+    add_budget_constraint(model)
+    add_purchase_constraints(model)
+    add_reachability_constraints(model)
+    add_cycle_constraints(model)
+    return model
 
-    def _reach_only_from_a_parent(self) -> None:
-        """Constraint (4)."""
-        for node in np.flatnonzero(~self._instance.root).tolist():
-            parents = [(self._x[parent], -1.0) for parent in self._parents_of(node)]
-            self.program.at_most([(self._x[node], 1.0), *parents], 0)
 
-    def _feed_cycles_from_outside(self) -> None:
-        """Constraint (4) lets a cycle feed itself.
+def add_variables(instance: Instance) -> Formulation:
+    """y[a] is 0 or 1, and 0 <= x[v] <= 1."""
+    program, nodes = Program(), len(instance.gate)
+    actions = np.flatnonzero(instance.allowed).tolist()
+    y = {action: program.binary(f"y{action}") for action in actions}
+    x = [program.continuous(f"x{node}", 1) for node in range(nodes)]
+    return Formulation(instance, program, y, x, adjacency(instance.head, instance.tail, nodes))
 
-        So each reached node of a strongly connected part uses up one unit of a flow, which enters
-        the part from outside and leaves reached nodes only.
-        """
-        _, part = connected_components(self._parents, connection="strong")
-        size = np.bincount(part)[part]
-        balance = defaultdict(list)
-        for node in np.flatnonzero(size > 1).tolist():
-            capacity = float(size[node])
-            balance[node].append((self._x[node], 1.0))
-            for parent in self._parents_of(node):
-                if part[parent] != part[node]:
-                    balance[node].append((self._x[parent], -capacity))
-                    continue
-                flow = self.program.continuous(f"f{parent}_{node}", capacity)
-                self.program.at_most([(flow, 1.0), (self._x[parent], -capacity)], 0)
-                balance[node].append((flow, -1.0))
-                balance[parent].append((flow, 1.0))
-        for terms in balance.values():
-            self.program.at_most(terms, 0)
 
-    def _parents_of(self, node: int) -> list[int]:
-        start, stop = self._parents.indptr[node : node + 2]
-        return self._parents.indices[start:stop].tolist()
+def add_objective(model: Formulation) -> None:
+    """Maximize the mean reward of the targets that are reached."""
+    reward = model.instance.reward
+    targets = np.flatnonzero(reward).tolist()
+    model.program.maximize([(model.x[node], float(reward[node])) for node in targets])
+
+
+def add_budget_constraint(model: Formulation) -> None:
+    """The sum of c[a] y[a] is at most B. The costs are scaled so that B is 1."""
+    costs = model.instance.costs.tolist()
+    model.program.at_most([(y, costs[action]) for action, y in model.y.items()], 1)
+
+
+def add_purchase_constraints(model: Formulation) -> None:
+    """Constraint (3): x[v] is at most the sum of y[a] over the actions that buy v."""
+    instance = model.instance
+    buyers = [
+        [(model.y[action], -1.0) for action in members.tolist() if action in model.y]
+        for members in np.split(instance.members, instance.member_bounds[1:-1])
+    ]
+    for x, gate in zip(model.x, instance.gate.tolist()):
+        if gate != FREE:
+            model.program.at_most([(x, 1.0), *buyers[gate]], 0)
+
+
+def add_reachability_constraints(model: Formulation) -> None:
+    """Constraint (4): unless v is a source, x[v] is at most the sum of x[u] over its parents."""
+    for node in np.flatnonzero(~model.instance.root).tolist():
+        parents = [(model.x[parent], -1.0) for parent in model.parents_of(node)]
+        model.program.at_most([(model.x[node], 1.0), *parents], 0)
+
+
+def add_cycle_constraints(model: Formulation) -> None:
+    """Not in the paper, whose graphs have no cycles. Constraint (4) would let a cycle feed itself.
+
+    So each reached node of a strongly connected part uses up one unit of a flow. The flow enters
+    the part from outside, and leaves reached nodes only.
+    """
+    program, x = model.program, model.x
+    _, part = connected_components(model.parents, connection="strong")
+    size = np.bincount(part)[part]
+    balance = defaultdict(list)
+    for node in np.flatnonzero(size > 1).tolist():
+        capacity = float(size[node])
+        balance[node].append((x[node], 1.0))
+        for parent in model.parents_of(node):
+            if part[parent] != part[node]:
+                balance[node].append((x[parent], -capacity))
+                continue
+            flow = program.continuous(f"f{parent}_{node}", capacity)
+            program.at_most([(flow, 1.0), (x[parent], -capacity)], 0)
+            balance[node].append((flow, -1.0))
+            balance[parent].append((flow, 1.0))
+    for terms in balance.values():
+        program.at_most(terms, 0)

@@ -8,14 +8,14 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .adapter import choose_solver
-from .formulation import Formulation
+from .formulation import formulate
 from .instance import Instance
 
 
 def run(folder: Path) -> None:
     request = json.loads((folder / "request.json").read_text())
     solver = choose_solver(request["solver"])
-    model = Formulation(Instance.load(folder / "instance.npz"))
+    model = formulate(Instance.load(folder / "instance.npz"))
     result = model.program.solve(solver, request["deadline"] - time.time(), folder)
     bought = [a for a, y in model.y.items() if result.solved and (y.value() or 0) > 0.5]
     (folder / "answer.json").write_text(json.dumps({**asdict(result), "bought": bought}))
