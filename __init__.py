@@ -7,19 +7,54 @@ imported on first use, so that neither pays for the other.
 from __future__ import annotations
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .processing.api import (
+        BudgetCurve,
+        Effort,
+        Example,
+        Fit,
+        InputError,
+        Method,
+        Result,
+        Schedule,
+        Search,
+        Species,
+        SpreadwiseError,
+        budget_curve,
+        colonization_links,
+        create_example,
+        derive_territories,
+        evaluate_plan,
+        fit_model,
+        optimize_network,
+        plan_from_raster,
+        schedule_purchases,
+        select_parcels,
+    )
 
 __all__ = [
+    "BudgetCurve",
     "Effort",
+    "Example",
+    "Fit",
     "InputError",
     "Method",
     "Result",
+    "Schedule",
     "Search",
     "Species",
     "SpreadwiseError",
+    "budget_curve",
+    "colonization_links",
+    "create_example",
     "derive_territories",
     "evaluate_plan",
+    "fit_model",
     "optimize_network",
+    "plan_from_raster",
+    "schedule_purchases",
     "select_parcels",
 ]
 
@@ -34,3 +69,7 @@ def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(importlib.import_module(".processing.api", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -4,4 +4,17 @@
 from ..engine.model.species import Species
 from ..engine.search.effort import Effort, Method, Search
 from ..runtime.errors import InputError, SpreadwiseError
-from .jobs import Result, derive_territories, evaluate_plan, optimize_network, select_parcels
+from .docstrings import with_parameters
+from .plans import (
+    budget_curve,
+    evaluate_plan,
+    optimize_network,
+    plan_from_raster,
+    schedule_purchases,
+    select_parcels,
+)
+from .preparation import colonization_links, create_example, derive_territories, fit_model
+from .results import BudgetCurve, Example, Fit, Result, Schedule
+
+with_parameters(Species)
+with_parameters(Search)

@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, Union
 
 import geopandas
 import numpy as np
@@ -24,7 +24,10 @@ from ..runtime.monitor import Monitor
 from ..runtime.packages import require
 from ..tables.delimited import read_delimited
 from ..tables.table import Table
-from .log import LogListener
+
+FilePath = Union[str, "os.PathLike[str]"]
+#: A data frame, or the path of a text file.
+TableLike = Union[pandas.DataFrame, FilePath]
 
 
 class ProjCrs:
@@ -49,30 +52,31 @@ class ProjCrs:
         return np.column_stack(self._transformers[target].transform(*xy.T.tolist()))
 
 
-def table_of(
-    frame: pandas.DataFrame | str | os.PathLike[str], name: str, monitor: Monitor | None = None
-) -> Table:
+def table_of(table: TableLike, name: str, monitor: Monitor) -> Table:
     """A data frame's attributes, or the table in a text file."""
-    if not isinstance(frame, pandas.DataFrame):
-        return read_delimited(Path(frame), Path(frame).name, monitor or Monitor(LogListener()))
+    if isinstance(table, pandas.DataFrame):
+        return _attributes(table, name)
+    return read_delimited(Path(table), Path(table).name, monitor)
+
+
+def _attributes(frame: pandas.DataFrame, name: str) -> Table:
     columns: dict[str, Sequence[Any]] = {
         str(column): values.astype(object).where(values.notna(), None).tolist()
         for column, values in frame.items()
         if values.dtype.name != "geometry"
     }
-    return Table(name, columns, frame.index.tolist(), "row", frame)
+    # A copy, so that a later change to the user's frame changes no result.
+    return Table(name, columns, frame.index.tolist(), "row", frame.copy())
 
 
 def layer_of(frame: geopandas.GeoDataFrame, name: str) -> Layer:
     if not isinstance(frame, geopandas.GeoDataFrame):
         raise InputError(f"'{name}' must be a GeoDataFrame, not a {type(frame).__name__}.")
     geometry = shapely.from_wkb(frame.geometry.to_wkb().to_numpy())
-    return Layer(table_of(frame, name), geometry, ProjCrs(frame.crs) if frame.crs else None)
+    return Layer(_attributes(frame, name), geometry, ProjCrs(frame.crs) if frame.crs else None)
 
 
-def records_of(
-    records: pandas.DataFrame | str | os.PathLike[str], name: str, monitor: Monitor
-) -> Layer:
+def records_of(records: TableLike, name: str, monitor: Monitor) -> Layer:
     """A layer of points, or a table with a latitude and a longitude."""
     if isinstance(records, geopandas.GeoDataFrame):
         return layer_of(records, name)
@@ -80,7 +84,7 @@ def records_of(
 
 
 @contextmanager
-def open_raster(path: str | os.PathLike[str], band: int) -> Iterator[Raster]:
+def open_raster(path: FilePath, band: int) -> Iterator[Raster]:
     rasterio, name = require("rasterio", "Reading a raster outside QGIS"), Path(path).name
     try:
         dataset = rasterio.open(path)
@@ -101,6 +105,15 @@ def open_raster(path: str | os.PathLike[str], band: int) -> Iterator[Raster]:
         crs = ProjCrs(dataset.crs.to_wkt()) if dataset.crs else None
         affine = np.reshape(tuple(dataset.transform)[:6], (2, 3))
         yield Raster(name, crs, dataset.width, dataset.height, affine, read)
+
+
+def write_raster(path: Path, values: Floats, affine: Floats, crs: ProjCrs) -> None:
+    rasterio = require("rasterio", "Writing a raster outside QGIS")
+    height, width = values.shape
+    place = {"crs": crs.crs.to_wkt(), "transform": rasterio.Affine(*affine.ravel())}
+    form = {"dtype": "float32", "nodata": np.nan, "compress": "deflate"}
+    with rasterio.open(path, "w", "GTiff", width, height, 1, **place, **form) as file:
+        file.write(values.astype("float32"), 1)
 
 
 def frame_of(output: OutputTable) -> pandas.DataFrame:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,7 @@ from qgis.core import (
 )
 
 from ..engine.arrays import Floats
-from ..planning.jobs.create_example import Example
+from ..planning.jobs.create_example import Example, free_names
 from ..planning.output_table import OutputTable
 from ..runtime.errors import SpreadwiseError
 from . import styles
@@ -31,11 +30,7 @@ def write_example(example: Example, crs: QgisCrs, folder: Path, outputs: Outputs
         name: ".gpkg" if output.shape else ".csv" for name, output in example.tables.items()
     }
     suffixes.update(dict.fromkeys(example.rasters, ".tif"))
-    for copy in count(1):
-        tag = f"_{copy}" * (copy > 1)
-        files = {name: folder / f"{name.lower()}{tag}{end}" for name, end in suffixes.items()}
-        if not any(path.exists() for path in files.values()):
-            break
+    files = free_names(folder, suffixes)
 
     for name, output in example.tables.items():
         _write_table(replace(output, crs=crs), outputs.draft_of(files[name]))

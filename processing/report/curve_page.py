@@ -39,7 +39,8 @@ def page(curve: Curve, provenance: Provenance) -> str:
         "What more money would buy",
         paragraph(opening, kind="lead"),
         figure(
-            picture(lambda axes: _draw(curve, axes), 3.6), "The best plan found for each budget."
+            picture(lambda axes: draw_curve(curve, axes), 3.6),
+            "The best plan found for each budget.",
         ),
         _table(curve),
         paragraph(_nesting(curve)),
@@ -54,7 +55,7 @@ def page(curve: Curve, provenance: Provenance) -> str:
     )
 
 
-def _draw(curve: Curve, axes: Axes) -> None:
+def draw_curve(curve: Curve, axes: Axes) -> None:
     steps, budgets = curve.steps, [step.budget for step in curve.steps]
     if bounds := [step.certificate.upper_bound for step in steps if step.certificate]:
         axes.plot(budgets, bounds, ":", color=palette.INK, label="Estimated upper bound")

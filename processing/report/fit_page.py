@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 from .. import palette
@@ -59,24 +60,23 @@ def _estimates(fit: Fit) -> Html:
     return table(("Parameter", "Estimate", "Lower 95% limit", "Upper 95% limit"), rows)
 
 
+def draw_calibration(fit: Fit, axes: Axes) -> None:
+    bins = fit.calibration
+    axes.plot([0, 1], [0, 1], "--", color="#666666", label="A perfect model")
+    bars = 2 * bins.error
+    axes.errorbar(bins.predicted, bins.observed, bars, fmt="o", color=palette.PLAN, label="Surveys")
+    axes.set_ylim(-0.05, 1.05)
+    label(axes, "Predicted chance of being occupied next year", "Share that was occupied")
+
+
 def _calibration(fit: Fit) -> Html:
     bins = fit.calibration
-
-    def draw(axes: Axes) -> None:
-        bars = 2 * bins.error
-        axes.plot([0, 1], [0, 1], "--", color="#666666", label="A perfect model")
-        axes.errorbar(
-            bins.predicted, bins.observed, bars, fmt="o", color=palette.PLAN, label="Surveys"
-        )
-        axes.set_ylim(-0.05, 1.05)
-        label(axes, "Predicted chance of being occupied next year", "Share that was occupied")
-
     caption = (
         f"The surveys' {counted(int(bins.count.sum()), 'transition')}, grouped by the predicted "
         "chance. A bar reaches two standard errors up and down. In a good model, nearly every bar "
         "touches the line."
     )
-    return section("Calibration", figure(picture(draw), caption))
+    return section("Calibration", figure(picture(partial(draw_calibration, fit)), caption))
 
 
 def _replay(fit: Fit) -> Html:

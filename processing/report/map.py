@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -27,17 +28,24 @@ _MOST_LABELS = 30
 
 
 def by_urgency(classes: Sequence[tuple[str, Bools]]) -> list[Group]:
-    from matplotlib.colors import LinearSegmentedColormap, to_hex
-
-    ramp = LinearSegmentedColormap.from_list("urgency", palette.URGENCY[:-1])
-    steps = np.linspace(0, 1, len(classes))
-    return [(label, to_hex(ramp(step)), members) for (label, members), step in zip(classes, steps)]
+    # Mixed here, so that a result can be made without Matplotlib.
+    stops = np.array([list(bytes.fromhex(colour[1:])) for colour in palette.URGENCY[:-1]])
+    groups = []
+    for (label, members), step in zip(classes, np.linspace(0, len(stops) - 1, len(classes))):
+        mixed = [round(np.interp(step, range(len(stops)), channel)) for channel in stops.T]
+        groups.append((label, f"#{bytes(mixed).hex()}", members))
+    return groups
 
 
 def parcel_map(study: Study, bought: Sequence[Group]) -> str:
+    left, bottom, right, top = shapely.total_bounds(study.parcels.geometry)
+    height = float(np.clip(7.2 * (top - bottom) / (right - left), 2, 6)) + 1
+    return picture(partial(draw_parcels, study, bought), height, vector=False)
+
+
+def draw_parcels(study: Study, bought: Sequence[Group], axes: Axes) -> None:
     """All parcels, with the `bought` groups on top, and the sites that are occupied now."""
     from matplotlib.collections import PathCollection
-    from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
     geometry = study.parcels.geometry
@@ -47,46 +55,37 @@ def parcel_map(study: Study, bought: Sequence[Group]) -> str:
         ("Cannot be bought", palette.UNAVAILABLE, study.having(Status.EXCLUDED, Status.UNPRICED)),
         ("Already conserved", palette.CONSERVED, study.having(Status.CONSERVED)),
     ]
-
-    def draw(axes: Axes) -> None:
-        keys: list[Patch | Line2D] = []
-        for index, (label, colour, members) in enumerate([*background, *bought]):
+    keys: list[Any] = []
+    for groups, edge, width in ((background, "white", 0.3), (bought, palette.INK, 0.6)):
+        for label, colour, members in groups:
             if members.any():
-                edge, width = (palette.INK, 0.6) if index >= len(background) else ("white", 0.3)
                 outlines = _paths(shapely.simplify(geometry[members], (right - left) / 4000))
-                axes.add_collection(
-                    PathCollection(outlines, facecolor=colour, edgecolor=edge, lw=width)
-                )
-                keys.append(Patch(facecolor=colour, edgecolor=edge, label=label))
-        sites = study.territories.xy[study.territories.occupied].T
-        keys += axes.plot(
-            *sites, "o", ms=2.8, c=palette.INK, mec="white", mew=0.3, label="Occupied now"
-        )
-        chosen = np.flatnonzero(
-            np.any([group[2] for group in bought], axis=0) & (shapely.area(geometry) > 0)
-        )
-        for parcel in chosen if len(chosen) <= _MOST_LABELS else ():
-            x, y = shapely.get_coordinates(shapely.point_on_surface(geometry[parcel]))[0]
-            name = str(study.parcels.ids[parcel])[:12].replace("$", r"\$")
-            box = {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.6}
-            axes.text(x, y, name, size=6, ha="center", va="center", bbox=box)
-        _scale_bar(axes, left, bottom - 0.03 * (top - bottom), right - left)
-        axes.set_aspect("equal")
-        axes.autoscale_view()
-        axes.margins(0.01)
-        axes.set_axis_off()
-        axes.legend(
-            handles=keys,
-            loc="upper center",
-            bbox_to_anchor=(0.5, 0),
-            ncol=3,
-            frameon=False,
-            fontsize=9,
-        )
+                look = {"facecolor": colour, "edgecolor": edge}
+                axes.add_collection(PathCollection(outlines, lw=width, **look))
+                keys.append(Patch(label=label, **look))
+    sites = study.territories.xy[study.territories.occupied].T
+    look = {"c": palette.INK, "mec": "white", "label": "Occupied now"}
+    keys += axes.plot(*sites, "o", ms=2.8, mew=0.3, **look)
+    _label_parcels(study, np.any([members for _, _, members in bought], axis=0), axes)
+    _scale_bar(axes, left, bottom - 0.03 * (top - bottom), right - left)
+    axes.set_aspect("equal")
+    axes.autoscale_view()
+    axes.margins(0.01)
+    axes.set_axis_off()
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+    axes.legend(handles=keys, ncol=3, frameon=False, fontsize=9, **below)
 
-    return picture(
-        draw, float(np.clip(7.2 * (top - bottom) / (right - left), 2, 6)) + 1, vector=False
-    )
+
+def _label_parcels(study: Study, bought: Bools, axes: Axes) -> None:
+    geometry = study.parcels.geometry
+    chosen = np.flatnonzero(bought & (shapely.area(geometry) > 0))
+    if len(chosen) > _MOST_LABELS:
+        return
+    box = {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.6}
+    for parcel in chosen:
+        x, y = shapely.get_coordinates(shapely.point_on_surface(geometry[parcel]))[0]
+        name = str(study.parcels.ids[parcel])[:12].replace("$", r"\$")
+        axes.text(x, y, name, size=6, ha="center", va="center", bbox=box)
 
 
 def _paths(shapes: Shapes) -> list[Path]:

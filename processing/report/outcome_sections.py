@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 #: More scenarios than this are shown in fifths.
 _MOST_LISTED = 12
+_BARS = 45
 _FIFTHS = ("Worst fifth", "Second fifth", "Middle fifth", "Fourth fifth", "Best fifth")
 
 
@@ -70,19 +71,26 @@ def over_the_years(outcome: Outcome, buying_now: Floats | None) -> Html:
     return section("Occupancy over the years", figure(picture(draw), caption))
 
 
+def draw_spread(axes: Axes, plan: Floats, nothing: Floats, what: str) -> None:
+    """How the cascades end, with the plan and without."""
+    low, high = min(plan.min(), nothing.min()), max(plan.max(), nothing.max())
+    if (plan % 1 == 0).all():
+        width = np.ceil((high - low + 1) / _BARS)
+    else:
+        width = (high - low) / _BARS or 1
+    bins = np.arange(low, high + 2 * width, width) - min(width, 1) / 2
+    shares = np.full(len(plan), 100 / len(plan))
+    axes.hist(plan, bins, weights=shares, color=palette.PLAN, alpha=0.8, label="With the plan")
+    outline = {"histtype": "step", "color": "#444444"}
+    axes.hist(nothing, bins, weights=shares, label="Buying nothing", **outline)
+    label(axes, what, "Futures (%)")
+
+
 def spread(outcome: Outcome) -> Html:
     plan, nothing = outcome.final[:2]
 
     def draw(axes: Axes) -> None:
-        low, high = outcome.final[:2].min(), outcome.final[:2].max()
-        width = np.ceil((high - low + 1) / 45) if (plan % 1 == 0).all() else (high - low) / 45 or 1
-        bins = np.arange(low, high + 2 * width, width) - min(width, 1) / 2
-        shares = np.full(len(plan), 100 / len(plan))
-        axes.hist(plan, bins, weights=shares, color=palette.PLAN, alpha=0.8, label="With the plan")
-        axes.hist(
-            nothing, bins, weights=shares, histtype="step", color="#444444", label="Buying nothing"
-        )
-        label(axes, "Occupied territories at the horizon", "Futures (%)")
+        draw_spread(axes, plan, nothing, "Occupied territories at the horizon")
 
     low, high = np.percentile(plan, BAND)
     text = (

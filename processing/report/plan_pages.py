@@ -15,6 +15,7 @@ from ..planning.gap_messages import gap_in_words
 from ..planning.jobs.schedule_purchases import Schedule
 from ..planning.jobs.select_parcels import Recommendation
 from ..planning.outcome import Outcome
+from ..planning.scores import Scores
 from ..tables.wording import amount, counted
 from . import outcome_sections as sections
 from . import parcel_table
@@ -34,15 +35,11 @@ def recommendation(found: Recommendation, provenance: Provenance) -> str:
     opening = f"Buy {_purchase(outcome)}, out of a budget of {amount(found.budget)}."
     if not outcome.bought.any():
         opening = f"This search found nothing to buy for a budget of {amount(found.budget)}."
-    groups = _groups(outcome)
-    if scores:
-        stones = groups[0][2] & scores.stepping_stone
-        groups.append(("Buy: a stepping stone", palette.STEPPING_STONE, stones))
     parcels = parcel_table.scored(outcome, scores) if scores else parcel_table.plain(outcome)
     return document(
         "Which parcels to protect",
         sections.answer(outcome, opening, gap_in_words(found.certificate)),
-        *_outlook(outcome, groups),
+        *_outlook(outcome, plan_groups(outcome, scores)),
         _comparison(found),
         section("The parcels to buy", parcels),
         warnings_section(outcome.warnings),
@@ -55,7 +52,7 @@ def evaluation(outcome: Outcome, provenance: Provenance) -> str:
     return document(
         "What this plan brings",
         sections.answer(outcome, f"The plan buys {_purchase(outcome)}."),
-        *_outlook(outcome, _groups(outcome)),
+        *_outlook(outcome, plan_groups(outcome)),
         section("The parcels of the plan", parcel_table.plain(outcome)),
         warnings_section(outcome.warnings),
         provenance.section(),
@@ -70,12 +67,6 @@ def schedule(found: Schedule, provenance: Provenance) -> str:
         f"Buy {counted(np.count_nonzero(year[chosen] == 0), 'parcel')} now, of a plan of "
         f"{_purchase(outcome)}. The last is due in year {year[chosen].max()}."
     )
-    groups = by_urgency(
-        [
-            (_years(first, after), outcome.bought & (year >= first) & (year < after))
-            for first, after in zip(palette.YEAR_CLASSES, (*palette.YEAR_CLASSES[1:], np.inf))
-        ]
-    )
     order = chosen[np.argsort(year[chosen], kind="stable")]
     parcels = parcel_table.parcel_table(
         outcome.study, order, {"Buy in year": lambda p: str(year[p])}
@@ -83,7 +74,7 @@ def schedule(found: Schedule, provenance: Provenance) -> str:
     return document(
         "When to buy",
         sections.answer(outcome, opening, found.summary()),
-        *_outlook(outcome, groups, found.buying_now),
+        *_outlook(outcome, schedule_groups(found), found.buying_now),
         _spending(found),
         section("The parcels, in order", parcels),
         warnings_section(outcome.warnings),
@@ -102,12 +93,22 @@ def _purchase(outcome: Outcome) -> str:
     return f"{counted(int(outcome.bought.sum()), 'parcel')} for {amount(outcome.cost)}"
 
 
-def _groups(outcome: Outcome) -> list[Group]:
+def plan_groups(outcome: Outcome, scores: Scores | None = None) -> list[Group]:
     required = outcome.study.having(Status.REQUIRED)
-    return [
-        ("Buy", palette.BUY, outcome.bought & ~required),
-        ("Buy: required", palette.REQUIRED, required),
-    ]
+    chosen = outcome.bought & ~required
+    groups = [("Buy", palette.BUY, chosen), ("Buy: required", palette.REQUIRED, required)]
+    if scores:
+        stones = chosen & scores.stepping_stone
+        groups.append(("Buy: a stepping stone", palette.STEPPING_STONE, stones))
+    return groups
+
+
+def schedule_groups(found: Schedule) -> list[Group]:
+    classes, year = [], found.buy_year
+    for first, after in zip(palette.YEAR_CLASSES, (*palette.YEAR_CLASSES[1:], np.inf)):
+        members = found.outcome.bought & (year >= first) & (year < after)
+        classes.append((_years(first, after), members))
+    return by_urgency(classes)
 
 
 def _outlook(outcome: Outcome, groups: list[Group], buying_now: Floats | None = None) -> list[Html]:

@@ -175,6 +175,7 @@ def test_outputs_arrive_named_and_styled(estate, algorithm, output, name, legend
     (layer,) = QgsProject.instance().mapLayersByName(name)
     rules = {rule.label(): rule for rule in layer.renderer().rootRule().children()}
     assert list(layer.getFeatures(rules[legend].filterExpression()))
+    assert any(field.alias() for field in layer.fields())
     assert layer.temporalProperties().isActive() == (output == "YEARLY_OCCUPANCY")
     QgsProject.instance().clear()
 

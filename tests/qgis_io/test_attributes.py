@@ -91,7 +91,7 @@ def test_all_problems_are_reported_at_once_before_any_work(estate):
         "'perhaps'",
         "both conserved and excluded",
         "no field 'absent'",
-        "Alpha, a probability, is 1.5",
+        "'alpha' is 1.5",
         "folder does not exist",
     ):
         assert part in message

@@ -18,7 +18,7 @@ from support.old_packages import old_package
 pytestmark = pytest.mark.usefixtures("qgis")
 
 API_SCRIPT = """
-import json, sys, geopandas, spreadwise
+import importlib.resources, json, sys, geopandas, spreadwise
 raster, parcels, sites = sys.argv[1], *map(geopandas.read_file, sys.argv[2:])
 territories = spreadwise.derive_territories(raster, parcels, sites, territory_area=20)
 species = spreadwise.Species(15, 600, 0.3, 0.003, 0.1)
@@ -27,6 +27,8 @@ result = spreadwise.select_parcels(
     parcels.to_crs(4326), territories, 3.6e6,
     conserved_field="conserved", species=species, search=search
 )
+assert importlib.resources.files(spreadwise).joinpath("py.typed").is_file()
+assert "Buy 3 parcels" in result.report()
 assert "qgis" not in sys.modules and "site-packages" in spreadwise.__file__
 print(json.dumps(list(result.plan["name"])))
 """
@@ -132,7 +134,7 @@ def test_the_python_api_from_a_wheel_and_from_git(estate):
     files = estate.raster(), estate.save(estate.parcels), estate.save(estate.sites)
     for source in (*estate.folder.glob("*.whl"), f"git+file://{estate.folder / 'clone'}"):
         call(pip, "uninstall", "--yes", "spreadwise")
-        call(pip, "install", "--no-compile", source)
+        call(pip, "install", "--no-compile", source, "matplotlib")
         assert json.loads(call(home / "bin" / "python", "-I", "-c", API_SCRIPT, *files)) == BEST
 
 

@@ -41,7 +41,7 @@ def fit(territories, table, radius=0, scenarios=False):
     return fit_model(
         layer_of(territories, "territories"),
         None,
-        table_of(table, "surveys"),
+        table_of(table, "surveys", Monitor()),
         SurveyFields("site", "year", "presence"),
         Species(foraging_radius=radius),
         scenarios,

@@ -11,6 +11,8 @@ from .exact.decomposition import Work
 
 
 class Method(IntEnum):
+    """SAA finds the best plans and proves how good they are. The greedy methods prove nothing."""
+
     SAA = 0
     GREEDY_PER_COST = 1
     GREEDY = 2
@@ -18,6 +20,8 @@ class Method(IntEnum):
 
 
 class Effort(IntEnum):
+    """More effort gives a slightly better plan, and a much tighter proof."""
+
     QUICK = 0
     STANDARD = 1
     THOROUGH = 2
@@ -25,7 +29,14 @@ class Effort(IntEnum):
 
 @dataclass(frozen=True)
 class Search:
-    """How to look for the best plan. Counts that are None follow from the `effort`."""
+    """How to look for the best plan. Counts that are None follow from the `effort`.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> spreadwise.Search(effort=spreadwise.Effort.QUICK, time_limit=60).method.name
+    'SAA'
+    """
 
     method: Method = Method.SAA
     effort: Effort = Effort.STANDARD

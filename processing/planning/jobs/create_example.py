@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -46,9 +48,19 @@ def make_example(monitor: Monitor) -> Example:
     )
 
 
+def free_names(folder: Path, suffixes: dict[str, str]) -> dict[str, Path]:
+    """A file for each name. All get a number if one of them exists already."""
+    for copy in count(1):
+        tag = f"_{copy}" if copy > 1 else ""
+        files = {name: folder / f"{name.lower()}{tag}{end}" for name, end in suffixes.items()}
+        if not any(path.exists() for path in files.values()):
+            break
+    return files
+
+
 def landscape_tables(land: Synthetic) -> dict[str, OutputTable]:
-    def numbered(count: int) -> Column:
-        return Column(int, np.arange(1, count + 1))
+    def numbered(size: int) -> Column:
+        return Column(int, np.arange(1, size + 1))
 
     points = shapely.points(land.territories)
     parcels = {

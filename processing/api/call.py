@@ -1,0 +1,132 @@
+"""One call of a public function: its arguments, as the jobs want them."""
+
+from __future__ import annotations
+
+import os
+from contextlib import ExitStack
+from dataclasses import fields
+from enum import Enum
+from types import TracebackType
+from typing import Any
+
+from pandas import DataFrame
+
+from ..engine.model.species import PARAMETERS, Species
+from ..engine.search.effort import Search
+from ..landscape.habitat.packer import Habitat
+from ..landscape.layer import Layer
+from ..landscape.raster import Raster
+from ..landscape.status import ParcelFields
+from ..landscape.territories import TerritoryFields
+from ..planning.inputs import Inputs
+from ..report.provenance import Provenance
+from ..runtime.monitor import Monitor
+from ..tables.problems import InputProblems
+from ..tables.table import Table
+from ..tables.wording import counted
+from .frames import layer_of, open_raster, records_of, table_of
+from .listener import LogListener
+
+
+class Call:
+    """An argument that the function does not have reads as None."""
+
+    def __init__(self, function: str, arguments: dict[str, Any]) -> None:
+        self._function, self._arguments = function, dict(arguments)
+        self._listener, self._cleanup = LogListener(arguments.get("progress", False)), ExitStack()
+        self.monitor, self.problems = Monitor(self._listener), InputProblems()
+        self.species: Species = self._of_type("species", Species)
+        self.search: Search = self._of_type("search", Search)
+        if "territories" in arguments and arguments.get("occupied", False) is None:
+            self._arguments["occupied_field"] = arguments["occupied_field"] or "occupied"
+
+    def __enter__(self) -> Call:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: object, trace: TracebackType | None
+    ) -> None:
+        if kind is None:
+            self._listener.progress(1.0)
+        self._listener.close()
+        self._cleanup.close()
+
+    def layer(self, name: str) -> Layer:
+        return layer_of(self._arguments[name], name)
+
+    def optional_layer(self, name: str) -> Layer | None:
+        return self.layer(name) if self._given(name) else None
+
+    def records(self, name: str) -> Layer | None:
+        return records_of(self._arguments[name], name, self.monitor) if self._given(name) else None
+
+    def table(self, name: str) -> Table:
+        return table_of(self._arguments[name], name, self.monitor)
+
+    def optional_table(self, name: str) -> Table | None:
+        return self.table(name) if self._given(name) else None
+
+    def raster(self, name: str, band: int = 1) -> Raster:
+        return self._cleanup.enter_context(open_raster(self._arguments[name], band))
+
+    def habitat(self) -> Habitat:
+        given = self._arguments
+        raster = self.raster("suitability", given["band"])
+        return Habitat(raster, given["threshold"], given["territory_area"])
+
+    def plan(self) -> tuple[Layer | None, str | None]:
+        """The plan as a layer, or as a field of the parcels."""
+        plan = self._arguments["plan"]
+        return (None, plan) if isinstance(plan, str) else (self.optional_layer("plan"), None)
+
+    def inputs(self) -> Inputs:
+        def names(*roles: str) -> list[str | None]:
+            return [self._arguments.get(f"{role}_field") for role in roles]
+
+        return Inputs(
+            self.layer("parcels"),
+            ParcelFields(*names("cost", "id", "conserved", "required", "excluded", "status")),
+            self.habitat() if "suitability" in self._arguments else self.layer("territories"),
+            TerritoryFields(*names("occupied", "territory_id", "weight", "extinction")),
+            self.records("occupied"),
+            self.species,
+            self.optional_table("links"),
+            self.optional_table("scenarios"),
+        )
+
+    def provenance(self) -> Provenance:
+        """The settings that the finished job has used."""
+        values = {}
+        for name, value in self._arguments.items():
+            if name in ("species", "search"):
+                group = getattr(self, name)
+                values.update({one.name: getattr(group, one.name) for one in fields(group)})
+            elif name != "progress":
+                values[name] = value
+        rows = [
+            (_label(name), name, _in_words(value))
+            for name, value in values.items()
+            if value is not None and name not in self.monitor.unused
+        ]
+        return Provenance(f"spreadwise.{self._function}", rows, {})
+
+    def _given(self, name: str) -> bool:
+        return self._arguments.get(name) is not None
+
+    def _of_type(self, name: str, kind: type) -> Any:
+        value = self._arguments.get(name)
+        if value is not None and not isinstance(value, kind):
+            raise TypeError(f"{name} must be a spreadwise.{kind.__name__}, not {value!r}.")
+        return value or kind()
+
+
+def _label(name: str) -> str:
+    return PARAMETERS[name].label if name in PARAMETERS else name.replace("_", " ").capitalize()
+
+
+def _in_words(value: Any) -> str:
+    if isinstance(value, DataFrame):
+        return f"a {type(value).__name__} of {counted(len(value), 'row')}"
+    if isinstance(value, Enum):
+        return value.name
+    return os.fspath(value) if isinstance(value, os.PathLike) else str(value)

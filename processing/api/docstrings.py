@@ -1,0 +1,96 @@
+"""What each argument means. The public functions share them, so each is described once."""
+
+from __future__ import annotations
+
+import inspect
+import textwrap
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ..engine.model.species import PARAMETERS
+
+Documented = TypeVar("Documented", bound=Callable[..., Any])
+
+_ARGUMENTS = {
+    "suitability": "The path of a habitat suitability raster, in any CRS and on any scale.",
+    "band": "The raster's band that holds the suitability, counted from 1.",
+    "threshold": "Cells with this value or a higher one are habitat.",
+    "territory_area": "The hectares of suitable land that one breeding pair or group needs.",
+    "footprints": "Whether to return the land of each territory instead of a point.",
+    "parcels": "Polygons of the land that is protected, or that could be.",
+    "territories": "Points or polygons: all places where the species could live.",
+    "occupied": "Where the species lives now: points, or a table with a latitude and a longitude.",
+    "budget": "The most that may be spent, in the currency of the costs.",
+    "budgets": "The budgets to compare, in the currency of the costs.",
+    "nested": "Whether each plan must contain the plan of the next smaller budget.",
+    "plan": "The chosen parcels or a point in each, or the name of a yes-or-no field of the "
+    "parcels. None buys only the required parcels.",
+    "cost_field": "The field of the parcels with the price of the whole parcel.",
+    "id_field": "The field that tells the parcels apart. Without it, a field fid is used, or the "
+    "parcels are numbered from 1.",
+    "conserved_field": "The yes-or-no field of the parcels that are protected already.",
+    "required_field": "The yes-or-no field of the parcels that must be bought.",
+    "excluded_field": "The yes-or-no field of the parcels that cannot be bought.",
+    "status_field": "The field of the parcels with a Marxan or CLUZ status.",
+    "occupied_field": 'The yes-or-no field of the occupied territories. It is "occupied" unless '
+    "occupied sites are given.",
+    "territory_id_field": "The field with the IDs that links and surveys refer to. It is "
+    '"territory_id" if that exists. Otherwise the territories are numbered from 1.',
+    "weight_field": "The field that says how much each occupied territory counts.",
+    "extinction_field": "The field with a territory's own yearly extinction probability.",
+    "links": "A table of from_id, to_id, and a yearly probability or a distance in metres.",
+    "scenarios": "A table with a weight and some parameters of the species in each row. Each "
+    "simulated future draws one row.",
+    "species": "The population model and the horizon. The default is the woodpecker's.",
+    "search": "How to look for the best plan. The default is SAA at standard effort.",
+    "scores": "Whether to work out what each parcel is worth, which takes longer.",
+    "test_cascades": "The number of simulated futures that the results come from.",
+    "tolerance": "The percentage of the territories that waiting may lose in any year.",
+    "yearly_budget": "The money that arrives each year. With it, parcels are bought as soon as "
+    "the money allows.",
+    "discount_rate": "What money earns while it waits, in percent a year.",
+    "last_year_only": "Whether the loss counts in the last year only.",
+    "resistance": "The path of a raster of how hard land is to cross. Open ground is 1, and no "
+    "data is a barrier.",
+    "surveys": "A table with a row for each survey, or with a column for each year. None if the "
+    "surveys are fields of the territories.",
+    "site_field": 'The field of the surveys with the territory\'s ID, if it is not "site".',
+    "year_field": 'The field of the surveys with the year or the date, if it is not "year".',
+    "presence_field": 'The field that says whether the species was found, if it is not "presence".',
+    "edges": "A table of from_id, to_id and probability, with action_id for an edge to be bought.",
+    "actions": "A table of action_id and cost, with a node_id and its kind (node or source).",
+    "nodes": "A table of node_id, reward and source.",
+    "folder": "Where to write the two rasters. The default is a new temporary folder.",
+    "progress": "True draws a progress bar. A function is called with the share of the work that "
+    "is done and the name of the stage.",
+    "method": "The search method.",
+    "effort": "How much work to do. It sets all the counts that are left as None.",
+    "training_cascades": "The number of simulated futures in each sample that is solved.",
+    "replicates": "The number of independent samples that are solved.",
+    "validation_cascades": "The number of fresh futures on which their plans are compared.",
+    "time_limit": "The seconds after which to stop with the best plan so far.",
+    "threads": "The number of threads. The plan is the same with any number.",
+    "solver": "PuLP's name for the solver of the single MIP.",
+    "scheduler": "The address of a Dask scheduler that solves the replicates.",
+    "executor": "An executor that solves the replicates.",
+    **{
+        name: f"{one.label}{f' ({one.unit})' if one.unit else ''}. {one.help}"
+        for name, one in PARAMETERS.items()
+    },
+}
+
+
+def with_parameters(function: Documented) -> Documented:
+    """Add the section "Parameters" to a docstring, before its first other section."""
+    lines = ["Parameters", "----------"]
+    for name, parameter in inspect.signature(function).parameters.items():
+        default = "" if parameter.default is parameter.empty else f", default {parameter.default!r}"
+        lines.append(f"{name} : {parameter.annotation}{default}")
+        lines += textwrap.wrap(
+            _ARGUMENTS[name], 88, initial_indent="    ", subsequent_indent="    "
+        )
+    paragraphs = (inspect.getdoc(function) or "").split("\n\n")
+    first = next((i for i, text in enumerate(paragraphs) if "\n---" in text), len(paragraphs))
+    paragraphs.insert(first, "\n".join(lines))
+    function.__doc__ = "\n\n".join(paragraphs)
+    return function

@@ -1,0 +1,387 @@
+"""The public functions that find, score and schedule plans.
+
+Their arguments are named after the parameters of the algorithms.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from geopandas import GeoDataFrame
+
+from .. import defaults
+from ..engine.model.species import Species
+from ..engine.search.effort import Search
+from ..planning.jobs import budget_curve as curve_job
+from ..planning.jobs import evaluate_plan as evaluation_job
+from ..planning.jobs import optimize_network as network_job
+from ..planning.jobs import schedule_purchases as schedule_job
+from ..planning.jobs import select_parcels as selection_job
+from ..planning.outcome import Outcome
+from ..planning.schedule_search import ScheduleTerms
+from ..report import curve_page, plan_pages
+from ..report.map import Group, draw_parcels
+from ..report.outcome_sections import draw_spread
+from ..tables.budgets import parse_budgets
+from .call import Call
+from .docstrings import with_parameters
+from .frames import FilePath, TableLike, frame_of
+from .listener import Progress
+from .results import BudgetCurve, Result, Schedule, Views
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@with_parameters
+def plan_from_raster(
+    suitability: FilePath,
+    parcels: GeoDataFrame,
+    occupied: TableLike,
+    budget: float,
+    *,
+    band: int = 1,
+    threshold: float = defaults.THRESHOLD,
+    territory_area: float = defaults.TERRITORY_AREA,
+    cost_field: str = "cost",
+    id_field: str | None = None,
+    conserved_field: str | None = None,
+    required_field: str | None = None,
+    excluded_field: str | None = None,
+    status_field: str | None = None,
+    links: TableLike | None = None,
+    scenarios: TableLike | None = None,
+    species: Species | None = None,
+    search: Search | None = None,
+    scores: bool = False,
+    progress: Progress = False,
+) -> Result:
+    """Derive territories from a suitability raster, and find the best parcels within a budget.
+
+    Returns
+    -------
+    Result
+        The parcels to buy, what they bring, and how close to the best plan that is.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> example = spreadwise.create_example()
+    >>> result = spreadwise.plan_from_raster(
+    ...     example.suitability,
+    ...     example.parcels,
+    ...     example.occupied,
+    ...     example.budget,
+    ...     conserved_field="conserved",
+    ...     species=spreadwise.Species(horizon=10),
+    ...     search=spreadwise.Search(effort=spreadwise.Effort.QUICK),
+    ... )
+    >>> result.cost <= example.budget and result.expected > result.baseline
+    True
+    """
+    with Call("plan_from_raster", locals()) as call:
+        return _select(call, budget, scores)
+
+
+@with_parameters
+def select_parcels(
+    parcels: GeoDataFrame,
+    territories: GeoDataFrame,
+    budget: float,
+    *,
+    occupied: TableLike | None = None,
+    cost_field: str = "cost",
+    id_field: str | None = None,
+    conserved_field: str | None = None,
+    required_field: str | None = None,
+    excluded_field: str | None = None,
+    status_field: str | None = None,
+    occupied_field: str | None = None,
+    territory_id_field: str | None = None,
+    weight_field: str | None = None,
+    extinction_field: str | None = None,
+    links: TableLike | None = None,
+    scenarios: TableLike | None = None,
+    species: Species | None = None,
+    search: Search | None = None,
+    scores: bool = False,
+    progress: Progress = False,
+) -> Result:
+    """Find the best parcels within a budget, for territories that you already have.
+
+    Returns
+    -------
+    Result
+        The parcels to buy, what they bring, and how close to the best plan that is.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> example = spreadwise.create_example()
+    >>> result = spreadwise.select_parcels(
+    ...     example.parcels,
+    ...     example.territories,
+    ...     example.budget,
+    ...     conserved_field="conserved",
+    ...     species=spreadwise.Species(horizon=10),
+    ...     search=spreadwise.Search(effort=spreadwise.Effort.QUICK),
+    ... )
+    >>> list(result.plan.columns)
+    ['parcel_id', 'cost', 'conserved', 'geometry']
+    """
+    with Call("select_parcels", locals()) as call:
+        return _select(call, budget, scores)
+
+
+@with_parameters
+def evaluate_plan(
+    parcels: GeoDataFrame,
+    territories: GeoDataFrame,
+    plan: GeoDataFrame | str | None,
+    *,
+    occupied: TableLike | None = None,
+    cost_field: str = "cost",
+    id_field: str | None = None,
+    conserved_field: str | None = None,
+    required_field: str | None = None,
+    excluded_field: str | None = None,
+    status_field: str | None = None,
+    occupied_field: str | None = None,
+    territory_id_field: str | None = None,
+    weight_field: str | None = None,
+    extinction_field: str | None = None,
+    links: TableLike | None = None,
+    scenarios: TableLike | None = None,
+    species: Species | None = None,
+    test_cascades: int = defaults.TEST_CASCADES,
+    progress: Progress = False,
+) -> Result:
+    """Simulate any plan. With the same seed, every plan meets the same luck.
+
+    Returns
+    -------
+    Result
+        What the plan brings. It has no bound and no gap.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> example = spreadwise.create_example()
+    >>> result = spreadwise.evaluate_plan(
+    ...     example.parcels,
+    ...     example.territories,
+    ...     example.parcels.query("conserved == 0").nsmallest(5, "cost"),
+    ...     conserved_field="conserved",
+    ...     species=spreadwise.Species(horizon=10),
+    ... )
+    >>> result.count
+    5
+    """
+    with Call("evaluate_plan", locals()) as call:
+        inputs, (layer, field) = call.inputs(), call.plan()
+        outcome = evaluation_job.evaluate_plan(
+            inputs, layer, field, test_cascades, call.problems, call.monitor
+        )
+    page = partial(plan_pages.evaluation, outcome, call.provenance())
+    result = Result(**_contents(outcome, outcome.numbers()))
+    return result.with_views(_views(outcome, plan_pages.plan_groups(outcome), page))
+
+
+@with_parameters
+def budget_curve(
+    parcels: GeoDataFrame,
+    territories: GeoDataFrame,
+    budgets: Sequence[float],
+    *,
+    nested: bool = False,
+    occupied: TableLike | None = None,
+    cost_field: str = "cost",
+    id_field: str | None = None,
+    conserved_field: str | None = None,
+    required_field: str | None = None,
+    excluded_field: str | None = None,
+    status_field: str | None = None,
+    occupied_field: str | None = None,
+    territory_id_field: str | None = None,
+    weight_field: str | None = None,
+    extinction_field: str | None = None,
+    links: TableLike | None = None,
+    scenarios: TableLike | None = None,
+    species: Species | None = None,
+    search: Search | None = None,
+    progress: Progress = False,
+) -> BudgetCurve:
+    """Find the best plan for each of several budgets, to show what more money would buy.
+
+    Returns
+    -------
+    BudgetCurve
+        A table with a row for each budget, and the parcels that each budget buys.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> example = spreadwise.create_example()
+    >>> result = spreadwise.budget_curve(
+    ...     example.parcels,
+    ...     example.territories,
+    ...     [20e6, 40e6],
+    ...     conserved_field="conserved",
+    ...     species=spreadwise.Species(horizon=10),
+    ...     search=spreadwise.Search(effort=spreadwise.Effort.QUICK),
+    ... )
+    >>> result.curve["expected"].is_monotonic_increasing
+    True
+    """
+    with Call("budget_curve", locals()) as call:
+        limits = parse_budgets(budgets, call.problems) if isinstance(budgets, str) else budgets
+        curve = curve_job.budget_curve(
+            call.inputs(),
+            list(map(float, limits)),
+            nested,
+            call.search,
+            call.problems,
+            call.monitor,
+        )
+    result = BudgetCurve(
+        frame_of(curve.curve_table()), frame_of(curve.plan_table()), curve.warnings
+    )
+    page = partial(curve_page.page, curve, call.provenance())
+    return result.with_views(Views(partial(curve_page.draw_curve, curve), page))
+
+
+@with_parameters
+def schedule_purchases(
+    parcels: GeoDataFrame,
+    territories: GeoDataFrame,
+    plan: GeoDataFrame | str | None,
+    *,
+    tolerance: float = defaults.TOLERANCE,
+    yearly_budget: float | None = None,
+    discount_rate: float = defaults.DISCOUNT_RATE,
+    last_year_only: bool = False,
+    occupied: TableLike | None = None,
+    cost_field: str = "cost",
+    id_field: str | None = None,
+    conserved_field: str | None = None,
+    required_field: str | None = None,
+    excluded_field: str | None = None,
+    status_field: str | None = None,
+    occupied_field: str | None = None,
+    territory_id_field: str | None = None,
+    weight_field: str | None = None,
+    extinction_field: str | None = None,
+    links: TableLike | None = None,
+    scenarios: TableLike | None = None,
+    species: Species | None = None,
+    test_cascades: int = defaults.TEST_CASCADES,
+    progress: Progress = False,
+) -> Schedule:
+    """Give each parcel of a plan a year of purchase, and say what the waiting saves.
+
+    Returns
+    -------
+    Schedule
+        The plan with the field buy_year, the spending by year, and what the waiting loses.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> example = spreadwise.create_example()
+    >>> result = spreadwise.schedule_purchases(
+    ...     example.parcels,
+    ...     example.territories,
+    ...     example.parcels.nlargest(5, "cost"),
+    ...     tolerance=2,
+    ...     conserved_field="conserved",
+    ...     species=spreadwise.Species(horizon=10),
+    ... )
+    >>> result.loss <= 2 and result.saving > 0
+    True
+    """
+    with Call("schedule_purchases", locals()) as call:
+        inputs, (layer, field) = call.inputs(), call.plan()
+        terms = ScheduleTerms(tolerance, yearly_budget, discount_rate, last_year_only)
+        found = schedule_job.schedule_purchases(
+            inputs, layer, field, terms, test_cascades, call.problems, call.monitor
+        )
+    contents = _contents(found.outcome, found.numbers())
+    contents.update(
+        plan=frame_of(found.plan_table()), trajectory=frame_of(found.trajectory_table())
+    )
+    result = Schedule(**contents, spending=frame_of(found.spending_table()))
+    page = partial(plan_pages.schedule, found, call.provenance())
+    return result.with_views(_views(found.outcome, plan_pages.schedule_groups(found), page))
+
+
+@with_parameters
+def optimize_network(
+    edges: TableLike,
+    actions: TableLike,
+    budget: float,
+    *,
+    nodes: TableLike | None = None,
+    search: Search | None = None,
+    seed: int = Species.seed,
+    progress: Progress = False,
+) -> Result:
+    """Find the actions within a budget that let something spread furthest in any network.
+
+    Returns
+    -------
+    Result
+        The actions to buy and their expected reward. It has no report.
+
+    Examples
+    --------
+    >>> import pandas, spreadwise
+    >>> edges = pandas.DataFrame({"from_id": ["a", "b"], "to_id": ["b", "c"], "probability": 1})
+    >>> actions = pandas.DataFrame(
+    ...     {"action_id": ["x", "y"], "cost": 1, "node_id": ["a", "b"], "kind": "source"}
+    ... )
+    >>> spreadwise.optimize_network(edges, actions, budget=1)
+    <Result: count=1, cost=1, expected=3.0, baseline=0.0, gap_limit=0.0%, warnings=0>
+    """
+    with Call("optimize_network", locals()) as call:
+        tables = call.table("edges"), call.table("actions"), call.optional_table("nodes")
+        found = network_job.optimize_network(
+            *tables, budget, call.search, seed, call.problems, call.monitor
+        )
+
+    def draw(axes: Axes) -> None:
+        draw_spread(axes, found.rewards, found.baseline, "Reward")
+
+    plan, warnings = frame_of(found.plan_table()), call.monitor.warnings
+    return Result(plan, warnings=warnings, **_lowered(found.numbers())).with_views(Views(draw))
+
+
+def _select(call: Call, budget: float, scored: bool) -> Result:
+    found = selection_job.select_parcels(
+        call.inputs(), budget, call.search, scored, call.problems, call.monitor
+    )
+    scores = frame_of(found.scores.table()) if found.scores else None
+    result = Result(**_contents(found.outcome, found.numbers()), parcel_scores=scores)
+    page = partial(plan_pages.recommendation, found, call.provenance())
+    groups = plan_pages.plan_groups(found.outcome, found.scores)
+    return result.with_views(_views(found.outcome, groups, page))
+
+
+def _contents(outcome: Outcome, numbers: dict[str, float | None]) -> dict[str, Any]:
+    return {
+        "plan": frame_of(outcome.plan_table()),
+        "warnings": outcome.warnings,
+        "occupancy": frame_of(outcome.occupancy_table()),
+        "trajectory": frame_of(outcome.trajectory_table()),
+        **_lowered(numbers),
+    }
+
+
+def _views(outcome: Outcome, groups: list[Group], page: Callable[[], str]) -> Views:
+    draw = partial(draw_parcels, outcome.study, groups)
+    return Views(draw, page, lambda: frame_of(outcome.yearly_table()))
+
+
+def _lowered(numbers: dict[str, float | None]) -> dict[str, Any]:
+    return {name.lower(): value for name, value in numbers.items()}

@@ -1,0 +1,186 @@
+"""The public functions that prepare the inputs of a plan."""
+
+from __future__ import annotations
+
+import tempfile
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from geopandas import GeoDataFrame
+from pandas import DataFrame
+
+from .. import defaults
+from ..engine.model.species import FITTED, Species
+from ..landscape.synthetic import EPSG
+from ..planning.fitting.layout import SurveyFields
+from ..planning.jobs import colonization_links as links_job
+from ..planning.jobs import create_example as example_job
+from ..planning.jobs import derive_territories as territories_job
+from ..planning.jobs import fit_model as fit_job
+from ..report import fit_page
+from ..runtime.monitor import Monitor
+from .call import Call
+from .docstrings import with_parameters
+from .frames import FilePath, ProjCrs, TableLike, frame_of, write_raster
+from .listener import Progress
+from .results import Example, Fit, Views
+
+
+@with_parameters
+def create_example(folder: FilePath | None = None) -> Example:
+    """Invent a small landscape to try everything on. Files that exist already are left alone.
+
+    Returns
+    -------
+    Example
+        A population in a small reserve, a large empty reserve, and priced parcels between them.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> example = spreadwise.create_example()
+    >>> len(example.parcels), len(example.occupied)
+    (89, 13)
+    """
+    place = Path(tempfile.mkdtemp(prefix="spreadwise_example_") if folder is None else folder)
+    place.mkdir(parents=True, exist_ok=True)
+    example, crs = example_job.make_example(Monitor()), ProjCrs(EPSG)
+    files = example_job.free_names(place, dict.fromkeys(example.rasters, ".tif"))
+    for name, values in example.rasters.items():
+        write_raster(files[name], values, example.affine, crs)
+    frames = {name: frame_of(replace(one, crs=crs)) for name, one in example.tables.items()}
+    parts = {name.lower(): part for name, part in {**files, **frames}.items()}
+    return Example(**parts, budget=example_job.BUDGET)
+
+
+@with_parameters
+def derive_territories(
+    suitability: FilePath,
+    parcels: GeoDataFrame | None = None,
+    occupied: TableLike | None = None,
+    *,
+    band: int = 1,
+    threshold: float = defaults.THRESHOLD,
+    territory_area: float = defaults.TERRITORY_AREA,
+    id_field: str | None = None,
+    footprints: bool = False,
+    progress: Progress = False,
+) -> GeoDataFrame:
+    """Divide suitable land into compact territories. With parcels, each lies inside one parcel.
+
+    Returns
+    -------
+    GeoDataFrame
+        A point or a polygon for each territory, with the fields territory_id, parcel_id, occupied
+        and suitability.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> example = spreadwise.create_example()
+    >>> territories = spreadwise.derive_territories(
+    ...     example.suitability, example.parcels, example.occupied
+    ... )
+    >>> int(territories["occupied"].sum())
+    13
+    """
+    with Call("derive_territories", locals()) as call:
+        tables = territories_job.derive_territories(
+            call.habitat(),
+            call.optional_layer("parcels"),
+            id_field,
+            call.records("occupied"),
+            footprints,
+            call.problems,
+            call.monitor,
+        )
+    return frame_of(tables.points if tables.footprints is None else tables.footprints)
+
+
+@with_parameters
+def colonization_links(
+    territories: GeoDataFrame,
+    *,
+    resistance: FilePath | None = None,
+    territory_id_field: str | None = None,
+    species: Species | None = None,
+    progress: Progress = False,
+) -> GeoDataFrame:
+    """Work out the yearly chance that each territory colonizes each other one.
+
+    Of the species, only the foraging radius, alpha and gamma are used.
+
+    Returns
+    -------
+    GeoDataFrame
+        A line for each direction of each link, with the fields from_id, to_id, distance and
+        probability. The planning functions take it as `links`.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> example = spreadwise.create_example()
+    >>> links = spreadwise.colonization_links(
+    ...     example.territories.head(20), resistance=example.resistance
+    ... )
+    >>> list(links.columns)
+    ['from_id', 'to_id', 'distance', 'probability', 'geometry']
+    """
+    with Call("colonization_links", locals()) as call:
+        links = links_job.colonization_links(
+            call.layer("territories"),
+            territory_id_field,
+            call.species,
+            None if resistance is None else call.raster("resistance"),
+            call.problems,
+            call.monitor,
+        )
+    return frame_of(links)
+
+
+@with_parameters
+def fit_model(
+    territories: GeoDataFrame,
+    surveys: TableLike | None = None,
+    *,
+    site_field: str | None = None,
+    year_field: str | None = None,
+    presence_field: str | None = None,
+    territory_id_field: str | None = None,
+    foraging_radius: float = Species.foraging_radius,
+    seed: int = Species.seed,
+    progress: Progress = False,
+) -> Fit:
+    """Estimate alpha, gamma and extinction from yearly surveys, for a given foraging radius.
+
+    Returns
+    -------
+    Fit
+        The estimates with their intervals, a species to plan with, and scenarios.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> example = spreadwise.create_example()
+    >>> fit = spreadwise.fit_model(example.territories, example.surveys)
+    >>> round(fit.species.extinction, 1), len(fit.scenarios)
+    (0.3, 100)
+    """
+    with Call("fit_model", locals()) as call:
+        fit = fit_job.fit_model(
+            call.layer("territories"),
+            territory_id_field,
+            call.optional_table("surveys"),
+            SurveyFields(site_field, year_field, presence_field),
+            Species(foraging_radius=foraging_radius, seed=seed),
+            True,
+            call.problems,
+            call.monitor,
+        )
+    rows = [getattr(fit.estimates, name) for name in FITTED]
+    estimates = DataFrame(rows, list(FITTED), ["estimate", "low", "high", "identified"])
+    species, scenarios = replace(fit.species, horizon=Species.horizon), fit.scenario_table()
+    result = Fit(species, estimates, scenarios and frame_of(scenarios), fit.warnings)
+    page = partial(fit_page.page, fit, call.provenance())
+    return result.with_views(Views(partial(fit_page.draw_calibration, fit), page))

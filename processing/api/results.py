@@ -1,0 +1,297 @@
+"""What the public functions return."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from geopandas import GeoDataFrame
+from pandas import DataFrame
+
+from ..engine.model.species import FITTED, Species
+from ..runtime.errors import SpreadwiseError
+from ..runtime.packages import require
+from ..tables.wording import amount
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Self = TypeVar("Self", bound="Presentable")
+
+
+class Views(NamedTuple):
+    """What a result makes only when it is asked to."""
+
+    draw: Callable[[Axes], None]
+    page: Callable[[], str] | None = None
+    yearly: Callable[[], GeoDataFrame] | None = None
+
+
+class Presentable:
+    warnings: Sequence[str]
+    _views: Views | None = None
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the result with Matplotlib: the map of a plan, or else its main chart.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> import spreadwise
+        >>> example = spreadwise.create_example()
+        >>> axes = spreadwise.fit_model(example.territories, example.surveys).plot()
+        >>> axes.get_ylabel()
+        'Share that was occupied'
+        """
+        draw = self._view("draw", "plot")
+        require("matplotlib", "A plot")
+        if ax is None:
+            from matplotlib import pyplot
+
+            ax = pyplot.subplots(figsize=(7.5, 5), constrained_layout=True)[1]
+        draw(ax)
+        return ax
+
+    def report(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The same HTML report that the toolbox writes.
+
+        Parameters
+        ----------
+        path : str or path, optional
+            A file to write the report to.
+
+        Returns
+        -------
+        str
+            The whole page, which needs no other file.
+
+        Examples
+        --------
+        >>> import spreadwise
+        >>> example = spreadwise.create_example()
+        >>> "Calibration" in spreadwise.fit_model(example.territories, example.surveys).report()
+        True
+        """
+        make = self._view("page", "report")
+        require("matplotlib", "The report")
+        page: str = make()
+        if path is not None:
+            Path(path).write_text(page, encoding="utf-8")
+        return page
+
+    def with_views(self: Self, views: Views) -> Self:
+        object.__setattr__(self, "_views", views)
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The views hold the whole landscape and all the cascades.
+        return {name: value for name, value in vars(self).items() if name != "_views"}
+
+    def __repr__(self) -> str:
+        figures = {**self._figures(), "warnings": len(self.warnings)}
+        listed = ", ".join(f"{name}={value}" for name, value in figures.items())
+        return f"<{type(self).__name__}: {listed}>"
+
+    def _figures(self) -> dict[str, object]:
+        raise NotImplementedError
+
+    def _view(self, name: str, noun: str) -> Any:
+        if self._views is None:
+            raise SpreadwiseError(f"A result that was copied or saved has no {noun}.")
+        if (view := getattr(self._views, name)) is None:
+            raise SpreadwiseError(f"The result for a network has no {noun}.")
+        return view
+
+
+@dataclass(frozen=True, repr=False)
+class Result(Presentable):
+    """A plan, and what it is expected to bring.
+
+    Attributes
+    ----------
+    plan : GeoDataFrame
+        The parcels to buy. For a network, it is a DataFrame of the actions.
+    expected, expected_error : float
+        The expected occupied territories at the horizon, and the standard error of that.
+    baseline : float
+        The same if nothing is bought.
+    extinction_risk : float
+        The chance, from 0 to 1, that no territory is occupied at the horizon.
+    cost, count : float, int
+        What the plan costs, and how many parcels it buys.
+    warnings : sequence of str
+        Read these before you trust the result.
+    upper_bound, gap, gap_limit : float or None
+        The estimated bound on any plan, the gap to it in percent, and the gap's 95% limit. They
+        are None unless a search has proved them.
+    occupancy : GeoDataFrame or None
+        The territories, with the chance that each is occupied at the horizon.
+    trajectory : DataFrame or None
+        The expected territories in each year, with the plan and without it.
+    parcel_scores : GeoDataFrame or None
+        What each parcel is worth, if scores were asked for.
+    """
+
+    plan: GeoDataFrame | DataFrame
+    expected: float
+    expected_error: float
+    baseline: float
+    extinction_risk: float
+    cost: float
+    count: int
+    warnings: Sequence[str]
+    upper_bound: float | None = None
+    gap: float | None = None
+    gap_limit: float | None = None
+    occupancy: GeoDataFrame | None = None
+    trajectory: DataFrame | None = None
+    parcel_scores: GeoDataFrame | None = None
+
+    def yearly_occupancy(self) -> GeoDataFrame:
+        """The chance that each territory is occupied in each year.
+
+        Returns
+        -------
+        GeoDataFrame
+            A point for each territory and year in which that chance is above 0.
+
+        Examples
+        --------
+        >>> import spreadwise
+        >>> example, species = spreadwise.create_example(), spreadwise.Species(horizon=5)
+        >>> result = spreadwise.evaluate_plan(
+        ...     example.parcels, example.territories, example.parcels, species=species
+        ... )
+        >>> int(result.yearly_occupancy()["year"].max())
+        5
+        """
+        return self._view("yearly", "occupancy by year")()
+
+    def _figures(self) -> dict[str, object]:
+        figures: dict[str, object] = {
+            "count": self.count,
+            "cost": amount(self.cost),
+            "expected": f"{self.expected:.1f}",
+            "baseline": f"{self.baseline:.1f}",
+        }
+        if self.gap_limit is not None:
+            figures["gap_limit"] = f"{self.gap_limit:.1f}%"
+        return figures
+
+
+@dataclass(frozen=True, repr=False)
+class Schedule(Result):
+    """A `Result` whose plan has the field buy_year.
+
+    Attributes
+    ----------
+    loss, final_loss : float
+        What waiting loses, in percent of buying everything now: in the worst year that counts,
+        and in the last year.
+    present_value, saving : float
+        The present value of the spending, and what that saves of the cost.
+    spending : DataFrame
+        The purchases in each year.
+    """
+
+    loss: float = 0.0
+    final_loss: float = 0.0
+    present_value: float = 0.0
+    saving: float = 0.0
+    spending: DataFrame = field(default_factory=DataFrame)
+
+    def _figures(self) -> dict[str, object]:
+        return {**super()._figures(), "loss": f"{self.loss:.2f}%", "saving": amount(self.saving)}
+
+
+@dataclass(frozen=True, repr=False)
+class BudgetCurve(Presentable):
+    """The best plan that was found for each of several budgets.
+
+    Attributes
+    ----------
+    curve : DataFrame
+        A row for each budget, with its result, its gap and the result of a greedy choice.
+    parcels : GeoDataFrame
+        Each parcel that some budget buys, with the fields first_budget and budgets.
+    warnings : sequence of str
+        Read these before you trust the result.
+    """
+
+    curve: DataFrame
+    parcels: GeoDataFrame
+    warnings: Sequence[str]
+
+    def _figures(self) -> dict[str, object]:
+        expected = self.curve["expected"]
+        return {
+            "budgets": len(self.curve),
+            "expected": f"{expected.iloc[0]:.1f} to {expected.iloc[-1]:.1f}",
+        }
+
+
+@dataclass(frozen=True, repr=False)
+class Fit(Presentable):
+    """A model that was fitted to surveys.
+
+    Attributes
+    ----------
+    species : Species
+        The estimates, ready for planning. Its horizon is the default one.
+    estimates : DataFrame
+        A row for each parameter: its estimate, the 95% limits low and high, and whether the
+        surveys identified it.
+    scenarios : DataFrame
+        100 sets of parameters that span the uncertainty, ready for planning.
+    warnings : sequence of str
+        Read these before you trust the result.
+    """
+
+    species: Species
+    estimates: DataFrame
+    scenarios: DataFrame
+    warnings: Sequence[str]
+
+    def _figures(self) -> dict[str, object]:
+        return {name: f"{getattr(self.species, name):.3g}" for name in FITTED}
+
+
+@dataclass(frozen=True, repr=False)
+class Example:
+    """A small invented landscape.
+
+    Attributes
+    ----------
+    suitability, resistance : Path
+        Two rasters. The second is open ground with a river and one bridge.
+    parcels : GeoDataFrame
+        The parcels, with the fields parcel_id, cost and conserved.
+    occupied, territories : GeoDataFrame
+        The occupied sites, and all territories with the field occupied.
+    surveys : DataFrame
+        Twenty years of simulated surveys of the territories.
+    budget : float
+        A budget to try.
+    """
+
+    suitability: Path
+    resistance: Path
+    parcels: GeoDataFrame
+    occupied: GeoDataFrame
+    territories: GeoDataFrame
+    surveys: DataFrame
+    budget: float
+
+    def __repr__(self) -> str:
+        return f"<Example: {', '.join(one.name for one in fields(self))}>"
