@@ -134,7 +134,10 @@ class Algorithm(QgsProcessingAlgorithm):
         except CancelledError:
             return {}
         except MemoryError:
-            message = tr("Memory ran out. Choose a lower effort, fewer threads or a smaller area.")
+            message = tr(
+                "The computer ran out of memory. Choose a lower effort, fewer threads or a "
+                "smaller area."
+            )
         except (SpreadwiseError, OSError) as error:
             message = str(error)
         # Raised outside the handlers, so that QGIS shows the sentence and no traceback.

@@ -34,7 +34,8 @@ class BudgetCurve(Algorithm):
             "NESTED",
             tr("Each plan contains the one before"),
             tr(
-                "For money that arrives in stages. The results say how many territories this costs."
+                "Tick this if your money arrives in stages. The results then say how many "
+                "territories this costs."
             ),
         )
         yield from model.model()
@@ -42,13 +43,19 @@ class BudgetCurve(Algorithm):
         yield sink(
             "OUTPUT",
             tr("Parcels by budget"),
-            tr("Each parcel that some budget buys. first_budget is the smallest that does."),
+            tr(
+                "These are the parcels that at least one budget buys. The field first_budget "
+                "is the smallest budget that buys the parcel."
+            ),
             POLYGONS,
         )
         yield sink(
             "CURVE",
             tr("Budget curve"),
-            tr("A row for each budget: its expected result, the upper bound, and greedy's result."),
+            tr(
+                "This table has a row for each budget, with the expected result, the upper "
+                "bound and the result of a greedy choice."
+            ),
             TABLE,
         )
         yield outputs.report()

@@ -31,14 +31,18 @@ class ColonizationLinks(Algorithm):
         yield explained(
             QgsProcessingParameterRasterLayer("RESISTANCE", tr("Resistance"), optional=True),
             tr(
-                "A raster of how hard land is to cross: 1 is open ground, 5 makes each metre count "
-                "as five, and nodata is a barrier. Without it, distances are straight lines."
+                "This raster says how hard the land is to cross. Open ground is 1, a value of 5 "
+                "makes each metre count as five, and no data is a barrier. Without a raster, "
+                "distances are straight lines."
             ),
         )
         yield sink(
             "OUTPUT",
             tr("Links"),
-            tr("A line each way, with from_id, to_id, distance (metres) and probability."),
+            tr(
+                "Each link has one line for each direction, with the fields from_id, to_id, "
+                "distance (in metres) and probability."
+            ),
             LINES,
         )
 

@@ -31,7 +31,10 @@ class CreateExample(Algorithm):
     def definitions(self) -> Iterator[Any]:
         yield explained(
             QgsProcessingParameterFolderDestination("FOLDER", tr("Folder"), "TEMPORARY_OUTPUT"),
-            tr("Where the files go. Files that are already there are left alone."),
+            tr(
+                "The files are written to this folder. Files that are already there are not "
+                "changed."
+            ),
         )
         yield QgsProcessingOutputRasterLayer("SUITABILITY", tr("Habitat suitability"))
         yield QgsProcessingOutputVectorLayer("PARCELS", tr("Parcels"))

@@ -29,13 +29,16 @@ class DeriveTerritories(Algorithm):
         yield sink(
             "OUTPUT",
             tr("Territories"),
-            tr("A point for each, with territory_id, parcel_id, occupied and suitability."),
+            tr(
+                "Each territory is a point, with the fields territory_id, parcel_id, occupied "
+                "and suitability."
+            ),
             POINTS,
         )
         yield sink(
             "FOOTPRINTS",
             tr("Territory footprints"),
-            tr("The land of each territory, with the same fields."),
+            tr("Each territory is a polygon of its land, with the same fields as the points."),
             POLYGONS,
             by_default=False,
         )

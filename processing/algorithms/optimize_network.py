@@ -25,29 +25,41 @@ class OptimizeNetwork(Algorithm):
         yield source(
             "EDGES",
             tr("Edges"),
-            tr("A table of from_id, to_id, probability and, for an edge to be bought, action_id."),
+            tr(
+                "A table with the fields from_id, to_id and probability. An edge that must be "
+                "bought also has an action_id."
+            ),
             TABLE,
         )
         yield source(
             "ACTIONS",
             tr("Actions"),
             tr(
-                "A table of action_id and cost, with a row for each node_id that the action acts "
-                "on. Its kind is node (adds the node) or source (starts a cascade there)."
+                "A table with the fields action_id and cost, and a row for each node_id that the "
+                "action affects. The field kind is node if the action adds the node, or source if "
+                "the spread starts there."
             ),
             TABLE,
         )
         yield source(
             "NODES",
             tr("Nodes"),
-            tr("A table of node_id, reward (1 if not given) and source (no if not given)."),
+            tr(
+                "A table with the fields node_id, reward and source. If they are not given, "
+                "the reward is 1 and the node is not a source."
+            ),
             TABLE,
             optional=True,
         )
         yield model.budget()
         yield from model.search()
         yield from advanced(model.of_species("seed"))
-        yield sink("OUTPUT", tr("Actions to buy"), tr("A table of action_id and cost."), TABLE)
+        yield sink(
+            "OUTPUT",
+            tr("Actions to buy"),
+            tr("A table of the chosen actions, with the fields action_id and cost."),
+            TABLE,
+        )
         yield from outputs.outcome_numbers()
         yield from outputs.certificate()
 

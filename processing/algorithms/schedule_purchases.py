@@ -38,8 +38,9 @@ class SchedulePurchases(Algorithm):
             "YEARLY_BUDGET",
             tr("Yearly budget"),
             tr(
-                "The money that arrives each year from year 0 on; what is not spent carries over. "
-                "If set, parcels are bought as soon as it allows, in the order that loses least."
+                "The money that arrives each year, from year 0 on. What is not spent is kept for "
+                "later years. If this is set, parcels are bought as soon as there is enough "
+                "money."
             ),
             decimals=3,
             optional=True,
@@ -47,7 +48,10 @@ class SchedulePurchases(Algorithm):
         yield number(
             "DISCOUNT_RATE",
             tr("Discount rate (percent a year)"),
-            tr("What money earns while it waits, less the rise in land prices."),
+            tr(
+                "The yearly interest on money that is not yet spent, minus the yearly rise in "
+                "land prices."
+            ),
             defaults.DISCOUNT_RATE,
             highest=100,
             decimals=2,
@@ -67,13 +71,16 @@ class SchedulePurchases(Algorithm):
         yield sink(
             "OUTPUT",
             tr("Parcels by year of purchase"),
-            tr("The plan's parcels with buy_year. Year 0 is now."),
+            tr("The parcels of the plan, with the field buy_year. Year 0 is now."),
             POLYGONS,
         )
         yield sink(
             "SPENDING",
             tr("Spending by year"),
-            tr("A row for each year with a purchase: its cost and present value."),
+            tr(
+                "This table has a row for each year with a purchase, with the cost and its "
+                "present value."
+            ),
             TABLE,
             by_default=False,
         )

@@ -121,7 +121,9 @@ class Call:
 
 
 def _label(name: str) -> str:
-    return PARAMETERS[name].label if name in PARAMETERS else name.replace("_", " ").capitalize()
+    if name in PARAMETERS:
+        return PARAMETERS[name].label
+    return name.replace("_", " ").replace("cascades", "futures").capitalize()
 
 
 def _in_words(value: Any) -> str:

@@ -54,4 +54,6 @@ class Layer:
         xy = xy[np.isfinite(xy).all(axis=1)]
         if not len(xy):
             return xy
-        return xy[[*xy.argmin(axis=0), *xy.argmax(axis=0), *range(0, len(xy), len(xy) // 4000 + 1)]]
+        outermost = [*xy.argmin(axis=0), *xy.argmax(axis=0)]
+        evenly_spaced = range(0, len(xy), len(xy) // 4000 + 1)
+        return xy[[*outermost, *evenly_spaced]]

@@ -76,8 +76,9 @@ class Parcels:
         if len(involved := np.unique(real)):
             monitor.warn(
                 f"In '{self.layer.name}', {counted(len(involved), 'parcel')} overlap "
-                f"({self.mention(involved)}). Shared land counts once: for a conserved or "
-                "required parcel if there is one, and otherwise for the smallest."
+                f"({self.mention(involved)}). Land that they share is counted once. It goes to a "
+                "conserved or required parcel if there is one, and otherwise to the smallest "
+                "parcel."
             )
         return pairs
 

@@ -108,7 +108,10 @@ class Projection:
 def _lonlat_of(placed: LayerOrRaster, problems: InputProblems) -> Floats | None:
     xy = placed.outline()
     if not len(xy):
-        problems.add(f"'{placed.name}' has no features with a geometry. Check its filter too.")
+        problems.add(
+            f"'{placed.name}' has no features with a geometry. Check whether a filter or a "
+            "selection hides them."
+        )
         return None
     if placed.crs is None:
         _refuse_without_crs(placed, None, problems)

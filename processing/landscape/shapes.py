@@ -34,14 +34,18 @@ def shapes_of(
     xy, owner = shapely.get_coordinates(shapes, return_index=True)
     if len(lost := np.unique(owner[~np.isfinite(xy).all(axis=1)])):
         problems.add(
-            f"In '{layer.name}', {layer.table.mention(lost)} cannot be placed on the ground. "
-            "Correct the coordinates."
+            f"In '{layer.name}', the coordinates of {layer.table.mention(lost)} cannot be "
+            "converted to the CRS of the study area. Correct the coordinates, or remove features "
+            "that lie far from the study area."
         )
         shapes[lost] = None
     present = ~shapely.is_missing(shapes)
     if len(wrong := np.flatnonzero(present & ~np.isin(shapely.get_dimensions(shapes), kinds))):
         wanted = " or ".join({POINT: "points", POLYGON: "polygons"}[kind] for kind in kinds)
-        problems.add(f"'{layer.name}' must hold {wanted}, unlike {layer.table.mention(wrong)}.")
+        problems.add(
+            f"'{layer.name}' must hold only {wanted}, but it has another kind of geometry in "
+            f"{layer.table.mention(wrong)}."
+        )
         shapes[wrong], present[wrong] = None, False
 
     for row in np.flatnonzero(shapely.get_type_id(shapes) == _COLLECTION):
@@ -53,9 +57,8 @@ def shapes_of(
     for start in range(0, len(shapes), _CHUNK):
         monitor.check()
         part = slice(start, start + _CHUNK)
-        invalid += (
-            start + np.flatnonzero(present[part] & ~shapely.is_valid(shapes[part]))
-        ).tolist()
+        broken = present[part] & ~shapely.is_valid(shapes[part])
+        invalid += (start + np.flatnonzero(broken)).tolist()
     for row in invalid:
         monitor.check()
         shapes[row] = _repair(shapes[row])
@@ -67,7 +70,8 @@ def shapes_of(
     if len(missing := np.flatnonzero(shapely.is_missing(shapes))):
         monitor.warn(
             f"In '{layer.name}', the geometry of {counted(len(missing), 'feature')} is empty "
-            f"({layer.table.mention(missing)}). Such a feature lies nowhere and holds nothing."
+            f"({layer.table.mention(missing)}). Such a feature has no place on the map, so it "
+            "holds no territory."
         )
     return shapes
 

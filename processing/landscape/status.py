@@ -72,7 +72,8 @@ def read_status_and_cost(
             columns = " and ".join(f"'{c}'" for c in (column, fields.excluded, fields.status) if c)
             problems.add(
                 f"In '{table.name}', fields {columns} make a parcel both {word} and excluded "
-                f"({table.mention(both)}). Clear one of the two."
+                f"({table.mention(both)}). A parcel can be only one of the two, so correct one of "
+                "the fields."
             )
 
     status = np.select(
@@ -134,7 +135,11 @@ def _price(
         problems.add(table.complaint(column, negative, "has negative costs", advice))
     blank = table.blanks(column)
     if len(rows := np.flatnonzero(blank & (status == Status.REQUIRED))):
-        problems.add(table.complaint(column, rows, "is empty for required parcels", "Price them."))
+        problems.add(
+            table.complaint(
+                column, rows, "is empty for required parcels", "Give each required parcel a cost."
+            )
+        )
     unpriced = blank & (status == Status.AVAILABLE)
     if len(rows := np.flatnonzero(unpriced)):
         what = f"is empty for {counted(len(rows), 'available parcel')}"

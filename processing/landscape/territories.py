@@ -122,7 +122,8 @@ def read_territories(
     if len(repeats := np.sort(placed[leader != placed])):
         monitor.warn(
             f"'{layer.name}' has {counted(len(repeats), 'territory')} at the same place as another "
-            f"({table.mention(repeats)}). Coincident territories count as one, occupied if any is."
+            f"({table.mention(repeats)}). Territories at the same place count as one, which is "
+            "occupied if any of them is."
         )
     rows = rows[np.argsort(projection.rank(xy[rows]), kind="stable")]
     of_row = np.full(len(table), NOWHERE, np.int64)
@@ -158,13 +159,16 @@ def occupy(
 
     if stray := np.count_nonzero(home == NOWHERE):
         monitor.warn(
-            f"{stray:,} of {counted(len(sites), 'occupied site')} had no territory of "
-            f"'{territories.table.name}' nearby in the same parcel, and had to be left out. "
-            "'Derive territories' makes a territory of every site."
+            f"{stray:,} of {counted(len(sites), 'occupied site')} had to be skipped, because "
+            f"'{territories.table.name}' has no territory near them in the same parcel. If you use "
+            "'Derive territories', every site becomes a territory."
         )
     home = home[home != NOWHERE]
     if shared := len(home) - len(np.unique(home)):
-        monitor.warn(f"{counted(shared, 'occupied site')} fell in a territory with another site.")
+        monitor.warn(
+            f"{counted(shared, 'occupied site')} fell in a territory that has another site "
+            "too. Each territory is counted once."
+        )
     occupied = territories.occupied.copy()
     occupied[home] = True
     return replace(territories, occupied=occupied)

@@ -79,29 +79,28 @@ def _cause(certificate: Certificate, search: Search, cut_short: bool, nesting: f
     causes = (
         (
             nesting,
-            "The largest part is the price of holding the plan of a smaller budget. Only plans "
-            "that are not nested avoid it.",
+            "The main reason is that it must contain the plan of a smaller budget. More effort "
+            "cannot change that.",
         ),
         (
             certificate.unproven,
-            "The largest part is there because the search ended before it had ruled out all "
-            f"other plans. To narrow it, try {longer}.",
+            "The main reason is that the search ended before it had ruled out all other plans. To "
+            f"narrow the gap, try {longer}.",
         ),
         (
             disagreement,
-            "The largest part is there because the samples disagree on the best plan. To narrow "
-            f"it, try {effort}more training cascades.",
+            "The main reason is that the samples disagree on the best plan. To narrow the gap, "
+            f"try {effort}more training futures.",
         ),
         (
             certificate.noise,
-            f"The largest part is sampling noise. To narrow it, try {effort}more replicates and "
-            "test cascades.",
+            f"The main reason is sampling noise. To narrow the gap, try {effort}more replicates "
+            "and test futures.",
         ),
         (
             certificate.unseen,
-            "The largest part allows for rare futures that the samples may have missed, in which "
-            f"another plan could gain much. To narrow it, try {effort}more training and test "
-            "cascades.",
+            "The main reason is that the samples may have missed rare futures, in which another "
+            f"plan could gain much. To narrow the gap, try {effort}more training and test futures.",
         ),
     )
     return max(causes, key=lambda cause: cause[0])[1]

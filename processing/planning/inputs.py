@@ -67,8 +67,8 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
         check_habitat(source, problems)
     if inputs.occupied is None and not inputs.territory_fields.occupied:
         problems.add(
-            "Nothing says where the species lives now. Give a layer of occupied sites, or a field "
-            "that marks the occupied territories."
+            "No input says where the species lives now. Give a layer of occupied sites, or a "
+            "field that marks the occupied territories."
         )
     occupied = (
         None if inputs.occupied is None else occupied_records(inputs.occupied, problems, monitor)
@@ -141,12 +141,14 @@ def links_among(
     links = read_links(table, territories, own_kernels, problems, monitor)
     if own_kernels and isinstance(links, Connections):
         problems.add(
-            f"The scenarios set the kernel, but '{table.name}' has fixed probabilities and no "
-            "distances. Add a field distance, or keep only extinction in the scenarios."
+            f"The scenarios change how far the species spreads, but '{table.name}' has fixed "
+            "probabilities and no distances. Add a field named distance to it, or keep only "
+            "extinction in the scenarios."
         )
     elif own_kernels and links is not None:
         monitor.warn(
-            f"The scenarios' kernels are applied to the distances in '{table.name}'. Pairs that "
-            "it lacks are never linked, so make it with the farthest-reaching scenario."
+            f"The scenarios use the distances in '{table.name}'. Two territories are never linked "
+            "if that table does not list them. So make the table with the scenario in which the "
+            "species spreads farthest."
         )
     return links

@@ -64,8 +64,8 @@ def read_network(
     probability = read_quantities(edges, "probability", problems, ceiling=1)
     if not problems and not source.any() and not added["source"]:
         problems.add(
-            "The network has no source, so no cascade can start. Mark one in the field source of "
-            "the nodes, or add an action of kind source."
+            "The network has no source, so the spread cannot start. Mark a node in the field "
+            "source of the nodes, or add an action of the kind source."
         )
     problems.refuse()
 
@@ -79,11 +79,11 @@ def read_network(
         monitor.warn(f"In '{actions.name}', these actions act on no node or edge: {listing(idle)}.")
     order = np.lexsort((buyer, probability, head, tail))
     ordered = Edges(tail[order], head[order], probability[order], buyer[order])
-    if twins := np.count_nonzero(
-        ~np.diff([ordered.tail, ordered.head, ordered.action]).any(axis=0)
-    ):
+    differs_from_next = np.diff([ordered.tail, ordered.head, ordered.action]).any(axis=0)
+    if twins := np.count_nonzero(~differs_from_next):
         monitor.warn(
-            f"'{edges.name}' repeats {counted(twins, 'edge')}. Each row is a separate chance."
+            f"'{edges.name}' repeats {counted(twins, 'edge')}. Each row counts as one more chance "
+            "to cross that edge."
         )
     monitor.info(
         f"The network has {counted(len(reward), 'node')}, {counted(len(edges), 'edge')} and "
@@ -140,7 +140,8 @@ def _costs(actions: Table, action: Ints, count: int, problems: InputProblems) ->
         (
             given & (costs[action] != cost),
             "gives one action different costs",
-            "Give its whole cost.",
+            "Give the whole cost of the action on one of its rows, or the same cost on all of "
+            "them.",
         ),
         (blank & np.isnan(costs[action]), "is empty for an action", "Give every action a cost."),
     ):

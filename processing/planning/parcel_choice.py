@@ -21,7 +21,10 @@ from ..tables.wording import amount, counted
 from .settings import check_range
 from .study import Study
 
-_SAME_UNIT = "Check that the budget and the costs are in the same unit, such as millions."
+_SAME_UNIT = (
+    "Check that the budget and the costs use the same unit. For example, one of them may be "
+    "in millions."
+)
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class ParcelChoice:
     def explain(self, plan: Bools, budget: Budget, monitor: Monitor) -> None:
         """Say why a plan is empty, or leaves money for more."""
         affordable = budget.affordable(plan)
-        beyond = " beyond the required parcels" * bool(self.study.having(Status.REQUIRED).any())
+        beyond = " beyond the required parcels" if self.study.having(Status.REQUIRED).any() else ""
         if plan.any():
             if budget.allows(np.ones_like(plan)):
                 monitor.warn(
@@ -63,7 +66,8 @@ class ParcelChoice:
                 )
             elif affordable.any():
                 monitor.info(
-                    "Some money is left over: nothing that it could buy was found to help."
+                    "Some money is left over, because the search found no further parcel that it "
+                    "could pay for and that helps."
                 )
         elif not len(plan):
             monitor.warn(f"Nothing is bought{beyond}: no available parcel holds a territory.")
@@ -102,5 +106,5 @@ def check_budget(limit: float, parcels: Parcels, problems: InputProblems) -> Non
         problems.add(
             f"The budget of {amount(limit)} is less than the {amount(float(owed))} for "
             f"{counted(len(required), 'required parcel')} ({parcels.mention(required)}). Raise the "
-            "budget or require fewer."
+            "budget, or require fewer parcels."
         )

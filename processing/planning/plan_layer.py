@@ -46,15 +46,21 @@ def read_plan(
             f"The plan holds no parcel{which}, so nothing is bought beyond what is required."
         )
 
-    for status, reason in ((Status.EXCLUDED, "excluded"), (Status.UNPRICED, "without a cost")):
+    for status, reason in (
+        (Status.EXCLUDED, "that is excluded"),
+        (Status.UNPRICED, "without a cost"),
+    ):
         if len(barred := np.flatnonzero(chosen & (parcels.status == status))):
             monitor.warn(
-                f"Left out of the plan: {counted(len(barred), 'parcel')} {reason} "
-                f"({parcels.mention(barred)})."
+                f"The plan holds {counted(len(barred), 'parcel')} that cannot be bought "
+                f"({parcels.mention(barred)}). A parcel {reason} is left out."
             )
     required = parcels.status == Status.REQUIRED
     if added := np.count_nonzero(required & ~chosen):
-        monitor.info(f"Added to the plan: {counted(added, 'required parcel')}.")
+        monitor.info(
+            "Required parcels are always bought, so the plan has been extended by "
+            f"{counted(added, 'required parcel')}."
+        )
     return (chosen & (parcels.status == Status.AVAILABLE)) | required
 
 

@@ -71,7 +71,7 @@ class ScheduleSearch:
             path = self._postponed(monitor.part(0.9))
         else:
             path = self._as_money_allows(self._terms.yearly_budget, monitor.part(0.9))[None]
-        stage = monitor.part(0.1, "Testing the schedule on fresh futures")
+        stage = monitor.part(0.1, "Testing the schedule on new futures")
         return self._verified(self._for_all_parcels(path), stage)
 
     def _draw_sample(self, every_year: bool, monitor: Monitor) -> ScheduleSample:
@@ -83,7 +83,7 @@ class ScheduleSearch:
         count = max(load.pilot_cascades * (1 if every_year else 2), affordable)
         keys = cascade_keys(seed, Purpose.PILOT, count)
         return ScheduleSample(
-            model, every_year, keys, monitor.part(1, "Sampling cascades"), self._workers
+            model, every_year, keys, monitor.part(1, "Simulating futures"), self._workers
         )
 
     def _postponed(self, monitor: Monitor) -> Ints:

@@ -160,26 +160,37 @@ def _describe(study: Study, monitor: Monitor) -> None:
     )
     if shared := parcels.contested(territories.anchors):
         monitor.info(
-            f"An edge or an overlap of parcels holds {counted(shared, 'territory')}. Each counts "
-            "once: for a conserved or required parcel if there is one, else for the smallest."
+            f"An edge or an overlap of parcels holds {counted(shared, 'territory')}. Such a "
+            "territory is counted once. It goes to a conserved or required parcel if there is "
+            "one, and otherwise to the smallest parcel."
         )
     outside = study.home == NOWHERE
     if outside.any():
         monitor.warn(
-            f"Outside every parcel: {counted(int(outside.sum()), 'territory')}, "
-            f"{np.count_nonzero(outside & territories.occupied):,} of them occupied. The species "
-            "lives on protected land only, so these are lost under every plan."
+            f"No parcel holds {counted(int(outside.sum()), 'territory')}, "
+            f"{np.count_nonzero(outside & territories.occupied):,} of them occupied. In the model "
+            "the species lives only on protected land, so such territories are lost under every "
+            "plan."
         )
     status = np.append(parcels.status, Status.EXCLUDED)[study.home][territories.occupied]
     barred = (status >= Status.EXCLUDED) & ~outside[territories.occupied]
     if barred.any():
         monitor.warn(
-            "In parcels that cannot be bought: "
-            f"{counted(int(barred.sum()), 'occupied territory')}. These are lost under every plan."
+            "Parcels that cannot be bought hold "
+            f"{counted(int(barred.sum()), 'occupied territory')}. Such territories are lost under "
+            "every plan."
         )
     if (status >= Status.EXCLUDED).all():
-        monitor.warn("No occupied territory can be protected, so every plan ends with none.")
+        monitor.warn(
+            "No occupied territory can be protected, so the species dies out under every plan."
+        )
     elif (status > Status.REQUIRED).all():
-        monitor.warn("No occupied territory is protected yet: unless one is bought, all are lost.")
+        monitor.warn(
+            "No occupied territory is protected yet. If the plan buys none of them, the "
+            "species dies out."
+        )
     if not study.dynamics.horizon:
-        monitor.warn("With a horizon of 0 nothing spreads: only territories occupied today count.")
+        monitor.warn(
+            "With a horizon of 0 years, the species does not spread. Only the territories "
+            "that are occupied today count."
+        )

@@ -57,4 +57,5 @@ def _note(settings: Any, names: Iterable[str], reason: str, monitor: Monitor) ->
     for name in names:
         monitor.mark_unused(name)
         if getattr(settings, name) != getattr(defaults, name):
-            monitor.warn(f"The setting '{name.replace('_', ' ')}' is not used, because {reason}.")
+            words = name.replace("_", " ").replace("cascades", "futures")
+            monitor.warn(f"The setting '{words}' is not used, because {reason}.")

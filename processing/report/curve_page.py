@@ -106,12 +106,14 @@ def _nesting(curve: Curve) -> str:
             "Each plan contains the one before, so no parcel is dropped when more money comes. "
             f"In the simulated futures, that costs up to {most:,.1f} territories at one budget."
         )
-    dropped = np.any([a.bought & ~b.bought for a, b in zip(steps, steps[1:])] or [[False]], axis=0)
+    dropped = np.zeros_like(steps[0].bought)
+    for smaller, larger in zip(steps, steps[1:]):
+        dropped |= smaller.bought & ~larger.bought
     if not dropped.any():
         return "Each plan happens to contain the one before."
     return (
-        "A larger budget drops an earlier pick in the case of "
-        f"{counted(int(dropped.sum()), 'parcel')}. More money can pay for a better route, or for "
-        "a larger parcel in place of two small ones. If your money comes in stages, run again "
-        "with 'Each plan contains the one before'."
+        f"A larger budget drops {counted(int(dropped.sum()), 'parcel')} that a smaller budget "
+        "bought. More money can pay for a better route, or for one large parcel in place of two "
+        "small ones. If your money comes in stages, run again with 'Each plan contains the one "
+        "before'."
     )

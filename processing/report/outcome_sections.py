@@ -31,7 +31,7 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
     territories = outcome.study.territories
     now = territories.weight[territories.occupied].sum()
     years = counted(outcome.study.dynamics.horizon, "year")
-    weighted = " Each territory counts by its weight." * bool((territories.weight != 1).any())
+    weighted = " Each territory counts by its weight." if (territories.weight != 1).any() else ""
     outlook = (
         f"In {years}, expect {plan:,.1f} occupied territories with this plan, and {nothing:,.1f} "
         f"if nothing is bought. Today there are {now:,.6g}.{weighted} The species dies out in "
@@ -94,7 +94,7 @@ def spread(outcome: Outcome) -> Html:
 
     low, high = np.percentile(plan, BAND)
     text = (
-        f"Chance decides much. With the plan, nine in ten futures end with {low:,.0f} to "
+        f"The result depends on chance. With the plan, nine in ten futures end with {low:,.0f} to "
         f"{high:,.0f} territories. The average of {plan.mean():,.1f} has a standard error of "
         f"{outcome.expected.error:.2g}."
     )
@@ -139,8 +139,8 @@ def scenarios(outcome: Outcome) -> Html:
     return section(
         "Good and bad scenarios",
         paragraph(
-            f"The results above are for the mixture of {counted(len(weights), 'scenario')}. Here "
-            "they are apart, the worst first."
+            f"The results above are for the mixture of {counted(len(weights), 'scenario')}. This "
+            "table shows them separately, with the worst first."
         ),
         table(header, (row(*group) for group in groups)),
     )

@@ -54,10 +54,10 @@ def plain(outcome: Outcome) -> Html:
     study = outcome.study
     chance = outcome.simulation.occupancy[-1] * study.territories.weight
     occupied = np.bincount(study.home + 1, chance, len(study.parcels) + 1)[1:]
-    chosen = np.flatnonzero(outcome.bought)
+    chosen, required = np.flatnonzero(outcome.bought), study.having(Status.REQUIRED)
     columns: Columns = {
         "Occupied at the horizon": lambda parcel: shown(occupied[parcel]),
-        "Note": lambda parcel: "required" * bool(study.parcels.status[parcel] == Status.REQUIRED),
+        "Note": lambda parcel: "required" if required[parcel] else "",
     }
     return parcel_table(study, chosen[np.argsort(-occupied[chosen], kind="stable")], columns)
 

@@ -125,8 +125,9 @@ def _comparison(found: Recommendation) -> Html:
     outcome, cost = found.outcome, found.outcome.study.parcels.cost
     if found.search.method in (Method.GREEDY, Method.GREEDY_PER_COST):
         text = (
-            "This plan is the greedy one: it takes the best next parcel each time, and so misses "
-            "corridors whose links are worth little alone. The default method looks further."
+            "This plan comes from a greedy search, which adds the best single parcel again and "
+            "again. It can miss a corridor whose parcels help only together. The default method "
+            "can find such corridors."
         )
         return section("Compared with a greedy choice", paragraph(text))
     plan, nothing, greedy = outcome.final[:3].mean(axis=1)

@@ -41,13 +41,13 @@ class Provenance:
 
 
 def workload_note(search: Search, load: Workload) -> Html:
-    work = f"{load.pilot_cascades:,} training cascades for the greedy plan"
+    work = f"{load.pilot_cascades:,} training futures for the greedy plan"
     if search.method in (Method.SAA, Method.MIP):
         work += (
-            f", {load.replicates:,} replicates of {load.replicate_cascades:,} cascades, "
-            f"{load.validation_cascades:,} validation cascades"
+            f", {load.replicates:,} replicates of {load.replicate_cascades:,} futures, "
+            f"{load.validation_cascades:,} validation futures"
         )
-    return paragraph(f"The search was given {work} and {load.test_cascades:,} test cascades.")
+    return paragraph(f"The search was given {work} and {load.test_cascades:,} test futures.")
 
 
 def warnings_section(warnings: Sequence[str]) -> Html:
@@ -56,14 +56,15 @@ def warnings_section(warnings: Sequence[str]) -> Html:
 
 def assumptions_section(*further: str) -> Html:
     assumptions = (
-        "Each year an occupied territory may fall empty and may colonize others, all "
-        "independently. Good and bad years do not strike the whole population at once.",
+        "Each year an occupied territory may become empty, and it may colonize other territories. "
+        "All these events are independent, so there are no good or bad years for the whole "
+        "population.",
         "The species lives only on protected land. Territories elsewhere are lost from the start, "
         "though dispersers can cross them.",
         "Habitat, prices and the species' parameters stay as they are. Unless they were set or "
         "fitted for your species, the parameters are those of the red-cockaded woodpecker.",
-        "Standard errors and the gap cover the chance in the simulations, not errors in the data "
-        "or in the model.",
+        "The standard errors and the gap show how much the simulations vary by chance. They do "
+        "not include errors in the data or in the model.",
         *further,
     )
     credit = (

@@ -75,7 +75,7 @@ def test_two_background_tasks_at_once_report_progress_and_agree(estate):
         assert task.progress == sorted(task.progress)
         assert len(task.progress) > 10
         assert task.progress[-1] > 99
-        assert {"Deriving territories", "Sampling cascades"} <= set(task.feedback.stages)
+        assert {"Deriving territories", "Simulating futures"} <= set(task.feedback.stages)
 
 
 @pytest.mark.parametrize("method", [0, 3])

@@ -232,7 +232,7 @@ def test_bad_links_are_named(estate):
 
 def test_no_occupied_site_is_refused(estate):
     assert "true for none" in estate.refusal(TERRITORIES=estate.territories.assign(occupied=0))
-    assert "Nothing says where" in estate.refusal(OCCUPIED_FIELD=None)
+    assert "No input says where" in estate.refusal(OCCUPIED_FIELD=None)
 
 
 def test_occupied_territories_without_protection(estate):
@@ -242,14 +242,14 @@ def test_occupied_territories_without_protection(estate):
     assert "No occupied territory is protected yet" in ran.warnings
     ran = estate.run(PARCELS=parcels, EXCLUDED_FIELD="out")
     assert (ran["EXPECTED"], ran["COUNT"], ran["EXTINCTION_RISK"], ran["GAP"]) == (0, 0, 1, 0)
-    assert "every plan ends with none" in ran.warnings
+    assert "dies out under every plan" in ran.warnings
 
 
 def test_sites_outside_every_parcel_are_counted_and_lost(estate):
     sites = geoframe([*estate.sites.geometry, shapely.Point(estate.xy[0] - 900)])
     ran = estate.run("plan_from_raster", OCCUPIED=sites, HORIZON=0)
     assert ran["EXPECTED"] == 2
-    assert "Outside every parcel: 1 territory, 1 of them occupied" in ran.warnings
+    assert "No parcel holds 1 territory, 1 of them occupied" in ran.warnings
     assert "horizon of 0" in ran.warnings
 
 

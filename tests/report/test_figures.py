@@ -261,7 +261,7 @@ def test_the_plan_and_its_proof(selected):
         HAMLET.cost[BEST].sum(),
         BUDGET,
     ]
-    work = "given # training cascades for the greedy plan, # replicates of # cascades"
+    work = "given # training futures for the greedy plan, # replicates of # futures"
     assert page.figures(work) == [3000, 4, 3000]
 
 
@@ -377,9 +377,11 @@ def test_a_budget_curve(qgis, tmp_path, nested):
         assert results.page.figures("costs up to # territories") == near(
             [curve["nesting_loss"].max()], ROUNDED
         )
-        assert "price of holding the plan of a smaller budget" in results.ran.warnings
+        assert "must contain the plan of a smaller budget" in results.ran.warnings
     else:
-        assert results.page.figures("in the case of # parcel") == [(plans[1] & ~plans[2]).sum()]
+        assert results.page.figures("larger budget drops # parcel") == [
+            (plans[1] & ~plans[2]).sum()
+        ]
         assert "gap is wide" not in results.ran.warnings
 
 

@@ -14,7 +14,10 @@ from .define import POINTS, POLYGONS, TABLE, Parameter, advanced, explained, fie
 def raster() -> Iterator[Parameter]:
     yield explained(
         QgsProcessingParameterRasterLayer("SUITABILITY", tr("Habitat suitability")),
-        tr("A raster in any CRS, on any scale. Its cells must be smaller than a territory."),
+        tr(
+            "A raster of how suitable the land is for the species. It may have any CRS and "
+            "any range of values. Its cells must be smaller than a territory."
+        ),
     )
     # Optional, since QGIS 3.22 would not let a script leave out a band that has a default.
     yield from advanced(
@@ -27,8 +30,8 @@ def raster() -> Iterator[Parameter]:
         "THRESHOLD",
         tr("Lowest suitable value"),
         tr(
-            "Cells at or above this value are habitat, on the raster's own scale. A common choice "
-            "is the value that nine in ten occupied sites reach."
+            "Cells with this value or a higher one are habitat. Use the raster's own scale. A "
+            "common choice is the value that nine in ten occupied sites reach."
         ),
         defaults.THRESHOLD,
         lowest=None,
@@ -43,7 +46,10 @@ def raster() -> Iterator[Parameter]:
 
 
 def parcel_layer(optional: bool = False) -> Parameter:
-    help_text = tr("Polygons of the land that is protected or could be. No territory spans two.")
+    help_text = tr(
+        "Polygons of the land that is protected already, or that you could buy. Each "
+        "territory lies inside one parcel."
+    )
     return source("PARCELS", tr("Parcels"), help_text, POLYGONS, optional=optional)
 
 
@@ -61,7 +67,8 @@ def parcels() -> Iterator[Parameter]:
         "COST_FIELD",
         tr("Cost field"),
         tr(
-            "The price of the whole parcel, in the budget's currency. Without one it is not bought."
+            "The price of the whole parcel, in the same currency as the budget. A parcel with an "
+            "empty cost is never bought."
         ),
         "PARCELS",
         "cost",
@@ -71,8 +78,9 @@ def parcels() -> Iterator[Parameter]:
         "CONSERVED_FIELD",
         tr("Already conserved field"),
         tr(
-            "Yes or 1 for a parcel that is protected already, and so free. The species lives on "
-            "protected land only, so set this if you have reserves."
+            "This field holds yes or 1 for a parcel that is protected already, and so costs "
+            "nothing. In the model the species lives only on protected land, so set this if you "
+            "have reserves."
         ),
         "PARCELS",
     )
@@ -81,21 +89,25 @@ def parcels() -> Iterator[Parameter]:
         field(
             "REQUIRED_FIELD",
             tr("Required field"),
-            tr("Yes or 1 for a parcel that must be bought. Its cost comes out of the budget."),
+            tr(
+                "This field holds yes or 1 for a parcel that must be bought. Its cost is paid "
+                "from the budget."
+            ),
             "PARCELS",
         ),
         field(
             "EXCLUDED_FIELD",
             tr("Excluded field"),
-            tr("Yes or 1 for a parcel that cannot be bought."),
+            tr("This field holds yes or 1 for a parcel that cannot be bought."),
             "PARCELS",
         ),
         field(
             "STATUS_FIELD",
             tr("Marxan or CLUZ status field"),
             tr(
-                "0 and 1 are available, 2 is conserved and 3 is excluded. The words Available, "
-                "Conserved and Excluded will do too, and Earmarked means required."
+                "In this field, 0 and 1 mean available, 2 means conserved and 3 means excluded. "
+                "You can also use the words Available, Conserved and Excluded. Earmarked means "
+                "that the parcel must be bought."
             ),
             "PARCELS",
         ),
@@ -128,7 +140,10 @@ def territories() -> Iterator[Parameter]:
     yield field(
         "OCCUPIED_FIELD",
         tr("Occupied field"),
-        tr("Yes or a count above 0 where the species lives now. Give this, or the occupied sites."),
+        tr(
+            "This field holds yes, or a count above 0, where the species lives now. Give this "
+            "field, the occupied sites, or both."
+        ),
         "TERRITORIES",
     )
     yield occupied_sites(optional=True)
@@ -137,13 +152,19 @@ def territories() -> Iterator[Parameter]:
         field(
             "WEIGHT_FIELD",
             tr("Territory weight field"),
-            tr("What an occupied territory counts for, such as its pairs. Without it, each is 1."),
+            tr(
+                "This field says how much each occupied territory counts, for example its "
+                "number of breeding pairs. Without it, each territory counts as 1."
+            ),
             "TERRITORIES",
         ),
         field(
             "EXTINCTION_FIELD",
             tr("Territory extinction field"),
-            tr("A territory's own yearly extinction probability, 0 to 1. Empty means the model's."),
+            tr(
+                "This field gives a territory its own yearly extinction probability, from 0 "
+                "to 1. Where it is empty, the species' extinction probability is used."
+            ),
             "TERRITORIES",
         ),
         links(),
@@ -152,9 +173,9 @@ def territories() -> Iterator[Parameter]:
 
 def links() -> Parameter:
     help_text = tr(
-        "A table of from_id, to_id and a yearly probability, which replaces the kernel; or a "
-        "distance in metres, which the kernel is applied to. 'Colonization links', Conefor and "
-        "Graphab write such tables."
+        "A table with the fields from_id, to_id and either probability or distance. A yearly "
+        "probability is used as it is. A distance in metres is used in place of the straight "
+        "line. 'Colonization links', Conefor and Graphab write such tables."
     )
     return source("LINKS", tr("Links between territories"), help_text, TABLE, optional=True)
 
@@ -163,7 +184,10 @@ def given_plan() -> Iterator[Parameter]:
     yield source(
         "PLAN",
         tr("Plan, as a layer of the chosen parcels"),
-        tr("The chosen parcels, or a point in each. A selection of the parcel layer will do."),
+        tr(
+            "A layer with the chosen parcels, or with a point in each of them. You can also "
+            "use the selected features of the parcel layer."
+        ),
         POLYGONS,
         POINTS,
         optional=True,
@@ -171,6 +195,9 @@ def given_plan() -> Iterator[Parameter]:
     yield field(
         "PLAN_FIELD",
         tr("Plan, as a field of the parcels"),
-        tr("Yes or 1 for each chosen parcel, as in a Marxan solution. Give this or the layer."),
+        tr(
+            "This field holds yes or 1 for each chosen parcel, as in a Marxan solution. Give "
+            "either this field or the layer."
+        ),
         "PARCELS",
     )

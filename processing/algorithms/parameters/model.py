@@ -42,9 +42,10 @@ def budget() -> Parameter:
 
 def test_cascades(default: int | None) -> Parameter:
     help_text = tr(
-        "The simulated futures that the results come from. Four times more halve the error."
+        "The number of simulated futures that the results come from. Four times as many make the "
+        "error half as large."
     )
-    label = tr("Test cascades")
+    label = tr("Test futures")
     return number("TEST_CASCADES", label, help_text, default, decimals=0, optional=default is None)
 
 
@@ -56,8 +57,9 @@ def search() -> Iterator[Parameter]:
         "EFFORT",
         tr("Effort"),
         tr(
-            "With 2,500 territories on two cores, about 15 seconds, 80 seconds or 5 minutes. More "
-            "effort gives a slightly better plan, and a much tighter proof."
+            "More effort gives a slightly better plan, and a much tighter proof. With 2,500 "
+            "territories on two cores, the search takes about 15 seconds, 80 seconds or 5 "
+            "minutes."
         ),
         [tr("Quick"), tr("Standard"), tr("Thorough")],
         1,
@@ -67,9 +69,9 @@ def search() -> Iterator[Parameter]:
             "METHOD",
             tr("Method"),
             tr(
-                "The first finds the best plans and proves how good they are. Greedy is faster, "
-                "but misses corridors and proves nothing. The single MIP needs PuLP and a small "
-                "problem."
+                "The first method finds the best plans, and proves how good they are. A greedy "
+                "method is faster, but it can miss corridors and it proves nothing. The single "
+                "MIP needs the package PuLP, and suits only small problems."
             ),
             [
                 tr("Sample average approximation (SAA)"),
@@ -81,43 +83,60 @@ def search() -> Iterator[Parameter]:
         ),
         count(
             "TRAINING_CASCADES",
-            tr("Training cascades"),
+            tr("Training futures"),
             tr(
-                "The simulated futures in each sample that is solved. If not set, the effort "
-                "decides."
+                "The number of simulated futures in each sample for which a plan is found. If it "
+                "is not set, the effort decides."
             ),
         ),
         count(
             "REPLICATES",
             tr("Replicates"),
-            tr("The independent samples that are solved. More narrow the gap's confidence limit."),
+            tr(
+                "The number of independent samples for which a plan is found. More replicates "
+                "give a tighter confidence limit for the gap."
+            ),
         ),
         count(
             "VALIDATION_CASCADES",
-            tr("Validation cascades"),
-            tr("The fresh futures on which the samples' plans are compared."),
+            tr("Validation futures"),
+            tr(
+                "The number of new simulated futures on which the plans from the samples are "
+                "compared."
+            ),
         ),
         test_cascades(None),
         number(
             "TIME_LIMIT",
             tr("Time limit (seconds)"),
-            tr("Stop at about this time with the best plan so far. Its bound is still valid."),
+            tr(
+                "The run stops after about this time, with the best plan that it has found. "
+                "The upper bound is still valid."
+            ),
             decimals=1,
             optional=True,
         ),
         count(
             "THREADS",
             tr("Threads"),
-            tr("If not set, one for each core, up to 4. The plan is the same with any number."),
+            tr(
+                "If this is not set, there is one thread for each core, up to 4. The plan is "
+                "the same with any number."
+            ),
         ),
         text(
             "SOLVER",
             tr("Solver for the single MIP"),
-            tr("PuLP's name for it, such as HiGHS, PULP_CBC_CMD or GUROBI. If not set, HiGHS."),
+            tr(
+                "The name of the solver in PuLP, such as HiGHS, PULP_CBC_CMD or GUROBI. If it "
+                "is not set, HiGHS is used."
+            ),
         ),
         text(
             "SCHEDULER",
             tr("Dask scheduler"),
-            tr("The address of a Dask cluster to solve the replicates on, as tcp://host:8786."),
+            tr(
+                "The address of a Dask cluster that solves the replicates, such as tcp://host:8786."
+            ),
         ),
     )

@@ -14,27 +14,38 @@ from .define import ANY_SHAPE, POINTS, POLYGONS, TABLE, Parameter, explained, re
 def report() -> Parameter:
     html = tr("HTML files (*.html)")
     parameter = QgsProcessingParameterFileDestination("REPORT", tr("Report"), html, optional=True)
-    return explained(parameter, tr("One page with the answer, charts and settings, fit to print."))
+    return explained(
+        parameter, tr("A page with the answer, the charts and the settings. It can be printed.")
+    )
 
 
 def outcome() -> Iterator[Any]:
     yield sink(
         "OCCUPANCY",
         tr("Occupancy at the horizon"),
-        tr("The territories, with p_occupied: the chance that each is occupied in the last year."),
+        tr(
+            "The territories, with the field p_occupied. It is the chance that the territory "
+            "is occupied in the last year."
+        ),
         ANY_SHAPE,
     )
     yield sink(
         "YEARLY_OCCUPANCY",
         tr("Occupancy by year"),
-        tr("A point for each territory and year, which the Temporal Controller animates."),
+        tr(
+            "This layer has a point for each territory in each year. The Temporal Controller "
+            "can show it as an animation."
+        ),
         POINTS,
         by_default=False,
     )
     yield sink(
         "TRAJECTORY",
         tr("Territories by year"),
-        tr("A table of the expected number of occupied territories, with the plan and without."),
+        tr(
+            "A table of the expected number of occupied territories in each year, with the "
+            "plan and without it."
+        ),
         TABLE,
         by_default=False,
     )
@@ -63,12 +74,18 @@ def certificate() -> list[Any]:
 
 def recommendation() -> Iterator[Any]:
     yield sink(
-        "OUTPUT", tr("Parcels to buy"), tr("The plan, with the parcels' own fields."), POLYGONS
+        "OUTPUT",
+        tr("Parcels to buy"),
+        tr("The parcels that the plan buys, with all their own fields."),
+        POLYGONS,
     )
     yield sink(
         "PARCEL_SCORES",
         tr("Parcel scores"),
-        tr("Every parcel: what it adds, how often it was chosen, and what could replace it."),
+        tr(
+            "All parcels, with what each one adds, how often it was chosen, and what could "
+            "replace it. This adds to the time of the run."
+        ),
         POLYGONS,
     )
     yield from outcome()

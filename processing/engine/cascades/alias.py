@@ -54,9 +54,8 @@ def _quantize(weights: Floats, sizes: Ints) -> Ints:
     share = weights / np.repeat(np.add.reduceat(weights, starts), sizes)
     whole = (share * np.repeat(sizes * _CELL, sizes)).astype(np.int64)
     heaviest = np.flatnonzero(whole == np.repeat(np.maximum.reduceat(whole, starts), sizes))
-    whole[heaviest[np.searchsorted(heaviest, starts)]] += sizes * _CELL - np.add.reduceat(
-        whole, starts
-    )
+    first_heaviest = heaviest[np.searchsorted(heaviest, starts)]
+    whole[first_heaviest] += sizes * _CELL - np.add.reduceat(whole, starts)
     return whole
 
 

@@ -42,7 +42,8 @@ class Groups:
         start[heavy] = bounds[:-1]
         self.count = max(1, int(bounds[-1]))
         #: For each block, the group of each target.
-        self.of_targets: list[Ints] = [
-            start.take(gate) + (before + block.target_cascade) * pieces.take(gate) // first[-1]
-            for block, gate, before in zip(blocks, gate_of, first)
-        ]
+        self.of_targets: list[Ints] = []
+        for block, gate, before in zip(blocks, gate_of, first):
+            cascade = before + block.target_cascade
+            piece = cascade * pieces.take(gate) // first[-1]
+            self.of_targets.append(start.take(gate) + piece)

@@ -117,9 +117,9 @@ def workload(search: Search, nodes: float) -> Workload:
     """The work for cascades of so many reduced `nodes`: more of small ones, fewer of large."""
     base = _WORKLOADS[search.effort]
     size = nodes / _TYPICAL_NODES
-    scale = min(1.0, math.sqrt(_LARGE / size)) * min(
-        max(1.0, math.sqrt(_SMALL / size)), _MOST_EXTRA
-    )
+    fewer_if_large = min(1.0, math.sqrt(_LARGE / size))
+    more_if_small = min(max(1.0, math.sqrt(_SMALL / size)), _MOST_EXTRA)
+    scale = fewer_if_large * more_if_small
 
     def scaled(count: int, least: int) -> int:
         return max(least, round(count * scale))

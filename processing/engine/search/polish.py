@@ -58,7 +58,8 @@ def without_idle(sample: Sample, budget: Budget, plan: Plan) -> Plan:
         idle = idle[np.argsort(-budget.costs[idle], kind="stable")][:PLANS_PER_PASS]
         trials = np.tile(plan, (len(idle), 1))
         trials[:, idle] = ~np.tri(len(idle), dtype=bool)
-        plan = trials[max(1, np.count_nonzero(sample.values(trials) >= value * (1 - 1e-12))) - 1]
+        harmless = np.count_nonzero(sample.values(trials) >= value * (1 - 1e-12))
+        plan = trials[max(harmless - 1, 0)]
 
 
 def improve(sample: Sample, budget: Budget, plan: Plan, rounds: int, monitor: Monitor) -> Plan:
@@ -122,7 +123,9 @@ def _combine(sample: Sample, budget: Budget, plan: Plan, trials: Bools, gains: F
         move = trial ^ plan
         if not (move & (chain[-1] ^ plan)).any() and budget.allows(chain[-1] ^ move):
             chain.append(chain[-1] ^ move)
-    return chain[1] if len(chain) == 2 else chain[int(np.argmax(sample.values(np.array(chain))))]
+    if len(chain) == 2:
+        return chain[1]
+    return chain[int(np.argmax(sample.values(np.array(chain))))]
 
 
 def _by(key: Floats, among: Bools) -> Ints:

@@ -43,9 +43,9 @@ def sized_workload(
     for kind, need in needs.items():
         if need > MOST_BYTES:
             raise InputError(
-                f"The {kind} cascades would need about {need / 1e9:,.0f} GB of memory, more than "
-                f"the limit of {MOST_BYTES / 1e9:.0f} GB. Choose a lower effort, fewer {kind} "
-                "cascades or a shorter horizon."
+                f"The {kind} futures would need about {need / 1000000000.0:,.0f} GB of memory, "
+                f"more than the limit of {MOST_BYTES / 1000000000.0:.0f} GB. Choose a lower "
+                f"effort, fewer {kind} futures or a shorter horizon."
             )
     return load
 

@@ -108,7 +108,7 @@ def select(
     """
     method, load = problem.search.method, problem.load
     if method in (Method.GREEDY_PER_COST, Method.GREEDY):
-        sample = _pilot_sample(problem, monitor.timed(0.4, "Sampling cascades"), local)
+        sample = _pilot_sample(problem, monitor.timed(0.4, "Simulating futures"), local)
         stage, per_cost = monitor.part(0.6, "Choosing greedily"), method is Method.GREEDY_PER_COST
         plans = _greedy(problem, sample, stage, per_cost)
         kept = nest(sample, problem.budgets, plans, None, stage) if problem.nested else plans
@@ -121,7 +121,7 @@ def select(
     stage = monitor.timed(shares[1], f"Solving {load.replicates} independent samples", until=0.7)
     replicates = _replicates(problem, pilots, stage, remote)
 
-    stage = monitor.part(shares[2], "Comparing the plans on more cascades")
+    stage = monitor.part(shares[2], "Comparing the plans on more futures")
     candidates = [
         np.array([pilot, plan, *(replicate.plan for replicate in own)])
         for pilot, plan, own in zip(pilots, greedy_plans, replicates)
@@ -157,15 +157,17 @@ def _greedy(problem: SearchProblem, sample: Sample, monitor: Monitor, per_cost: 
             submodular=problem.model.submodular,
             guide=order,
         )
-        plans.insert(0, without_idle(sample, budget, np.isin(range(len(budget.costs)), order)))
-    return plans
+        plan = budget.nothing()
+        plan[order] = True
+        plans.append(without_idle(sample, budget, plan))
+    return plans[::-1]
 
 
 def _pilots(
     problem: SearchProblem, monitor: Monitor, workers: Workers
 ) -> tuple[list[Plan], list[Plan]]:
     """Greedy's plans, just as a greedy search with this seed finds them, and better ones."""
-    sample = _pilot_sample(problem, monitor.timed(0.2, "Sampling cascades"), workers)
+    sample = _pilot_sample(problem, monitor.timed(0.2, "Simulating futures"), workers)
     plans = _greedy(problem, sample, monitor.part(0.3, "Choosing greedily"), per_cost=True)
     if problem.search.method is Method.MIP:
         monitor.reach(1)
@@ -240,4 +242,5 @@ def _validate(
             plan = decomposition.best_near(sample, budget, votes, plan, work, monitor.part(0))
         plans.append(without_idle(sample, budget, plan))
         monitor.advance(0.4 / count)
-    return nest(whole, problem.budgets, plans, work, monitor) if problem.nested else plans, plans
+    kept = nest(whole, problem.budgets, plans, work, monitor) if problem.nested else plans
+    return kept, plans

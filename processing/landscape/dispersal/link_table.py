@@ -78,8 +78,9 @@ def read_links(
     usable = usable[np.unique(tail[usable] * size + head[usable], return_index=True)[1]]
     if ignored := len(tail) - len(usable):
         monitor.warn(
-            f"In '{table.name}', {counted(ignored, 'link')} had to be left out: repeated, from a "
-            "territory to itself, or to one without a geometry."
+            f"In '{table.name}', {counted(ignored, 'link')} had to be skipped. A link is skipped "
+            "if it repeats another, if it leads from a territory to itself, or if its territory "
+            "has no geometry."
         )
     tail, head, value = tail[usable], head[usable], value[usable]
     monitor.info(f"The links are read from field '{table.find(column)}' of '{table.name}'.")

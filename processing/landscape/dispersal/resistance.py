@@ -30,8 +30,8 @@ def least_cost_distances(
     name, places = grid.raster.name, grid.cells_of(xy)
     if outside := np.count_nonzero(np.isnan(places[:, 0])):
         raise InputError(
-            f"'{name}' leaves out {counted(outside, 'territory')}. Use a resistance raster that "
-            "covers them all."
+            f"'{name}' does not cover {counted(outside, 'territory')}. Use a resistance raster "
+            "that covers all territories."
         )
     steps = grid.steps(places)[:, ::-1]
     cell_size = np.hypot(*steps.T).min(axis=1)
@@ -44,9 +44,8 @@ def least_cost_distances(
         margin = np.minimum(limit / 2 / cheapest / cell_size + 3, 1e9).astype(int)
         cost, corner = _read(grid.raster, places[:, ::-1], margin, monitor)
         lowest = float(cost.min())
-    if (
-        size := np.minimum(2 * margin + TILE, cost.shape).prod(dtype=np.int64)
-    ) > MOST_CELLS_IN_REACH:
+    size = np.minimum(2 * margin + TILE, cost.shape).prod(dtype=np.int64)
+    if size > MOST_CELLS_IN_REACH:
         raise InputError(
             f"{size:,} cells of '{name}' lie around each territory, more than the limit of "
             f"{MOST_CELLS_IN_REACH:,}. Resample it to larger cells, and check that open ground is "
@@ -63,7 +62,10 @@ def least_cost_distances(
     own_cost = cost[tuple(cells.T)].astype(float)
     free = np.flatnonzero(np.isfinite(own_cost))
     if walled := len(xy) - len(free):
-        monitor.warn(f"'{name}' puts {counted(walled, 'territory')} on a barrier, without links.")
+        monitor.warn(
+            f"'{name}' has no data at {counted(walled, 'territory')}. No data is a barrier, so "
+            "such a territory gets no links."
+        )
     centres = grid.ground((cells + corner + 0.5)[:, ::-1])
 
     half = cell_size.min() / 2 / _ZIGZAG

@@ -108,8 +108,11 @@ def budget_curve(
     monitor: Monitor,
 ) -> Curve:
     limits = sorted(set(budgets))
-    if not 0 < len(limits) <= MOST_BUDGETS and (limits or not problems):
-        problems.add(f"There are {len(limits)} budgets. Give 1 to {MOST_BUDGETS}.")
+    # A list that could not be read is empty, and has been refused already.
+    if len(limits) > MOST_BUDGETS or not (limits or problems):
+        problems.add(
+            f"There are {len(limits)} budgets, but there must be from 1 to {MOST_BUDGETS}."
+        )
     check_search(search, problems)
     note_unused_in_search(search, monitor)
     monitor = timed(search, monitor)
@@ -127,10 +130,13 @@ def budget_curve(
         selections = saa.select(choice.problem, monitor.timed(0.83), local, remote)
         choice.explain(selections[-1].plan, choice.problem.budgets[-1], monitor)
 
-        kinds = [(s.plan, s.unnested, s.greedy, s.pilot) for s in selections]
-        plans = [choice.parcels_of(plan) for four in kinds for plan in four]
-        distinct, which = np.unique([*plans, np.zeros_like(plans[0])], axis=0, return_inverse=True)
-        stage = monitor.part(0.15, "Testing the plans on fresh futures")
+        plans: list[Bools] = []
+        for selection in selections:
+            four = selection.plan, selection.unnested, selection.greedy, selection.pilot
+            plans += map(choice.parcels_of, four)
+        nothing = np.zeros_like(plans[0])
+        distinct, which = np.unique([*plans, nothing], axis=0, return_inverse=True)
+        stage = monitor.part(0.15, "Testing the plans on new futures")
         simulation = simulate_plans(study, at_once(distinct), load.test_cascades, stage, local)
 
     final, extinct = simulation.totals[which.ravel(), :, -1], simulation.extinct[which.ravel()]

@@ -62,7 +62,8 @@ def derive_territories(
     derived = deriver.derive(sites, footprints, Limits(), monitor.part(1, "Deriving territories"))
     if parcels and (outside := np.count_nonzero(derived.parcel == NOWHERE)):
         monitor.warn(
-            f"No parcel holds {counted(outside, 'occupied site')}: parcel_id is NULL there."
+            f"No parcel holds {counted(outside, 'occupied site')}. The field parcel_id is empty "
+            "for such a site."
         )
     points = territory_table(derived, parcels, projection, habitat.raster.crs)
     if derived.footprints is None:

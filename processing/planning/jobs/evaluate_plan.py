@@ -23,9 +23,7 @@ def evaluate_plan(
     problems: InputProblems,
     monitor: Monitor,
 ) -> Outcome:
-    check_range(
-        problems, "The number of test cascades", cascade_count, 2, MOST_CASCADES, whole=True
-    )
+    check_range(problems, "The number of test futures", cascade_count, 2, MOST_CASCADES, whole=True)
     checked = read_inputs(inputs, problems, monitor)
     bought = read_plan(checked, plan, plan_field, problems, monitor)
     problems.refuse()

@@ -81,7 +81,7 @@ def optimize_network(
         problem = saa.SearchProblem(priced.network, [budget], seed, search, load)
         (selection,) = saa.select(problem, monitor.timed(0.88), local, remote)
         plans = np.array([selection.plan, budget.nothing(), selection.pilot])
-        stage = monitor.part(0.1, "Testing the plan on fresh cascades")
+        stage = monitor.part(0.1, "Testing the plan on new futures")
         rewards, baseline, pilot = _test(problem, plans, stage, local).T
 
     certificate = selection.certificate(rewards, pilot)

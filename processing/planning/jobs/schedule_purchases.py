@@ -107,17 +107,16 @@ def schedule_purchases(
     check_range(problems, "The tolerance, in percent,", terms.tolerance, 0, 100)
     check_range(problems, "The discount rate, in percent,", terms.discount_rate, 0, 100)
     check_range(problems, "The yearly budget", terms.yearly_budget, 1e-9)
-    check_range(
-        problems, "The number of test cascades", cascade_count, 2, MOST_CASCADES, whole=True
-    )
+    check_range(problems, "The number of test futures", cascade_count, 2, MOST_CASCADES, whole=True)
     checked = read_inputs(inputs, problems, monitor)
     bought = read_plan(checked, plan, plan_field, problems, monitor)
     if not problems and not bought.any():
         problems.add("The plan buys no parcel, so there is nothing to schedule.")
     if not problems and bought.sum() * (inputs.species.horizon + 1) > MOST_PARCEL_YEARS:
         problems.add(
-            f"The plan's {counted(int(bought.sum()), 'parcel')}, times the years, exceed the limit "
-            f"of {MOST_PARCEL_YEARS:,}. Shorten the horizon."
+            f"The plan is too large to schedule: its {counted(int(bought.sum()), 'parcel')} "
+            f"multiplied by the number of years is more than the limit of {MOST_PARCEL_YEARS:,}. "
+            "Shorten the horizon."
         )
     problems.refuse()
 
@@ -138,19 +137,27 @@ def _warn_of_losses(schedule: Schedule, monitor: Monitor) -> None:
     terms, study, bought = schedule.terms, schedule.outcome.study, schedule.outcome.bought
     if late := np.count_nonzero(bought & (schedule.buy_year > study.dynamics.horizon)):
         monitor.warn(
-            f"The yearly budget pays for {counted(late, 'parcel')} only after the horizon."
+            f"With this yearly budget, there is no money for {counted(late, 'parcel')} until after "
+            "the horizon."
         )
     if len(lost := np.flatnonzero(bought & (schedule.buy_year > 0) & (study.occupied_counts > 0))):
-        cause = "only the last year counts" if terms.last_year_only else "the money is too little"
+        cause = (
+            "only the last year counts"
+            if terms.last_year_only
+            else "there is not enough money in that year"
+        )
         monitor.warn(
             f"The species lives today in {counted(len(lost), 'parcel')} that the schedule does not "
-            f"buy in year 0 ({study.parcels.mention(lost)}), because {cause}. The model takes it "
-            "to be lost there until it comes back."
+            f"buy in year 0 ({study.parcels.mention(lost)}), because {cause}. In the model, the "
+            "species is lost there at once, and can return only after the purchase."
         )
     if (worst := schedule.yearly_loss.max()) > terms.tolerance + 1e-9:
-        cause = "Only the last year was kept within it."
+        cause = "You chose to apply the tolerance to the last year only."
         if terms.yearly_budget is not None:
-            cause = "The yearly budget sets the pace, and the order serves the last year."
+            cause = (
+                "With a yearly budget, the schedule is not kept within the tolerance. More "
+                "money each year would lose less."
+            )
         monitor.warn(
             f"In year {schedule.yearly_loss.argmax()}, waiting loses {worst:.1f}% of the "
             f"territories, which is more than the tolerance of {terms.tolerance:g}%. {cause}"

@@ -67,7 +67,7 @@ def select_parcels(
         plans = selection.plan, selection.greedy, selection.pilot
         bought, greedy, pilot = map(choice.parcels_of, plans)
         schedules = at_once(np.array([bought, np.zeros_like(bought), greedy, pilot]))
-        stage = monitor.timed(0.12, "Testing the plan on fresh futures", until=0.5 if scored else 1)
+        stage = monitor.timed(0.12, "Testing the plan on new futures", until=0.5 if scored else 1)
         simulation = simulate_plans(study, schedules, problem.load.test_cascades, stage, local)
         scores = None
         if scored:

@@ -37,8 +37,14 @@ def choose_solver(name: str | None) -> str:
             if solver.lower() == candidate.strip().lower():
                 return str(solver)
     if found:
-        raise SpreadwiseError(f"PuLP has no solver '{name}' here. It finds: {', '.join(found)}.")
-    raise SpreadwiseError(f"PuLP finds no solver. HiGHS is free. {install_advice('highspy')}")
+        raise SpreadwiseError(
+            f"PuLP has no solver '{name}' on this computer. It has these solvers: "
+            f"{', '.join(found)}."
+        )
+    raise SpreadwiseError(
+        "PuLP finds no solver on this computer. The solver HiGHS is free. "
+        f"{install_advice('highspy')}"
+    )
 
 
 class Program:

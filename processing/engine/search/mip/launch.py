@@ -55,8 +55,8 @@ def _interpreter() -> Path:
     python = find_python()
     if python is None:
         raise SpreadwiseError(
-            f"The single MIP runs in a Python of its own, and there is none in {sys.base_prefix}. "
-            "Choose the default method, which needs none."
+            "The single MIP must start a separate Python program, but none was found in "
+            f"{sys.base_prefix}. Choose the default method, which does not need one."
         )
     return python
 
