@@ -73,7 +73,7 @@ def test_nor_on_a_file_that_an_input_is_made_of(estate):
         {"PARCELS": shapefile, "TRAJECTORY": shapefile},
         {"PARCELS": shapefile, "REPORT": shapefile.with_suffix(".prj")},
         {"SUITABILITY": mosaic, "REPORT": tile},
-        {"PARCELS": f"/vsizip/{archive}/land.shp", "REPORT": archive},
+        {"PARCELS": QgsVectorLayer(f"/vsizip/{archive}/land.shp"), "REPORT": archive},
     ):
         assert "would overwrite the input" in estate.refusal("plan_from_raster", **changes)
 

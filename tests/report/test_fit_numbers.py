@@ -111,7 +111,7 @@ def test_the_replay_and_its_band(case):
     for edge, share in ((outline.min(), 0.05), (outline.max(), 0.95)):
         below = (np.sign(np.round(edge.to_numpy() - simulation, 9)) + 1) / 2
         assert below[:, 1:].mean() == pytest.approx(share, abs=0.012)
-    assert "run 1,000 times" in case.text
+    assert "simulated 1,000 futures" in case.text
     assert "middle 90%" in case.text
 
 

@@ -23,7 +23,7 @@ DEBIAN_13 = replace(DEBIAN_12, python_version=(3, 13))
 
 SCRIPT = """
 import json, sys
-from spreadwise.processing.engine import errors, packages
+from spreadwise.processing.runtime import errors, packages
 advice = packages.check_packages()
 seen = {"start": advice and advice.text, "imported": sorted({*sys.modules} & {*packages.MINIMUM})}
 try:

@@ -6,7 +6,7 @@ import shapely
 from scipy import stats
 
 from spreadwise import InputError
-from spreadwise.processing.landscape.dispersal import kernel
+from spreadwise.processing.landscape.dispersal import connections
 from spreadwise.processing.planning.fitting import draws
 from spreadwise.processing.planning.fitting.gaps import predicted
 from spreadwise.processing.planning.fitting.transitions import Parameters, Transitions
@@ -107,13 +107,13 @@ def test_a_colonization_that_was_never_seen_is_still_possible():
 
 
 def test_vague_scenarios_keep_within_the_limit_on_links(monkeypatch):
-    for module in (kernel, draws):
+    for module in (connections, draws):
         monkeypatch.setattr(module, "MOST_LINKS", 40_000)
     territories, table = unchanging(400)
     rows = fit(territories, table, scenarios=True).draws.values
-    lines = kernel.StraightLines(shapely.get_coordinates(territories.geometry.to_numpy()))
-    kernels = [kernel.Kernel(0, alpha, gamma) for alpha, gamma, _ in rows]
-    assert 5_000 < len(kernel.connect(lines, kernels, Monitor()).links) <= 40_000
+    lines = connections.StraightLines(shapely.get_coordinates(territories.geometry.to_numpy()))
+    kernels = [connections.Kernel(0, alpha, gamma) for alpha, gamma, _ in rows]
+    assert 5_000 < len(connections.connect(lines, kernels, Monitor()).links) <= 40_000
 
 
 @pytest.mark.parametrize("seed", [0, 6, 15, 21])
@@ -184,7 +184,7 @@ def test_too_many_links_cost_one_check_and_not_the_estimates(monkeypatch):
     territories, table = simulated_surveys(4, 100, 6)
     table = table.sample(frac=0.9, random_state=1)
     whole = fit(territories, table)
-    monkeypatch.setattr(kernel, "MOST_LINKS", 100)
+    monkeypatch.setattr(connections, "MOST_LINKS", 100)
     result = fit(territories, table)
     assert result.numbers() == whole.numbers()
     assert "One check was skipped" in " ".join(result.warnings)
@@ -194,7 +194,7 @@ def test_too_many_links_cost_one_check_and_not_the_estimates(monkeypatch):
 @pytest.mark.parametrize("limit", ["MOST_SITES", "MOST_SITE_YEARS"])
 def test_too_many_sites_are_refused_before_the_work(monkeypatch, limit):
     territories, table = simulated_surveys(4, 30, 3)
-    monkeypatch.setattr(f"spreadwise.processing.planning.fitting.fit.{limit}", 29)
+    monkeypatch.setattr(f"spreadwise.processing.planning.jobs.fit_model.{limit}", 29)
     monkeypatch.delattr(Transitions, "among")
     with pytest.raises(InputError, match=r"30 territories.* can take 29"):
         fit(territories, table)
