@@ -81,11 +81,11 @@ class Algorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        """Leave to the run what it reads better or explains better: text tables, and ranges."""
+        """Leave to the run what it reads better or explains better: text tables, and numbers."""
         checked = dict(parameters)
         for definition in self.parameterDefinitions():
             name, value = definition.name(), parameters.get(definition.name())
-            if definition.type() == "number" and _is_number(value):
+            if definition.type() == "number" and isinstance(value, (int, float, str)):
                 checked[name] = max(definition.minimum(), 0)
             elif definition.type() == "source" and is_text_file(unwrapped(value, context)):
                 checked[name] = QgsVectorLayer("None", "table", "memory")
@@ -142,11 +142,3 @@ class Algorithm(QgsProcessingAlgorithm):
             message = str(error)
         # Raised outside the handlers, so that QGIS shows the sentence and no traceback.
         raise QgsProcessingException(message)
-
-
-def _is_number(value: Any) -> bool:
-    try:
-        float(value)
-    except (TypeError, ValueError):
-        return False
-    return True

@@ -83,7 +83,8 @@ class Projection:
             problems.add(
                 f"'{placed.name}' and '{study.name}' do not overlap: the first covers "
                 f"{_extent(placed, place)} and the second {_extent(study, area)}. "
-                "Check that each layer has the CRS that its coordinates are really in."
+                "Check that each layer has the CRS that its coordinates are really in, and that "
+                "latitude and longitude are not swapped."
             )
             return False
         return True

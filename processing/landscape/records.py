@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from typing import Any
 
 import numpy as np
 import shapely
@@ -18,6 +16,7 @@ from ..tables.problems import InputProblems
 from ..tables.table import Table, is_blank, plain_name
 from ..tables.wording import counted, listing
 from .layer import Crs, Layer
+from .record_checks import warn_of_datums, warn_of_doubtful_records, warn_of_several_species
 
 #: The names of a latitude and its longitude, the most exact first.
 _COORDINATES = (
@@ -32,11 +31,9 @@ _PRESENCE = re.compile(
     r"occurren(cestatus|ce|\d+)|presen(ce|t)|presenceabsence|presabs|pa|occupied|detected|observed"
     r"|speciesobserved|(individual|observation)?count|individual|abundance|organismquantity"
 )
-_SPECIES = ("species", "scientificName", "taxon_species_name", "common_name")
-#: These differ from WGS 84 by a metre or two at most.
-_LIKE_WGS84 = re.compile(
-    r"wgs(19)?84|4326|nad(19)?83|4269|etrs|4258|gda(94|2020)|4283|worldgeod|unknown|notrecorded"
-)
+#: A field named "status" may say many things, so only these words make an absence there.
+_STATUS = re.compile(r"(occurrence|site|population|current)?status")
+_GONE = re.compile(r"absent|absence|(locally)?(extinct|extirpated)|unoccupied|notfound|notdetected")
 
 
 def points_of(table: Table, lonlat: Crs, monitor: Monitor) -> Layer:
@@ -58,7 +55,7 @@ def points_of(table: Table, lonlat: Crs, monitor: Monitor) -> Layer:
     problems.refuse()
 
     monitor.info(f"'{table.name}' is read as points in WGS 84, from {names[0]} and {names[1]}.")
-    _warn_of_datums(table, monitor)
+    warn_of_datums(table, monitor)
     # Databases write 0, 0 for a place that is not known.
     placed = np.isfinite(lat + lon) & ((lat != 0) | (lon != 0))
     if len(skipped := np.flatnonzero(~placed)):
@@ -75,7 +72,7 @@ def presences(layer: Layer, monitor: Monitor) -> Layer:
     table = layer.table
     absent = np.zeros(len(table), bool)
     for name in table.columns:
-        if _PRESENCE.fullmatch(plain_name(name)) and (rows := _says_no(table, name)).any():
+        if (rows := _says_no(table, name)).any():
             absent |= rows
             monitor.warn(
                 f"In '{table.name}', field '{name}' says that the species was not found in "
@@ -84,37 +81,18 @@ def presences(layer: Layer, monitor: Monitor) -> Layer:
             )
     kept = np.flatnonzero(~absent)
     table = table.take(kept.tolist())
-    _warn_of_several_species(table, monitor)
+    warn_of_several_species(table, monitor)
+    warn_of_doubtful_records(table, monitor)
     return Layer(table, layer.geometry[kept], layer.crs)
 
 
 def _says_no(table: Table, column: str) -> Bools:
-    values = table.columns[column]
-    no = {value for value in set(values) if not is_blank(value) and meaning_of(value) is False}
+    name, values = plain_name(column), table.columns[column]
+    is_presence = _PRESENCE.fullmatch(name)
+    if not is_presence and not _STATUS.fullmatch(name):
+        return np.zeros(len(table), bool)
+    words = {value for value in set(values) if not is_blank(value)}
+    no = {word for word in words if _GONE.fullmatch(plain_name(str(word)))}
+    if is_presence:
+        no |= {word for word in words if meaning_of(word) is False}
     return np.array([value in no for value in values], bool)
-
-
-def _tally(table: Table, *names: str) -> tuple[str, Counter[Any]]:
-    """The first of the fields that the table has, and how often each value stands in it."""
-    column = next(filter(None, map(table.find, names)), "")
-    return column, Counter(v for v in table.columns.get(column, ()) if not is_blank(v))
-
-
-def _warn_of_several_species(table: Table, monitor: Monitor) -> None:
-    column, names = _tally(table, *_SPECIES)
-    # A subspecies or an author may follow the first two words.
-    if len({tuple(str(name).lower().split()[:2]) for name in names}) > 1:
-        monitor.warn(
-            f"In '{table.name}', field '{column}' names more than one species "
-            f"({listing(name for name, _ in names.most_common())}). All records are used as if "
-            "they were of one species. Filter the layer if that is wrong."
-        )
-
-
-def _warn_of_datums(table: Table, monitor: Monitor) -> None:
-    column, datums = _tally(table, "geodeticDatum", "datum")
-    if others := [name for name in datums if not _LIKE_WGS84.search(plain_name(str(name)))]:
-        monitor.warn(
-            f"In '{table.name}', field '{column}' gives another datum than WGS 84 "
-            f"({listing(others)}). It is not used, so these points may be a few hundred metres off."
-        )

@@ -13,7 +13,7 @@ from scipy.spatial import cKDTree
 
 from ..engine.arrays import Bools, Floats, Ints
 from ..runtime.monitor import Monitor
-from ..tables.field_checks import check_roles, warn_if_numbering
+from ..tables.field_checks import check_roles, warn_if_not_counts, warn_if_numbering
 from ..tables.flags import read_flags
 from ..tables.identifiers import NOWHERE, key_of, read_ids, warn_of_near_misses
 from ..tables.numbers import read_quantities
@@ -102,12 +102,22 @@ def read_territories(
         monitor.warn(
             f"In '{table.name}', field '{fields.occupied}' makes every territory occupied."
         )
+    if fields.occupied:
+        warn_if_not_counts(table, fields.occupied, monitor)
     weight, extinction = np.ones(len(table)), np.full(len(table), np.nan)
     if fields.weight:
         weight = read_quantities(table, fields.weight, problems)
         warn_if_numbering(table, fields.weight, weight, "weight", monitor)
         if not weight.any() and not problems:
             monitor.warn(f"In '{table.name}', field '{fields.weight}' is 0 for every territory.")
+        elif (
+            fields.occupied and not occupied.all() and not weight[~occupied].any() and not problems
+        ):
+            monitor.warn(
+                f"In '{table.name}', field '{fields.weight}' is 0 for every territory that is "
+                "empty today, so a new population there counts for nothing. A weight should say "
+                "how many pairs a territory could hold, and not how many it has now."
+            )
     if fields.extinction:
         extinction = read_quantities(table, fields.extinction, problems, ceiling=1, default=np.nan)
     if projection is None:

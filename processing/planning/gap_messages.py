@@ -28,7 +28,9 @@ def gap_in_words(certificate: Certificate | None) -> str:
     if certificate is None:
         return "A greedy search cannot say how far its plan is from the best possible one."
     if certificate.no_choice:
-        return "No other plan within the budget can do better, because it can buy nothing more."
+        return (
+            "No other plan can do better. The budget cannot pay for anything else that could help."
+        )
     estimate = (
         f"The best plan within the budget is estimated to reach at most "
         f"{certificate.upper_bound:,.1f}, which is a gap of {certificate.gap:.1f}%."

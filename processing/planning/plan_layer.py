@@ -40,6 +40,11 @@ def read_plan(
         chosen = read_marks(parcels.layer.table, field, "plan", problems, monitor)[parcels.rows]
     elif layer is not None and len(layer.table):
         chosen = _match(layer, checked, problems, monitor)
+        if len(parcels) > 1 and chosen.all():
+            monitor.warn(
+                f"The plan layer '{layer.name}' holds every parcel, so all land is bought. To use "
+                "only some parcels, select them and tick 'Selected features only'."
+            )
     if not (chosen & (parcels.status != Status.CONSERVED)).any() and not problems:
         which = " that is not conserved already" if chosen.any() else ""
         monitor.warn(

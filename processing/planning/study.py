@@ -101,6 +101,12 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         )
         territories, home = from_derived(found, "territories"), found.parcel
         derived = territory_table(found, parcels, checked.projection, inputs.territories.crs)
+        if inputs.links is not None:
+            monitor.warn(
+                "The links name territories by their IDs, and this run has derived the territories "
+                "anew. The IDs are the same only if the raster, the parcels, the sites and the "
+                "territory area are the same as when the links were made."
+            )
         problems = InputProblems()
         links = links_among(territories, inputs.links, checked.scenarios, problems, monitor)
         problems.refuse()

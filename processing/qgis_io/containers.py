@@ -52,8 +52,10 @@ def _copy(source: Any, database: Any, table: str, path: Path) -> None:
     for index in reversed(range(database.GetLayerCount())):
         if database.GetLayer(index).GetName().lower() == table.lower():
             database.DeleteLayer(index)
+    kind = source.GetGeomType()
+    crs = None if kind == ogr.wkbNone else source.GetSpatialRef()
     # Not CopyLayer, which wants a transaction of its own.
-    copy = database.CreateLayer(table, source.GetSpatialRef(), source.GetGeomType())
+    copy = database.CreateLayer(table, crs, kind)
     if copy is None or any(copy.CreateField(field) for field in source.schema):
         raise _failure(path)
     for feature in source:

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsProviderRegistry,
     QgsWkbTypes,
 )
 
@@ -36,6 +37,8 @@ class Destination:
     location: Location | None = None
     #: All that writing it will change.
     touched: tuple[Location, ...] = ()
+    #: What the user may not expect.
+    warning: str | None = None
 
 
 class _UnusableError(Exception):
@@ -66,7 +69,7 @@ def find_destinations(
                 destination = _layer_destination(label, value, str(text), context)
             else:
                 file = Location(Path(algorithm.parameterAsFileOutput(parameters, name, context)))
-                destination = Destination(label, value, file, (file,))
+                destination = Destination(label, value, file, (file,), _odd_ending(file.path))
             _check(destination, taken)
         except _UnusableError as error:
             problems.add(f"'{label}' {error}.")
@@ -81,7 +84,9 @@ def _check(destination: Destination, taken: list[tuple[Location, str]]) -> None:
         for other, owner in taken:
             if location.collides_with(other) or other.collides_with(location):
                 raise _UnusableError(f"would overwrite {owner}, {other}. Choose another file")
-    for location in destination.touched if destination.location else ():
+    if (target := destination.location) is None:
+        return
+    for location in (target,) if target.layer else destination.touched:
         if reason := obstacle(location):
             raise _UnusableError(f"cannot be written to {location.path}: {reason}")
 
@@ -103,8 +108,32 @@ def _layer_destination(
         touched: tuple[Location, ...] = (location,)
     else:
         location, touched = _files_written(location.path, context)
-    appends = isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping()
-    return Destination(label, value, None if appends else location, touched)
+    if isinstance(value, QgsProcessingOutputLayerDefinition) and value.useRemapping():
+        # QGIS appends to the layer by itself.
+        return Destination(label, value, None, touched)
+    if location.layer or not _holds_several_layers(location.path):
+        return Destination(label, value, location, touched)
+    path = location.path
+    warning = (
+        f"{path.name} holds several layers, so the file is not replaced. '{label}' is written to "
+        f"its layer '{path.stem}', and the other layers are kept."
+    )
+    return Destination(label, value, Location(path, path.stem), touched, warning)
+
+
+def _holds_several_layers(path: Path) -> bool:
+    if path.suffix.lower() != ".gpkg" or not path.is_file():
+        return False
+    layers = QgsProviderRegistry.instance().querySublayers(str(path))
+    return len({layer.name() for layer in layers} - {"layer_styles"}) > 1
+
+
+def _odd_ending(report: Path) -> str | None:
+    if report.suffix.lower() in (".html", ".htm"):
+        return None
+    return (
+        f"The report is a web page, although it is named {report.name}. Let its name end in .html."
+    )
 
 
 def _file_and_layer(text: str) -> Location:

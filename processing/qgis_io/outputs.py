@@ -45,6 +45,9 @@ class Outputs:
         self._last_writes: list[Callable[[], None]] = []
         self._loads: list[Callable[[], None]] = []
         self.results: dict[str, Any] = {}
+        for destination in destinations.values():
+            if destination.warning:
+                monitor.warn(destination.warning)
 
     def wants(self, name: str) -> bool:
         return name in self._destinations
@@ -126,7 +129,11 @@ class Outputs:
         target.createOptions = getattr(self._destinations[name].value, "createOptions", {})
         self._write(name, target, output, monitor)
         written, *options = self.results[name].split("|")
-        self.results[name] = "|".join([str(location.path.with_name(Path(written).name)), *options])
+        file = Path(written)
+        if not file.exists() and file.with_suffix(".dbf").exists():
+            # A Shapefile without geometry has no .shp part.
+            file = file.with_suffix(".dbf")
+        self.results[name] = "|".join([str(location.path.with_name(file.name)), *options])
         if location.layer:
             self._tables.setdefault(draft, (location.path, []))[1].append(location.layer)
 

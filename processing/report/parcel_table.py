@@ -42,7 +42,8 @@ def _names(parcels: Parcels) -> Columns:
     if source.noun == "parcel":
         return columns
     if [source.labels[row] for row in parcels.rows] != list(parcels.ids):
-        columns["Feature ID"] = lambda parcel: str(source.labels[parcels.rows[parcel]])
+        heading = "Feature ID" if source.noun == "feature" else "Index"
+        columns[heading] = lambda parcel: str(source.labels[parcels.rows[parcel]])
     if others := [name for name in id_like_fields(source) if name != parcels.id_field]:
         values = source.columns[others[0]]
         columns[f"Field {others[0]}"] = lambda parcel: str(values[parcels.rows[parcel]])

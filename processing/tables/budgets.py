@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 
+from .money import split_sum
 from .numbers import number_in, read_numbers
 from .problems import InputProblems
 from .table import Table
@@ -23,7 +24,8 @@ def parse_budgets(text: str, problems: InputProblems) -> list[float]:
     if faults or not (budgets >= 0).all():
         problems.add(
             f"The budgets '{text}' cannot be read with certainty. Write them without thousands "
-            "separators, and put a semicolon between them: 500000; 1000000; 2500000."
+            "separators, and put a semicolon between them: 500000; 1000000; 2500000. If you use k "
+            "or M, write it after every budget."
         )
         return []
     return budgets.tolist()
@@ -57,6 +59,9 @@ def _pieces(part: str, alone: bool, marked: bool) -> list[str] | None:
         if re.fullmatch(r"[^,]*\d,\d{1,2}[^,\d]*", part):
             return [part] if marked else None
         return None if re.search(r",0\d", part) else part.split(",")
+    if re.fullmatch(r"\D*\d+( +\d+)+ ?[A-Za-z]+", part) and split_sum(part, True).power:
+        # 100 250 500k may be three budgets in thousands.
+        return None
     if alone and re.fullmatch(r"[\d.]+( +[\d.]+)+", part):
         if number_in(part) is None:
             return None if re.search(r" 0\d", part) else part.split()

@@ -14,8 +14,8 @@ from .table import Table, is_blank
 from .wording import listing
 
 #: With the words that a spreadsheet writes in the most common other languages.
-_YES = "yes y true t x present presence detected occupied ja oui si sí sim wahr vrai verdadero"
-_NO = "no n false f absent absence undetected unoccupied nein nee non não falsch faux falso"
+_YES = "yes y true t x p present presence detected occupied ja oui si sí sim wahr vrai verdadero"
+_NO = "no n false f a absent absence undetected unoccupied nein nee non não falsch faux falso"
 _WORDS = {
     **dict.fromkeys(_YES.split(), True),
     **dict.fromkeys((*_NO.split(), "not detected", "not found", "not present"), False),

@@ -88,7 +88,18 @@ def read_numbers(
     else:
         for text, reading in readings.items():
             numbers[rows_of[text]] = min((reading[mark] for mark in marks), key=abs)
+        multiplied = [row for t in readings if split_sum(t, money).power for row in rows_of[t]]
+        if bare := _lacking_multiplier(numbers, multiplied):
+            advice = "Write k or M after every such value, or write all values in full."
+            complain(bare, "has values that seem to lack the k or M of the others", advice)
     return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def _lacking_multiplier(numbers: Floats, multiplied: list[int]) -> list[int]:
+    """In "1; 2; 3M", the M was probably meant for all three."""
+    if not multiplied:
+        return []
+    return np.flatnonzero((numbers > 0) & (numbers * 1000 < numbers[multiplied].min())).tolist()
 
 
 def read_quantities(

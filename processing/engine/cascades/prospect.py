@@ -19,6 +19,8 @@ class Prospect:
     richest: float
     #: The most reward that one rare event can open up. It is 0 if nothing is left to chance.
     lump: float
+    #: The actions that open a node which some cascade could reach. No other can matter.
+    relevant: Bools
 
     def stake(self, rewards: Floats) -> float:
         """What another plan could gain in a rare cascade, over a plan with these `rewards`."""
@@ -39,6 +41,11 @@ def richest(reward: Floats, gate: Ints, gates: Gates, budget: Budget) -> float:
     left = float(budget.limit) - (np.cumsum(costs) - costs)
     share = np.clip(np.divide(left, costs, out=np.ones(len(costs)), where=costs > 0), 0, 1)
     return float(min(by_gate[FREE] + share @ gains[actions], by_gate.sum()))
+
+
+def relevant_actions(reachable: Bools, gate: Ints, gates: Gates) -> Bools:
+    by_gate = np.bincount(gate[reachable & (gate != CLOSED)], minlength=gates.count)
+    return gates.members.T @ by_gate.astype(float) > 0
 
 
 def within_reach(graph: sparse.csr_matrix, sources: Ints, steps: float = np.inf) -> Bools:

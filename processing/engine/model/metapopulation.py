@@ -11,7 +11,7 @@ from ..arrays import Bools, Floats, Ints, Plan, Words, offsets
 from ..budget import Budget
 from ..cascades.gates import CLOSED, FREE, Gates
 from ..cascades.graph import Cascades
-from ..cascades.prospect import Prospect, richest
+from ..cascades.prospect import Prospect, relevant_actions, richest
 from .dynamics import Batch, Dynamics
 
 #: The draws that a block of cascades may take if every territory is always occupied.
@@ -42,10 +42,11 @@ class Metapopulation:
     def prospect(self, budget: Budget, monitor: Monitor) -> Prospect:
         """One long jump can found a population that fills all the land there is."""
         dynamics = self.dynamics
+        relevant = relevant_actions(dynamics.reachable, self.gate, self.gates)
         if not (dynamics.occupied & self.protected_by(budget.within_reach())).any():
-            return Prospect(0.0, 0.0)
+            return Prospect(0.0, 0.0, relevant)
         most = richest(self.weight * dynamics.reachable, self.gate, self.gates, budget)
-        return Prospect(most, 0.0 if dynamics.certain else most)
+        return Prospect(most, 0.0 if dynamics.certain else most, relevant)
 
     def sample(self, keys: Words, allowed: Plan, monitor: Monitor) -> Cascades:
         """One cascade for each key, with a level for each year, on the `allowed` land alone."""

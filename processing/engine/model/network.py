@@ -16,7 +16,7 @@ from ..cascades import streams
 from ..cascades.gates import FREE, Gates
 from ..cascades.graph import Cascades, Graph, adjacency, arrange
 from ..cascades.links import Links, LinkSampler
-from ..cascades.prospect import Prospect, richest, within_reach
+from ..cascades.prospect import Prospect, relevant_actions, richest, within_reach
 from ..cascades.streams import Purpose, cascade_keys
 
 #: In place of an action: this edge need not be bought.
@@ -86,7 +86,8 @@ class Network:
 
     def prospect(self, budget: Budget, monitor: Monitor) -> Prospect:
         most = richest(self._reward * self._reachable, self._gate, self.gates, budget)
-        return Prospect(most, 0.0 if self._certain else self._largest_lump(monitor))
+        lump = 0.0 if self._certain else self._largest_lump(monitor)
+        return Prospect(most, lump, relevant_actions(self._reachable, self._gate, self.gates))
 
     def _largest_lump(self, monitor: Monitor) -> float:
         """The most reward that live edges join together, in a few draws from every node."""

@@ -51,7 +51,7 @@ class Selection:
     #: A greedy search has neither.
     replicates: Sequence[Replicate] = ()
     prospect: Prospect | None = None
-    #: Whether the plan holds every action that the budget could buy.
+    #: Whether the plan holds every relevant action that the budget could buy.
     no_choice: bool = False
 
     def certificate(self, plan: Floats, pilot: Floats) -> Certificate | None:
@@ -130,8 +130,8 @@ def select(
     selections = []
     for index, budget in enumerate(problem.budgets):
         found = kept[index], plans[index], greedy_plans[index], pilots[index]
-        no_choice = not (budget.within_reach() & ~kept[index]).any()
         prospect = problem.model.prospect(budget, monitor)
+        no_choice = not (budget.within_reach() & prospect.relevant & ~kept[index]).any()
         selections.append(Selection(*found, replicates[index], prospect, no_choice))
     return selections
 

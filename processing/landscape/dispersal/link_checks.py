@@ -18,7 +18,9 @@ from ..territories import Territories
 
 _PAIRS_MEASURED = 2_000
 #: Of the straight line: a kilometre read as a metre is 0.001, and a foot is 3.28.
-_FAR_TOO_SHORT, _TOO_SHORT, _TOO_LONG = 0.005, 0.8, 3.0
+_FAR_TOO_SHORT, _TOO_SHORT, _TOO_LONG, _FAR_TOO_LONG = 0.005, 0.8, 3.0, 200.0
+#: No path is shorter than the straight line, so more than a few such links belong to other land.
+_IMPOSSIBLE, _A_FEW = 0.5, 0.03
 
 
 def check_distances(
@@ -29,7 +31,7 @@ def check_distances(
     monitor: Monitor,
 ) -> None:
     """Compare a table's distances with the straight lines. They may run from edge to edge."""
-    tail, head, distance = (column[:: len(column) // _PAIRS_MEASURED + 1] for column in links)
+    tail, head, distance = _some_of(links)
     edges = shapely.distance(territories.geometry[tail], territories.geometry[head])
     centres = np.hypot(*(territories.xy[tail] - territories.xy[head]).T)
     if not (apart := edges > 0).any():
@@ -40,7 +42,8 @@ def check_distances(
         problems.add(
             f"The distances in '{name}' are only {usual:.2g} times the straight lines between the "
             "territories, so they cannot be in metres. If they are kilometres, multiply them by "
-            "1,000 or name the field distance_km. If they have thousands separators, remove those."
+            "1,000 or name the field distance_km. If they are miles, multiply them by 1,609. "
+            "If they have thousands separators, remove those."
         )
     elif usual < _TOO_SHORT:
         monitor.warn(
@@ -48,12 +51,41 @@ def check_distances(
             "times the straight lines between the territories. Check that they are not in cost "
             "units or cells, and that the IDs are those of these territories."
         )
+    elif least > _FAR_TOO_LONG:
+        monitor.warn(
+            f"Nearly all distances in '{name}' are at least {least:,.0f} times the straight lines "
+            "between the territories. Check their unit: a field named distance_km is read as "
+            "kilometres, and a field named distance as metres."
+        )
     elif least > _TOO_LONG:
         monitor.warn(
             f"The distances in '{name}' are read as metres, but nearly all are at least "
             f"{least:.3g} times the straight lines between the territories. Check that they are "
             "not in feet or cost units."
         )
+    else:
+        warn_of_other_land(name, territories, links, monitor)
+
+
+def warn_of_other_land(
+    name: str, territories: Territories, links: tuple[Ints, Ints, Floats], monitor: Monitor
+) -> None:
+    """IDs 1, 2, 3 match any layer, so only the distances can show that the layer is another."""
+    tail, head, distance = _some_of(links)
+    edges = shapely.distance(territories.geometry[tail], territories.geometry[head])
+    short = distance < _IMPOSSIBLE * edges
+    if short.any() and short.mean() > _A_FEW:
+        monitor.warn(
+            f"About {short.mean():.0%} of the distances in '{name}' are less than half the "
+            "straight line between the two territories. The links may have been made for other "
+            "territories that have the same IDs. If so, make the links again for these territories."
+        )
+
+
+def _some_of(links: tuple[Ints, Ints, Floats]) -> tuple[Ints, Ints, Floats]:
+    tail, head, distance = links
+    step = len(tail) // _PAIRS_MEASURED + 1
+    return tail[::step], head[::step], distance[::step]
 
 
 def warn_of_numbering(territories: Territories, monitor: Monitor) -> None:
@@ -95,13 +127,17 @@ def warn_of_scale(xy: Floats, kernels: Sequence[Kernel], monitor: Monitor) -> No
         return
     nearest = cKDTree(xy).query(xy, 2)[0][:, 1]
     closest, usual = float(nearest.min()), float(np.median(nearest))
-    radius = max(kernel.foraging_radius for kernel in kernels)
+    radius = min(
+        (kernel.foraging_radius for kernel in kernels if kernel.foraging_radius), default=0
+    )
     if 0 < radius < closest * (1 - 1e-9):
         monitor.warn(
             f"No two territories are within the foraging radius of {radius:,.6g} m: the closest "
             f"are {closest:,.0f} m apart. Check that the radius is in metres, not kilometres."
         )
-    gamma = min((kernel.gamma for kernel in kernels if kernel.alpha), default=0)
+    # Fitted scenarios may range widely, but a jump between two of them is a change of unit.
+    gammas = sorted(kernel.gamma for kernel in kernels if kernel.alpha)
+    gamma = max((g for lower, g in zip([0, *gammas], gammas) if g > 100 * lower), default=0)
     if gamma * usual > 15:
         monitor.warn(
             f"With a gamma of {gamma:.3g}, colonization beyond the foraging radius fades within "

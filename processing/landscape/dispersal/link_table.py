@@ -6,16 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...engine.arrays import Ints
 from ...engine.cascades.links import Links
 from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE, key_of, look_up
-from ...tables.numbers import read_quantities
+from ...tables.numbers import read_numbers, read_quantities
 from ...tables.problems import InputProblems
 from ...tables.table import Table
 from ...tables.wording import counted, listing
 from ..territories import Territories
 from .connections import Connections, ListedDistances
-from .link_checks import check_distances, warn_of_missing_links, warn_of_numbering
+from .link_checks import (
+    check_distances,
+    warn_of_missing_links,
+    warn_of_numbering,
+    warn_of_other_land,
+)
 
 _DIRECTED = ("from_id", "to_id")
 #: Graphab's names. It lists each pair once, as Conefor does.
@@ -68,6 +74,8 @@ def read_links(
         problems.add(table.complaint(column, order[1:][clash], what, "Keep one row for each."))
         return None
 
+    if has_probability:
+        _compare_places(table, territories, tail, head, monitor)
     if symmetric or not has_probability:
         back = ~np.isin(head * len(rows) + tail, pair)
         tail, head = np.append(tail, head[back]), np.append(head, tail[back])
@@ -90,6 +98,18 @@ def read_links(
     metres = value * _DISTANCES[column]
     check_distances(table.name, territories, (tail, head, metres), problems, monitor)
     return ListedDistances(territories.xy, tail, head, metres, from_edges=True)
+
+
+def _compare_places(
+    table: Table, territories: Territories, tail: Ints, head: Ints, monitor: Monitor
+) -> None:
+    """The distances beside the probabilities are not used, but they show whose links these are."""
+    if not (column := next(filter(table.find, _DISTANCES), None)):
+        return
+    metres = read_numbers(table, column, InputProblems(), fractions=True) * _DISTANCES[column]
+    tail, head = territories.of_row[tail], territories.of_row[head]
+    known = (tail != NOWHERE) & (head != NOWHERE) & np.isfinite(metres)
+    warn_of_other_land(table.name, territories, (tail[known], head[known], metres[known]), monitor)
 
 
 def _with_standard_names(

@@ -21,6 +21,8 @@ _ZIGZAG = 1.028
 #: Paths are dear to follow, so a territory may lose this much probability in longer ones.
 _UNSEEN = 7e-5
 _ROWS_AT_ONCE = 256
+#: If even the easiest land costs this much, the raster is probably on another scale.
+_HARD = 3
 
 
 def least_cost_distances(
@@ -56,6 +58,14 @@ def least_cost_distances(
         monitor.warn(
             f"No value of '{name}' is above 1, so all its land is taken as open ground or easier. "
             "If high values mean easy movement, as in a conductance, use 1 divided by the values."
+        )
+
+    if _HARD <= lowest < np.inf:
+        monitor.warn(
+            f"Around the territories, the lowest value of '{name}' is {lowest:.3g}. So "
+            f"every metre counts as at least "
+            f"{lowest:.3g} metres, even on the easiest land. If that land is open ground, divide "
+            f"the raster by {lowest:.3g}."
         )
 
     cells = np.minimum(places[:, ::-1] - corner, np.array(cost.shape) - 1).astype(int)

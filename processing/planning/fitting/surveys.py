@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...engine.arrays import Floats
+from ...landscape.record_checks import warn_of_several_species
 from ...landscape.territories import ID_FIELD, Territories
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
@@ -45,6 +46,7 @@ def read_surveys(
     if not len(table):
         problems.add(f"'{table.name}' has a header but no rows, so it holds no surveys.")
         raise problems.error()
+    warn_of_several_species(table, monitor)
     field = fields.site or next(filter(table.find, (SITE, id_field or ID_FIELD)), None)
     if field or not own:
         table.column(field or SITE, problems)

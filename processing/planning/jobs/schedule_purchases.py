@@ -24,6 +24,8 @@ from ..study import build_study
 
 #: The parcels of a plan, times the years, that can be scheduled.
 MOST_PARCEL_YEARS = 200_000
+#: In percent. A lower discount rate was probably typed as a fraction.
+_LOWEST_USUAL_RATE = 0.2
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,11 @@ def schedule_purchases(
     check_range(problems, "The discount rate, in percent,", terms.discount_rate, 0, 100)
     check_range(problems, "The yearly budget", terms.yearly_budget, 1e-9)
     check_range(problems, "The number of test futures", cascade_count, 2, MOST_CASCADES, whole=True)
+    if 0 < terms.discount_rate < _LOWEST_USUAL_RATE:
+        monitor.warn(
+            f"The discount rate is read as {terms.discount_rate:g}% a year. If you meant "
+            f"{terms.discount_rate * 100:g}%, write {terms.discount_rate * 100:g}."
+        )
     checked = read_inputs(inputs, problems, monitor)
     bought = read_plan(checked, plan, plan_field, problems, monitor)
     if not problems and not bought.any():
