@@ -32,7 +32,7 @@ class BudgetCurve(Algorithm):
         )
         yield flag(
             "NESTED",
-            tr("Each plan contains the one before"),
+            tr("Keep all parcels of smaller budgets"),
             tr(
                 "Tick this if your money arrives in stages. The results then say how many "
                 "territories this costs."

@@ -86,7 +86,9 @@ class SchedulePurchases(Algorithm):
         )
         yield from outputs.outcome()
         yield from results(
-            LOSS=tr("Loss from waiting in the worst year that counts (percent)"),
+            LOSS=tr(
+                "Loss from waiting (percent, in the worst year unless only the last year counts)"
+            ),
             FINAL_LOSS=tr("Loss from waiting in the last year (percent)"),
             PRESENT_VALUE=tr("Present value of the spending"),
             SAVING=tr("Saving in present value"),

@@ -14,7 +14,11 @@ Documented = TypeVar("Documented", bound=Callable[..., Any])
 _ARGUMENTS = {
     "suitability": "The path of a habitat suitability raster, in any CRS and on any scale.",
     "band": "The raster's band that holds the suitability, counted from 1.",
-    "threshold": "Cells with this value or a higher one are habitat.",
+    "threshold": (
+        "This is the threshold: cells with this value or a higher one are habitat. Use the "
+        "raster's own scale. A common choice is a value so low that 90% of the occupied sites "
+        "are habitat."
+    ),
     "territory_area": "The hectares of suitable land that one breeding pair or group needs.",
     "footprints": "Whether to return the land of each territory instead of a point.",
     "parcels": "Polygons of the land that is protected, or that could be.",

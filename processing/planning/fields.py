@@ -44,14 +44,14 @@ FIELDS = {
     "count": Field(int, "Number of parcels"),
     "action_id": Field(None, "Action ID"),
     # Parcel scores
-    "plan_state": Field(str, "Place in the plan"),
+    "plan_state": Field(str, "Role in the plan"),
     "n_terr": Field(int, "Number of territories"),
     "frequency": Field(float, "How often chosen"),
     "effect": Field(float, "Territories lost or gained"),
     "effect_se": Field(float, "Standard error of the effect"),
     "elsewhere": Field(float, "Share of the effect in other parcels"),
     "stepping": Field(int, "Stepping stone"),
-    "net_loss": Field(float, "Lost after planning again"),
+    "net_loss": Field(float, "Lost with the best replacement"),
     "instead": Field(str, "Buy instead"),
     "also_drop": Field(str, "Also drop"),
     # Budgets
@@ -62,7 +62,7 @@ FIELDS = {
     "upper_bound": Field(float, "Estimated upper bound"),
     "gap": Field(float, "Gap (%)"),
     "gap_limit": Field(float, "95% limit of the gap (%)"),
-    "nesting_loss": Field(float, "Territories lost by nesting"),
+    "nesting_loss": Field(float, "Territories lost by keeping the smaller plan"),
     # Schedules
     "buy_year": Field(int, "Year of purchase"),
     "buy_now": Field(float, "Territories if all is bought now"),

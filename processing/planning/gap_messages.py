@@ -101,8 +101,9 @@ def _cause(certificate: Certificate, search: Search, cut_short: bool, nesting: f
         ),
         (
             certificate.unseen,
-            "The main reason is that the samples may have missed rare futures, in which another "
-            f"plan could gain much. To narrow the gap, try {effort}more training and test futures.",
+            "The main reason is that too few futures were simulated to rule out a rare event, "
+            "such as a long jump, that would favour another plan. To narrow the gap, try "
+            f"{effort}more training and test futures.",
         ),
     )
     return max(causes, key=lambda cause: cause[0])[1]

@@ -73,7 +73,7 @@ class ParcelChoice:
             monitor.warn(f"Nothing is bought{beyond}: no available parcel holds a territory.")
         elif not affordable.any():
             monitor.warn(
-                f"Nothing is bought{beyond}: the budget leaves {amount(float(budget.limit))}, and "
+                f"Nothing is bought{beyond}: only {amount(float(budget.limit))} can be spent, and "
                 f"the cheapest parcel with a territory costs {amount(budget.costs.min())}. "
                 f"{_SAME_UNIT}"
             )

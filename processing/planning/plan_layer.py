@@ -58,7 +58,7 @@ def read_plan(
         if len(barred := np.flatnonzero(chosen & (parcels.status == status))):
             monitor.warn(
                 f"The plan holds {counted(len(barred), 'parcel')} that cannot be bought "
-                f"({parcels.mention(barred)}). A parcel {reason} is left out."
+                f"({parcels.mention(barred)}). A parcel {reason} is left out of the plan."
             )
     required = parcels.status == Status.REQUIRED
     if added := np.count_nonzero(required & ~chosen):

@@ -166,15 +166,17 @@ def _describe(study: Study, monitor: Monitor) -> None:
     )
     if shared := parcels.contested(territories.anchors):
         monitor.info(
-            f"An edge or an overlap of parcels holds {counted(shared, 'territory')}. Such a "
-            "territory is counted once. It goes to a conserved or required parcel if there is "
-            "one, and otherwise to the smallest parcel."
+            "There are territories on an edge or in an overlap of parcels "
+            f"({shared:,} in all). Such a territory is counted once. It goes "
+            "to a conserved or required parcel if there is one, and otherwise to the smallest "
+            "parcel."
         )
     outside = study.home == NOWHERE
     if outside.any():
         monitor.warn(
-            f"No parcel holds {counted(int(outside.sum()), 'territory')}, "
-            f"{np.count_nonzero(outside & territories.occupied):,} of them occupied. In the model "
+            "There are territories outside all parcels "
+            f"({outside.sum():,} in all, "
+            f"{np.count_nonzero(outside & territories.occupied):,} of them occupied). In the model "
             "the species lives only on protected land, so such territories are lost under every "
             "plan."
         )
@@ -182,8 +184,8 @@ def _describe(study: Study, monitor: Monitor) -> None:
     barred = (status >= Status.EXCLUDED) & ~outside[territories.occupied]
     if barred.any():
         monitor.warn(
-            "Parcels that cannot be bought hold "
-            f"{counted(int(barred.sum()), 'occupied territory')}. Such territories are lost under "
+            "There are occupied territories in parcels that cannot be bought "
+            f"({barred.sum():,} in all). They are lost under "
             "every plan."
         )
     if (status >= Status.EXCLUDED).all():

@@ -95,7 +95,7 @@ def _table(curve: Curve) -> Html:
         ]
         for step in curve.steps
     ]
-    return table(header + ["Lost by nesting"] * curve.nested, rows, words=())
+    return table(header + ["Lost by keeping the smaller plan"] * curve.nested, rows, words=())
 
 
 def _nesting(curve: Curve) -> str:
@@ -103,17 +103,17 @@ def _nesting(curve: Curve) -> str:
     if curve.nested:
         most = max(step.nesting_loss or 0 for step in steps)
         return (
-            "Each plan contains the one before, so no parcel is dropped when more money comes. "
+            "Each plan keeps every parcel of the smaller budgets, so money can come in stages. "
             f"In the simulated futures, that costs up to {most:,.1f} territories at one budget."
         )
     dropped = np.zeros_like(steps[0].bought)
     for smaller, larger in zip(steps, steps[1:]):
         dropped |= smaller.bought & ~larger.bought
     if not dropped.any():
-        return "Each plan happens to contain the one before."
+        return "No larger budget drops a parcel that a smaller budget buys."
     return (
         f"A larger budget drops {counted(int(dropped.sum()), 'parcel')} that a smaller budget "
         "bought. More money can pay for a better route, or for one large parcel in place of two "
-        "small ones. If your money comes in stages, run again with 'Each plan contains the one "
-        "before'."
+        "small ones. If your money comes in stages, run again with 'Keep all parcels of smaller "
+        "budgets'."
     )

@@ -22,8 +22,8 @@ _ASSUMPTIONS = (
     "Detection is perfect: a recorded absence is a true one. If the species is often overlooked, "
     "both extinction and colonization come out too high.",
     "The territory layer holds every place where the species can live, and all were habitable.",
-    "A site that was not surveyed is never taken as empty. It colonizes others as far as the model "
-    "expects it to be occupied. The intervals do not include that uncertainty.",
+    "A site that was not surveyed is never taken as empty. The model estimates the chance that it "
+    "was occupied, and uses that. The intervals do not include this uncertainty.",
     "The foraging radius is given, not estimated. To choose one, compare held-out scores.",
     "Distances are straight lines, and the rates are the same in every year and at every site. If "
     "good and bad years strike all sites at once, the intervals are too narrow.",

@@ -77,7 +77,7 @@ def scored(outcome: Outcome, scores: Scores) -> Html:
 
     columns: Columns = {
         "Lost if dropped": lambda p: f"{scores.effect[p]:,.1f}\u00a0±\u00a0{scores.error[p]:,.1f}",
-        "Lost after planning again": lambda parcel: shown(scores.net_loss[parcel]),
+        "Lost with the best replacement": lambda parcel: shown(scores.net_loss[parcel]),
         "How often chosen": lambda parcel: shown(scores.frequency[parcel], ".0%"),
         "Buy instead": instead,
         "Note": note,
@@ -85,9 +85,9 @@ def scored(outcome: Outcome, scores: Scores) -> Html:
     key = (
         "Lost if dropped: the territories lost if this one parcel cannot be had, with the standard "
         "error. Parcels help each other, so these do not add up.",
-        "Lost after planning again: what is still lost with the best plan that a short search "
-        "found without this parcel. That plan buys the parcels under Buy instead. A full run with "
-        "the parcel excluded may lose less.",
+        "Lost with the best replacement: the territories that are lost if this parcel cannot be "
+        "bought and the money is spent on other parcels. A short search found those parcels, and "
+        "they are listed under Buy instead. A full run with the parcel excluded may lose less.",
         "How often chosen: the choice between this plan and its closest rivals was made again on "
         "400 smaller samples of futures. A figure well below 100% marks a close call.",
         "A stepping stone matters mostly for the territories that it opens up elsewhere.",

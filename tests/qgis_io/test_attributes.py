@@ -249,7 +249,7 @@ def test_sites_outside_every_parcel_are_counted_and_lost(estate):
     sites = geoframe([*estate.sites.geometry, shapely.Point(estate.xy[0] - 900)])
     ran = estate.run("plan_from_raster", OCCUPIED=sites, HORIZON=0)
     assert ran["EXPECTED"] == 2
-    assert "No parcel holds 1 territory, 1 of them occupied" in ran.warnings
+    assert "outside all parcels (1 in all, 1 of them occupied" in ran.warnings
     assert "horizon of 0" in ran.warnings
 
 

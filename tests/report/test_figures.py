@@ -306,7 +306,7 @@ def test_the_scores_in_the_layer_and_in_the_report(selected):
             other, cells = best_plan(BUDGET, without=parcel), shown[parcel]
             loss = HAMLET.value(BEST) - HAMLET.value(other)
             assert row["net_loss"] == near(loss, 0.1)
-            assert number(cells["Lost after planning again"]) == near(loss, 0.1 + ROUNDED)
+            assert number(cells["Lost with the best replacement"]) == near(loss, 0.1 + ROUNDED)
             assert figures(cells["Lost if dropped"], "# ± #") == near(
                 [row["effect"], row["effect_se"]], ROUNDED
             )

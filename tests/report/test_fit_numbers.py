@@ -69,7 +69,7 @@ def test_the_opening_lines(case):
     _, (gamma, low, high), extinction = case.expected
     halving = np.log(2) / np.array([gamma, high, low])
     for text in (case.text, case.ran.log):
-        failing = numbers("a #% chance of failing in a year (95% interval #% to #%)", text)
+        failing = numbers("a #% chance of becoming empty in a year (95% interval #% to #%)", text)
         assert failing == pytest.approx(100 * extinction, abs=0.55)
         found = numbers("radius of # m halves every # m (95% interval # m to # m)", text)
         assert found == pytest.approx([RADIUS, *halving], rel=0.004)

@@ -30,8 +30,9 @@ def raster() -> Iterator[Parameter]:
         "THRESHOLD",
         tr("Lowest suitable value"),
         tr(
-            "Cells with this value or a higher one are habitat. Use the raster's own scale. A "
-            "common choice is the value that nine in ten occupied sites reach."
+            "This is the threshold: cells with this value or a higher one are habitat. Use the "
+            "raster's own scale. A common choice is a value so low that 90% of the occupied sites "
+            "are habitat."
         ),
         defaults.THRESHOLD,
         lowest=None,
@@ -153,8 +154,8 @@ def territories() -> Iterator[Parameter]:
             "WEIGHT_FIELD",
             tr("Territory weight field"),
             tr(
-                "This field says how much each occupied territory counts, for example its "
-                "number of breeding pairs. Without it, each territory counts as 1."
+                "This field says how much a territory counts when it is occupied, for example the "
+                "number of pairs that it could hold. Without it, each territory counts as 1."
             ),
             "TERRITORIES",
         ),

@@ -57,9 +57,9 @@ def search() -> Iterator[Parameter]:
         "EFFORT",
         tr("Effort"),
         tr(
-            "More effort gives a slightly better plan, and a much tighter proof. With 2,500 "
-            "territories on two cores, the search takes about 15 seconds, 80 seconds or 5 "
-            "minutes."
+            "More effort gives a smaller gap, and sometimes a slightly better plan. With 2,500 "
+            "territories on two cores, Quick takes about 15 seconds, Standard 80 seconds and "
+            "Thorough 5 minutes."
         ),
         [tr("Quick"), tr("Standard"), tr("Thorough")],
         1,

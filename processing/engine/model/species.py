@@ -58,8 +58,10 @@ class Species:
     horizon: int = _declare(
         100,
         label="Years to plan for",
-        help="The occupied territories are counted this many years from now. More years take "
-        "more time.",
+        help=(
+            "This is the horizon: the occupied territories are counted this many years from "
+            "now. More years take more time."
+        ),
         highest=1_000,
         decimals=0,
         advanced=False,
@@ -67,8 +69,11 @@ class Species:
     foraging_radius: float = _declare(
         3000.0,
         label="Foraging radius",
-        help="Each year an occupied territory colonizes, on average, one of the territories within "
-        "this distance. Use the range of daily movement, or 0 if there is no such range.",
+        help=(
+            "Within this distance, colonization is easy: each year an occupied territory "
+            "colonizes about one of these neighbours. Use the range of daily movement, or 0 "
+            "if there is no such range."
+        ),
         unit="metres",
         decimals=2,
         in_scenarios=True,

@@ -145,6 +145,6 @@ def _read(raster: Raster, cells: Floats, margin: Ints, monitor: Monitor) -> tupl
         raise InputError(
             f"'{raster.name}' has {counted(int((cost <= 0).sum()), 'cell')} of 0 or less, down to "
             f"{cost.min():.6g}. Use 1 for open ground, more for land that is harder to cross, and "
-            "nodata for a barrier."
+            "no data for a barrier."
         )
     return cost, low

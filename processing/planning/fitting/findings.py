@@ -16,8 +16,14 @@ from .transitions import Transitions
 
 #: The surveys are unlike the simulations if a smaller share of these strays as often.
 _RARE = 0.02
-_FOR_SPREAD = "It needs more colonizations from beyond the foraging radius, at many distances."
-_FOR_FAILURE = "It needs more occupied sites, of which some fall empty and some do not."
+_FOR_SPREAD = (
+    "To estimate it, the surveys must show more colonizations from beyond the foraging "
+    "radius, at many distances."
+)
+_FOR_FAILURE = (
+    "To estimate it, the surveys must show more occupied sites, of which some become empty "
+    "and some do not."
+)
 
 
 def summary(estimates: Estimates, radius: float) -> str:
@@ -29,12 +35,13 @@ def _of_extinction(extinction: Estimate) -> str:
     low, high = _percent(extinction.low), _percent(extinction.high)
     if extinction.identified:
         return (
-            f"An occupied territory has a {_percent(extinction.value)} chance of failing in a year "
-            f"(95% interval {low} to {high}), unless another colonizes it in the same year."
+            f"An occupied territory has a {_percent(extinction.value)} chance of becoming empty in "
+            f"a year (95% interval {low} to {high}), unless another colonizes it in the same "
+            "year."
         )
     return (
-        "These surveys cannot identify the chance that an occupied territory fails in a year: it "
-        f"may be anything from {low} to {high}."
+        "These surveys cannot identify the chance that an occupied territory becomes empty in a "
+        f"year: it may be anything from {low} to {high}."
     )
 
 
@@ -67,8 +74,8 @@ def describe_transitions(transitions: Transitions, monitor: Monitor) -> None:
     absences, presences = transitions.forced & ~after, transitions.unreachable & after
     if certain := int(np.sum(~usable & ~absences & ~presences)):
         monitor.info(
-            f"The fit leaves out {counted(certain, 'transition')} whose outcome the model makes "
-            "certain, whatever its parameters."
+            f"The fit leaves out {counted(certain, 'transition')} whose outcome is certain in the "
+            "model, whatever its parameters. This is normal."
         )
     if absences.any():
         monitor.warn(
@@ -112,9 +119,9 @@ def describe_draws(draws: Draws, estimates: Estimates, monitor: Monitor) -> None
     monitor.info(about_draws(draws))
     if draws.least_gamma > estimates.gamma.low:
         monitor.warn(
-            f"No scenario has a gamma below {draws.least_gamma:.4g} (a halving distance above "
-            f"{_halving(draws.least_gamma)}), although the surveys allow it. Lower values would "
-            "link every territory to every other. The scenarios may understate long jumps."
+            f"The surveys allow a gamma below {draws.least_gamma:.4g} (a halving distance above "
+            f"{_halving(draws.least_gamma)}), but no scenario has one, because it would link every "
+            "territory to every other. So the scenarios may have too few long jumps."
         )
     if draws.heavy:
         monitor.warn(

@@ -94,6 +94,7 @@ def _describe(seen: Floats, first: int, records: int, monitor: Monitor) -> None:
         monitor.info(
             f"There is no survey for {counted(int(np.sum(~known)), 'site-year')}, including "
             f"{counted(int(np.sum(~known.any(axis=0))), 'whole year')} and "
-            f"{counted(int(np.sum(~known.any(axis=1))), 'whole site')}. They are never taken as "
-            "absences: each colonizes others as far as the model expects it to be occupied."
+            f"{counted(int(np.sum(~known.any(axis=1))), 'whole site')}. A missing survey is never "
+            "taken as an absence. The model estimates the chance that the site was occupied, and "
+            "uses that."
         )

@@ -18,7 +18,6 @@ from ...landscape.status import ParcelFields
 from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE
 from ...tables.problems import InputProblems
-from ...tables.wording import counted
 from ..inputs import occupied_records
 from ..output_table import OutputTable
 from ..settings import check_habitat
@@ -62,8 +61,8 @@ def derive_territories(
     derived = deriver.derive(sites, footprints, Limits(), monitor.part(1, "Deriving territories"))
     if parcels and (outside := np.count_nonzero(derived.parcel == NOWHERE)):
         monitor.warn(
-            f"No parcel holds {counted(outside, 'occupied site')}. The field parcel_id is empty "
-            "for such a site."
+            f"There are occupied sites outside all parcels ({outside:,} in "
+            "all). The field parcel_id is empty for their territories."
         )
     points = territory_table(derived, parcels, projection, habitat.raster.crs)
     if derived.footprints is None:

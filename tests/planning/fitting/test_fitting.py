@@ -103,7 +103,7 @@ def test_a_colonization_that_was_never_seen_is_still_possible():
     assert 1.2 < np.percentile(expected, 95) < 2.8
     halving = np.log(2) / result.draws.values[:, 1]
     assert 0.15 < halving.max() / np.hypot(*np.ptp(dense.xy, axis=0)) <= 0.2
-    assert "No scenario has a gamma below" in " ".join(result.warnings)
+    assert "but no scenario has one" in " ".join(result.warnings)
 
 
 def test_vague_scenarios_keep_within_the_limit_on_links(monkeypatch):

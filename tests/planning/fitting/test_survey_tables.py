@@ -198,6 +198,8 @@ def test_a_refusal_names_the_cause(table, fields, cause):
     [
         (with_cell(LONG, "presence", 9), "look like a code"),
         (with_cell(LONG, "year", 1902), "98 years or more from the others (row 3: 1902)"),
+        (with_cell(LONG, "presence", "-"), "a dash is read as no survey"),
+        (with_cell(LONG.assign(species="Ochotona"), "species", "Marmota"), "more than one species"),
         (LONG[LONG["presence"] > 0], "records no absence"),
         (with_cell(LONG, "presence", 0.2), "If they are probabilities"),
         (WIDE.rename(columns={2003: "203"}), "not read as years: 203."),

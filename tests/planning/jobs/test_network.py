@@ -115,7 +115,7 @@ def test_the_limit_holds_beside_a_rare_rich_future(chance, reward, lump):
     missed = [result for result in results if list(result.plan["action_id"]) == ["safe"]]
     assert missed
     assert all(result.gap_limit >= 50 for result in missed)
-    assert "rare futures" in " ".join(missed[0].warnings)
+    assert "rare event" in " ".join(missed[0].warnings)
 
 
 def test_many_small_rewards_leave_the_limit_narrow():
