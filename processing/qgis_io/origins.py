@@ -56,7 +56,8 @@ def _own_files(layer: QgsMapLayer) -> list[Location]:
         return []
     if layer.providerType() not in ("ogr", "gdal"):
         return [location]
-    dataset = _open(layer.source().split("|")[0])
+    kind = gdal.OF_VECTOR if layer.providerType() == "ogr" else gdal.OF_RASTER
+    dataset = _open(layer.source().split("|")[0], kind)
     if location.path.suffix.lower() in CONTAINERS:
         return [Location(location.path, _table_of(layer, location, dataset))]
     names = (dataset.GetFileList() or []) if dataset is not None else []
@@ -73,9 +74,9 @@ def _table_of(layer: QgsMapLayer, location: Location, dataset: Any) -> str | Non
     return str(dataset.GetLayer(0).GetName()) if dataset.GetLayerCount() == 1 else None
 
 
-def _open(path: str) -> Any:
+def _open(path: str, kind: int) -> Any:
     with contextlib.suppress(RuntimeError):
-        return gdal.OpenEx(path)
+        return gdal.OpenEx(path, kind)
     return None
 
 

@@ -24,6 +24,8 @@ def _notation(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _NOTATIONS = {".": _notation(".", ","), ",": _notation(",", ".")}
+#: The full-width signs of East Asian keyboards, and the minus of typesetting.
+_TO_ASCII = {0xFEE0 + code: code for code in range(0x21, 0x7F)} | {0x2212: ord("-")}
 
 
 def read_numbers(
@@ -138,7 +140,7 @@ def number_in(value: Any) -> float | None:
 
 def _readings(text: str, money: bool = False, percent: bool = False) -> dict[str, float]:
     """What the text means under each decimal mark that it allows."""
-    text, _, power = split_sum(text.replace("−", "-"), money)
+    text, _, power = split_sum(text.translate(_TO_ASCII), money)
     if percent and text.endswith("%"):
         text, power = text[:-1].strip(), -2
     text = re.sub(r"^\((.*)\)$", r"-\1", text).replace("- ", "-")
