@@ -30,9 +30,11 @@ def schedule():
         report("seconds", seconds)
         return found
 
-    found = scheduled(ScheduleTerms())
-    report("loss from waiting, %", found.loss_percent, at_most=1)
-    report("saving in present value, %", 100 * found.saving / found.outcome.cost)
+    for last_year_only in (False, True):
+        found = scheduled(ScheduleTerms(last_year_only=last_year_only))
+        report("loss in the years that count, %", found.loss_percent, at_most=1)
+        report("loss in the worst year, %", found.yearly_loss.max())
+        report("saving in present value, %", 100 * found.saving / found.outcome.cost)
 
     yearly = BUDGET / 80
     found = scheduled(ScheduleTerms(yearly_budget=yearly))
@@ -41,5 +43,5 @@ def schedule():
     years[order] = np.maximum(np.ceil(study.parcels.cost[order].cumsum() / yearly) - 1, 0)
     nearest = simulate_plans(study, years[None], 1000, Monitor(), ALONE).totals[0, :, -1].mean()
     loss = 100 * (1 - nearest / found.outcome.final[2].mean())
-    report("loss over 80 years of money, nearest first, %", loss)
-    report("loss in the order found, %", found.loss_percent, at_most=round(loss, 2))
+    report("last year's loss with slow money, nearest first, %", loss)
+    report("the same in the order found, %", found.yearly_loss[-1], at_most=round(loss, 2))
