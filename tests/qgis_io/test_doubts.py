@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import fiona
 import geopandas
 import numpy as np
 import pandas
@@ -11,6 +10,7 @@ import shapely
 
 from support.estate import BEST, QUICK, read
 from support.frames import geoframe
+from support.qgis_app import layer_names
 
 
 def warnings_of(estate, algorithm="evaluate_plan", **changes):
@@ -131,6 +131,6 @@ def test_a_geopackage_with_several_layers_keeps_them(estate):
     for _ in range(2):
         ran = estate.run(OUTPUT=path, **QUICK)
     assert "the other layers are kept" in ran.warnings
-    assert sorted(fiona.listlayers(path)) == ["project", "rivers", "roads"]
+    assert sorted(layer_names(path)) == ["project", "rivers", "roads"]
     assert sorted(geopandas.read_file(path, layer="project")["name"]) == BEST
     assert ran["OUTPUT"] == f"{path}|layername=project"

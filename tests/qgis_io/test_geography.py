@@ -228,7 +228,7 @@ def test_a_territory_on_an_edge_counts_once_and_for_the_conserved_parcel(estate)
     territories = geoframe(shapely.points([ORIGIN + np.array([1000, 500])]), occupied=1)
     ran = estate.run(TERRITORIES=territories, HORIZON=0)
     assert (ran["BASELINE"], ran["EXPECTED"], ran["COUNT"]) == (1, 1, 0)
-    assert "holds 1 territory" in ran.log
+    assert "on an edge or in an overlap of parcels (1 in all)" in ran.log
 
 
 def test_coincident_and_empty_territories_count_once_or_not_at_all(estate):

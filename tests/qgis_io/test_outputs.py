@@ -3,7 +3,6 @@
 import os
 import zipfile
 
-import fiona
 import geopandas
 import pytest
 import shapely
@@ -17,7 +16,7 @@ from qgis.core import (
 
 from spreadwise.processing.qgis_io import files
 from support.estate import BEST, QUICK, bought
-from support.qgis_app import Log, run
+from support.qgis_app import Log, layer_names, run
 
 
 def contents(folder):
@@ -26,7 +25,7 @@ def contents(folder):
 
 
 def tables(path):
-    return {name: len(geopandas.read_file(path, layer=name)) for name in fiona.listlayers(path)}
+    return {name: len(geopandas.read_file(path, layer=name)) for name in layer_names(path)}
 
 
 @pytest.mark.parametrize(

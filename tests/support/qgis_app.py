@@ -9,6 +9,7 @@ from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
+from osgeo import ogr
 from qgis.core import QgsApplication, QgsProcessingFeedback
 
 
@@ -75,3 +76,8 @@ def run(algorithm, feedback=None, context=None, **parameters):
         k: str(v) if isinstance(v, Path) else v for k, v in parameters.items() if v is not None
     }
     return Ran(processing.run(f"spreadwise:{algorithm}", given, None, feedback, context), feedback)
+
+
+def layer_names(path):
+    file = ogr.Open(str(path))
+    return [file.GetLayer(index).GetName() for index in range(file.GetLayerCount())]

@@ -136,7 +136,7 @@ def _check_surveys(seen: Floats, name: str) -> None:
         raise InputError("There is one site. Colonization can be fitted only among several.")
     if not np.isfinite(seen[:, :-1] + seen[:, 1:]).any():
         raise InputError(
-            f"No site in '{name}' was surveyed in two years running, so it shows no yearly change. "
+            f"No site in '{name}' was surveyed in two consecutive years, so it shows no yearly change. "
             "If some were, check the site field and the year field."
         )
     if not (seen[:, :-1] == 1).any():
@@ -181,6 +181,6 @@ def _check_usable(transitions: Transitions) -> None:
             "is certain to colonize it, so nothing is left to fit. Check the foraging radius."
         )
     raise InputError(
-        "No site was occupied at the start of any two years running that were surveyed, so "
+        "No site was occupied at the start of any two consecutive years that were surveyed, so "
         "nothing is left to fit."
     )

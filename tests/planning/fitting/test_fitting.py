@@ -65,7 +65,7 @@ def test_it_warns_of_what_the_data_cannot_identify():
 
 def test_surveys_in_alternate_years_are_refused():
     territories, table = simulated_surveys(6, 50, 6)
-    with pytest.raises(InputError, match="two years running"):
+    with pytest.raises(InputError, match="two consecutive years"):
         fit(territories, table[table["year"] % 2 == 0])
 
 
