@@ -45,7 +45,7 @@ class Budget:
 
     def allows(self, plan: Plan) -> bool:
         left = self.left(plan)
-        if abs(left) > self._rounding():
+        if abs(left) > self.rounding:
             return left > 0
         return exact_sum(self.costs[plan]) <= self.limit
 
@@ -53,7 +53,7 @@ class Budget:
         """The actions outside `plan` that could each be added to it."""
         after = self.left(plan) - self.costs
         fits = (after > 0) & ~plan
-        close = np.flatnonzero((np.abs(after) <= self._rounding()) & ~plan)
+        close = np.flatnonzero((np.abs(after) <= self.rounding) & ~plan)
         if len(close):
             left = self.limit - exact_sum(self.costs[plan])
             prices, which = np.unique(self.costs[close], return_inverse=True)
@@ -65,5 +65,7 @@ class Budget:
         cheapest = self.costs[self.costs > 0].min(initial=1.0)
         return amounts / np.maximum(self.costs, cheapest * 1e-12)
 
-    def _rounding(self) -> float:
+    @property
+    def rounding(self) -> float:
+        """A sum that lies this close to the limit must be added exactly."""
         return 1e-12 * float(self.limit)

@@ -40,17 +40,21 @@ class Dense:
 
     def maximum(self, fixed=None, years=ALL, starts=((0.1, 1e-3, 0.4),)):
         """The highest log-likelihood and its parameters. `fixed` is a position and a value."""
-        bounds = list(BOUNDS)
-        if fixed:
-            bounds[fixed[0]] = (np.log(fixed[1] / SCALE[fixed[0]]),) * 2
+        free = [index for index in range(3) if not fixed or index != fixed[0]]
+        bounds = np.array(BOUNDS)[free]
+
+        def parameters(x):
+            values = np.full(3, fixed[1] if fixed else np.nan)
+            values[free] = np.exp(x) * SCALE[free]
+            return values
 
         def loss(x):
-            return -self.log_likelihood(*np.exp(x) * SCALE, years=years)
+            return -self.log_likelihood(*parameters(x), years=years)
 
-        points = [np.clip(np.log(start / SCALE), *np.transpose(bounds)) for start in starts]
+        points = [np.clip(np.log(start / SCALE)[free], *bounds.T) for start in starts]
         found = [minimize(loss, x, method="L-BFGS-B", bounds=bounds, tol=1e-12) for x in points]
         best = min(found, key=lambda result: result.fun)
-        return -best.fun, np.exp(best.x) * SCALE
+        return -best.fun, parameters(best.x)
 
     def limits(self):
         """Rows of an estimate and its profile limits, which must lie within a factor of 4."""

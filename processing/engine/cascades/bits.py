@@ -23,8 +23,8 @@ def pack(flags: Bools) -> Words:
 
 
 def set_bits(rows: Words, row: Ints, bit: Ints) -> None:
-    """Set one bit in each of the given rows, which must all differ."""
-    rows.view(np.uint8)[row, bit >> 3] |= (1 << (bit & 7)).astype(np.uint8)
+    """Set each `bit` in its `row`."""
+    np.bitwise_or.at(rows.view(np.uint8), (row, bit >> 3), (1 << (bit & 7)).astype(np.uint8))
 
 
 def tally(rows: Words, weights: Floats, group: Ints, groups: int) -> Floats:

@@ -5,6 +5,8 @@ mark "free" if there is no such set. The node's own actions are such a set, and 
 of its parents' sets. The reward of a node then counts at most once for every bought action in
 its set, which bounds the reward of any plan by a linear function. Choosing the set that weighs
 less at a fractional plan makes the bound low there, and exact if that plan is whole.
+
+A joint gate needs each of its actions, so the lightest of them alone is its set.
 """
 
 from __future__ import annotations
@@ -42,9 +44,13 @@ class CutPoint:
         heavy = np.append(np.flatnonzero(point >= 1), -1)
         bits.set_bits(rows, heavy, np.full(len(heavy), _HEAVY_BIT))
         bits.set_bits(rows, np.array([-1]), np.array([_FREE_BIT]))
+        if gates.joint:
+            lightest = gates.lightest(np.where(in_play, point, -1))
+            own_set, weight = rows[np.append(-1, lightest)], np.append(0, point[lightest])
+        else:
+            own_set, weight = gates.combine(rows[:-1], rows[-1]), gates.members @ point
         #: Each gate's own set, and its weight.
-        self.own_set = gates.combine(rows[:-1], rows[-1])
-        weight = gates.members @ point
+        self.own_set = own_set
         self.own_set[weight > 1] = rows[-1]
         weight[FREE] = 1
         self.own_weight = np.minimum(weight, 1).astype(np.float32)

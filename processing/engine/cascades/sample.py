@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from scipy import sparse
 
 from ...runtime.monitor import Monitor
 from ...runtime.workers import ALONE, Workers
@@ -77,6 +78,8 @@ class Sample:
         self._nodes_by_gate = np.sum(
             [np.bincount(block.cascades.gate, minlength=gates.count) for block in blocks], axis=0
         )
+        #: The gates of the nodes.
+        self.used: Bools = self._nodes_by_gate > 0
         #: The actions that buy a node of some cascade. No other action changes any reward.
         self.touched: Bools = gates.members.T @ self._nodes_by_gate > 0
 
@@ -108,14 +111,15 @@ class Sample:
         return cls([block for block in blocks if block], model.gates, monitor, workers)
 
     def restricted(self, bought: Plan, allowed: Plan) -> Sample:
-        """A smaller sample with the same scores for plans between `bought` and `allowed`."""
+        """A smaller sample for plans within `allowed`, in which `bought` is always held."""
         new_gate, check = self.gates.settle(bought, allowed), self._monitor.check
+        gates = self.gates.given(bought)
 
         def shrink(block: Layout) -> Layout:
-            return Layout(restrict(block.cascades, new_gate, self.gates, check), check)
+            return Layout(restrict(block.cascades, new_gate, gates, check), check)
 
         blocks = self._workers.map(shrink, self.blocks, self._monitor)
-        return Sample(blocks, self.gates, self._monitor, self._workers)
+        return Sample(blocks, gates, self._monitor, self._workers)
 
     def share_settled(self, bought: Plan, allowed: Plan) -> float:
         """The share of the nodes whose gates `restricted` would open or close for good."""
@@ -142,16 +146,23 @@ class Sample:
         """The reward of each plan (columns) in each cascade (rows)."""
         return self._score(plans, np.arange(self.count))
 
-    def changes(self, plan: Plan, actions: Ints) -> tuple[float, Floats]:
+    def changes(
+        self, plan: Plan, actions: Ints, bundles: sparse.csr_matrix | None = None
+    ) -> tuple[float, Floats]:
         """The value of `plan`, and how it changes if one of `actions` is added or dropped.
 
-        The result has an entry for every action, and 0 for those not asked about.
+        The result has an entry for every action, and 0 for those not asked about. With `bundles`,
+        each of its rows stands for one action, and its columns are added or dropped together.
         """
-        change, value = np.zeros(len(plan)), 0.0
+        change, value = np.zeros(len(plan) if bundles is None else bundles.shape[0]), 0.0
         for start in range(0, max(len(actions), 1), PLANS_PER_PASS - 1):
             flipped = actions[start : start + PLANS_PER_PASS - 1]
             rows = np.zeros((len(plan), bits.words_for(len(flipped) + 1)), np.uint64)
-            bits.set_bits(rows, flipped, np.arange(len(flipped)) + 1)
+            if bundles is None:
+                bits.set_bits(rows, flipped, np.arange(len(flipped)) + 1)
+            else:
+                members = bundles[flipped].tocoo()
+                bits.set_bits(rows, members.col, members.row + 1)
             rows[plan] = ~rows[plan]
             values = self._sweep(rows, np.zeros(self.count, np.int64))[0] / self.count
             value = float(values[0])

@@ -26,6 +26,7 @@ class Purpose(IntEnum):
     TEST = 3
     SCORING = 4
     SUBSTITUTES = 5
+    OVERVIEW = 6
 
 
 def cascade_keys(seed: int, purpose: Purpose, count: int, replicate: int = 0) -> Words:

@@ -107,7 +107,7 @@ class Phased:
     def __init__(self, whole: Metapopulation, period_of_year: Ints) -> None:
         self._whole, self._period_of_year = whole, period_of_year
         self.periods = int(period_of_year.max()) + 1
-        self.gates = Gates(whole.gates.actions * self.periods)
+        self.gates = whole.gates.by_period(self.periods)
         self.block_size = whole.block_size
 
     def sample(self, keys: Words, allowed: Plan, monitor: Monitor) -> Cascades:

@@ -10,6 +10,7 @@ from ...runtime.monitor import Monitor
 from ..arrays import Floats, Ints, Plan
 from ..budget import Budget
 from ..cascades.sample import PLANS_PER_PASS, Sample
+from .moves import Moves
 
 #: With the plan itself, these fill one word of a sweep.
 _SHORTLIST = 63
@@ -27,37 +28,38 @@ def greedy(
     per_cost: bool = True,
     submodular: bool = False,
     start: Plan | None = None,
-    guide: Sequence[int] = (),
-) -> list[int]:
-    """The actions to add, in order: each the best affordable one, until none gains anything.
+    guide: Sequence[Ints] = (),
+) -> list[Ints]:
+    """The picks in order: each the actions of the best affordable move, until none gains anything.
 
     The picks for a larger budget may be given as a `guide`. They hold here until one is too dear.
 
     If the reward is `submodular`, an old gain bounds the present one, so most need no second
-    look. Otherwise every pick looks at all actions, except in very large problems: there, a
+    look. Otherwise every pick looks at all moves, except in very large problems: there, a
     few picks in a row choose among the leaders of one ranking.
     """
     plan = budget.nothing() if start is None else start.copy()
-    merit = np.zeros(len(plan))
-    order: list[int] = []
-    for action in guide:
-        if not budget.affordable(plan)[action]:
+    order: list[Ints] = []
+    for pick in guide:
+        if not budget.allows(with_picks(plan, [pick])):
             break
-        plan[action] = True
-        order.append(action)
+        plan[pick] = True
+        order.append(pick)
     funds, spent, picks, unranked_picks = budget.left(plan), 0.0, 0, 0
+    moves = Moves(sample, budget, plan)
+    merit = np.zeros(len(moves))
 
-    def best_of(actions: Ints) -> int:
-        gain = sample.changes(plan, actions)[1]
-        merit[actions] = (budget.per_cost(gain) if per_cost else gain)[actions]
-        return int(actions[np.argmax(merit[actions])])
+    def best_of(choices: Ints) -> int:
+        gain = moves.changes(choices)[1]
+        merit[choices] = (moves.per_cost(gain) if per_cost else gain)[choices]
+        return int(choices[np.argmax(merit[choices])])
 
-    while len(choices := np.flatnonzero(budget.affordable(plan) & sample.touched)):
+    while len(choices := np.flatnonzero(moves.affordable())):
         if picks and monitor.expired():
-            return order + _fill(plan, merit, budget)
+            return order + _fill(sample, budget, plan, merit)
         passes = -(-len(choices) // PLANS_PER_PASS)
         if picks and submodular:
-            fresh, count = np.zeros(len(plan), bool), _SHORTLIST
+            fresh, count = np.zeros(len(moves), bool), _SHORTLIST
             while not fresh[(best := int(choices[np.argmax(merit[choices])]))]:
                 leaders = _leaders(choices[~fresh[choices]], merit, count)
                 best_of(leaders)
@@ -70,26 +72,36 @@ def greedy(
         if merit[best] <= 0:
             break
 
-        plan[best] = True
-        order.append(best)
-        picks, spent = picks + 1, spent + budget.costs[best]
+        order.append(moves.actions(best))
+        plan[order[-1]] = True
+        picks, spent = picks + 1, spent + moves.costs[best]
         monitor.reach(spent / funds if funds > 0 else 0)
         picks_left = min(len(choices), picks * (funds - spent) / spent if spent else np.inf)
         passes_left = picks_left * (1 if submodular or unranked_picks else passes)
         allowed = plan | budget.affordable(plan)
         if sample.share_settled(plan, allowed) * passes_left > _PASSES_PER_REDUCTION:
             sample = sample.restricted(plan, allowed)
+        moves = Moves(sample, budget, plan)
     return order
+
+
+def with_picks(plan: Plan, picks: Sequence[Ints]) -> Plan:
+    plan = plan.copy()
+    for pick in picks:
+        plan[pick] = True
+    return plan
 
 
 def _leaders(actions: Ints, merit: Floats, count: int = _SHORTLIST) -> Ints:
     return actions[np.argsort(-merit[actions], kind="stable")[:count]]
 
 
-def _fill(plan: Plan, merit: Floats, budget: Budget) -> list[int]:
+def _fill(sample: Sample, budget: Budget, plan: Plan, merit: Floats) -> list[Ints]:
     """Out of time: spend the rest by the last known merits."""
-    order = []
-    while (choices := budget.affordable(plan) & (merit > 0)).any():
-        order.append(int(np.argmax(merit * choices)))
+    order: list[Ints] = []
+    while True:
+        moves = Moves(sample, budget, plan)
+        if not (choices := moves.affordable() & (merit > 0)).any():
+            return order
+        order.append(moves.actions(int(np.argmax(merit * choices))))
         plan[order[-1]] = True
-    return order

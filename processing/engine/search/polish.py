@@ -10,7 +10,8 @@ from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Plan
 from ..budget import Budget
 from ..cascades.sample import PLANS_PER_PASS, Sample
-from .greedy import greedy
+from .greedy import greedy, with_picks
+from .moves import Moves
 
 #: A plan that is far over budget sheds this share of the excess between two sweeps.
 _TRIM_SHARE = 0.15
@@ -28,20 +29,19 @@ def round_off(
         if monitor.expired():
             break
         plan = trim(sample, budget, start)
-        plan[greedy(sample, budget, monitor.part(0), start=plan)] = True
-        plans.append(plan)
+        plans.append(with_picks(plan, greedy(sample, budget, monitor.part(0), start=plan)))
     return plans
 
 
 def trim(sample: Sample, budget: Budget, plan: Plan) -> Plan:
     """Drop the actions that lose least for their cost, until the plan is within budget."""
-    plan = plan.copy()
     while not budget.allows(plan):
-        held = np.flatnonzero(plan & (budget.costs > 0))
-        loss = budget.per_cost(-sample.changes(plan, held)[1])
+        moves = Moves(sample, budget, plan)
+        held = np.flatnonzero(moves.drops & (moves.costs > 0))
+        loss = moves.per_cost(-moves.changes(held)[1])
         held = held[np.argsort(loss[held], kind="stable")]
-        shed = np.searchsorted(np.cumsum(budget.costs[held]), -_TRIM_SHARE * budget.left(plan))
-        plan[held[: max(1, shed)]] = False
+        shed = np.searchsorted(np.cumsum(moves.costs[held]), -_TRIM_SHARE * budget.left(plan))
+        plan = moves.made(held[: max(1, shed)])
     return plan
 
 
@@ -64,12 +64,12 @@ def without_idle(sample: Sample, budget: Budget, plan: Plan) -> Plan:
 
 def improve(sample: Sample, budget: Budget, plan: Plan, rounds: int, monitor: Monitor) -> Plan:
     """Exchange actions for others while that gains, for at most so many `rounds`."""
-    actions = np.flatnonzero(sample.touched)
     for _ in range(rounds):
         if monitor.expired():
             break
-        value, change = sample.changes(plan, actions)
-        trials = _exchanges(plan, change, budget)
+        moves = Moves(sample, budget, plan)
+        value, change = moves.changes(np.flatnonzero(moves.adds | moves.drops))
+        trials = _exchanges(moves, change, budget, budget.left(plan))
         if not len(trials):
             break
         values = sample.values(trials)
@@ -80,35 +80,33 @@ def improve(sample: Sample, budget: Budget, plan: Plan, rounds: int, monitor: Mo
     return plan
 
 
-def _exchanges(plan: Plan, change: Floats, budget: Budget) -> Bools:
+def _exchanges(moves: Moves, change: Floats, budget: Budget, left: float) -> Bools:
     """The affordable neighbours of a plan that look best if single changes simply add up."""
-    costs, left = budget.costs, budget.left(plan)
-    rate = budget.per_cost(np.abs(change))
-    worst = _by(rate, plan)
-    best = _by(-rate, ~plan & (change > 0))[:PLANS_PER_PASS]
+    costs, rate = moves.costs, moves.per_cost(np.abs(change))
+    worst = _by(rate, moves.drops)
+    best = _by(-rate, moves.adds & (change > 0))[:PLANS_PER_PASS]
     worst, freed = worst[:PLANS_PER_PASS], np.cumsum(costs[worst[:PLANS_PER_PASS]])
 
-    moves: list[Ints] = []
+    exchanges: list[Ints] = []
     for added in best:
         needed = costs[added] - left
         dropped = worst[: np.searchsorted(freed, needed) + 1] if needed > 0 else worst[:0]
-        moves.append(np.append(dropped, added))
+        exchanges.append(np.append(dropped, added))
     for dropped in worst:
         money, added = left + costs[dropped], [dropped]
-        for action in best[costs[best] <= money]:
-            if costs[action] <= money:
-                money -= costs[action]
-                added.append(action)
-        moves.append(np.array(added))
+        for move in best[costs[best] <= money]:
+            if costs[move] <= money:
+                money -= costs[move]
+                added.append(move)
+        exchanges.append(np.array(added))
     hope = change[worst, None] + change[best]
     hope[costs[best] - costs[worst, None] > left] = -np.inf
     rows, columns = np.unravel_index(np.argsort(-hope, None, "stable")[:PLANS_PER_PASS], hope.shape)
-    moves += list(np.column_stack([worst[rows], best[columns]]))
+    exchanges += list(np.column_stack([worst[rows], best[columns]]))
 
     trials: dict[bytes, Plan] = {}
-    for move in sorted(moves, key=lambda move: -change[move].sum()):
-        trial = plan.copy()
-        trial[move] = ~plan[move]
+    for exchange in sorted(exchanges, key=lambda exchange: -change[exchange].sum()):
+        trial = moves.made(exchange)
         if budget.allows(trial):
             trials[trial.tobytes()] = trial
         if len(trials) == PLANS_PER_PASS:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...runtime.monitor import Monitor
 from ...runtime.workers import ALONE, Workers
-from ..arrays import Bools, Floats, Plan, Words
+from ..arrays import Bools, Floats, Ints, Plan, Words
 from ..budget import Budget
 from ..cascades.prospect import Prospect
 from ..cascades.sample import BoundedModel, Sample
@@ -18,7 +18,7 @@ from ..cascades.streams import Purpose, cascade_keys
 from ..certificate import Certificate, certify
 from .effort import Method, Search, Workload
 from .exact import decomposition
-from .greedy import greedy
+from .greedy import greedy, with_picks
 from .mip import solve as mip
 from .nesting import nest
 from .polish import without_idle
@@ -147,7 +147,7 @@ def _pilot_sample(problem: SearchProblem, monitor: Monitor, workers: Workers) ->
 
 def _greedy(problem: SearchProblem, sample: Sample, monitor: Monitor, per_cost: bool) -> list[Plan]:
     plans: list[Plan] = []
-    order: list[int] = []
+    order: list[Ints] = []
     for budget in reversed(problem.budgets):
         order = greedy(
             sample,
@@ -157,9 +157,7 @@ def _greedy(problem: SearchProblem, sample: Sample, monitor: Monitor, per_cost: 
             submodular=problem.model.submodular,
             guide=order,
         )
-        plan = budget.nothing()
-        plan[order] = True
-        plans.append(without_idle(sample, budget, plan))
+        plans.append(without_idle(sample, budget, with_picks(budget.nothing(), order)))
     return plans[::-1]
 
 

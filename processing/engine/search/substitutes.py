@@ -11,6 +11,8 @@ from ..arrays import Bools, Floats, Ints, Plan
 from ..budget import Budget
 from ..cascades.sample import PLANS_PER_PASS, Sample
 from .exact import decomposition
+from .greedy import with_picks
+from .moves import Moves
 
 _MOST_SINGLES = 2 * PLANS_PER_PASS - 1
 _MOST_SUBSTITUTES = 12
@@ -26,7 +28,7 @@ class Respent:
     """Plans in which the money of a dropped action buys others that each help on their own."""
 
     best: Plan
-    #: The rows exchange the dropped action for just one other.
+    #: The rows exchange the dropped action for just one move.
     swaps: Bools
 
 
@@ -34,25 +36,29 @@ class Substitutes:
     def __init__(self, sample: Sample, budget: Budget, plan: Plan, fixed: Bools) -> None:
         """The actions that are `fixed` are never given up in favour of others."""
         self._sample, self._budget, self._plan, self._fixed = sample, budget, plan, fixed
-        self._change = sample.changes(plan, np.flatnonzero(sample.touched))[1]
+        self._moves = moves = Moves(sample, budget, plan)
+        self._change = moves.changes(np.flatnonzero(moves.adds | moves.drops))[1]
 
     def respend(self, action: int, nearest: Ints) -> Respent:
         """A quick answer, which misses detours. Of very many options, the `nearest` are tried."""
         sample, budget, rest = self._sample, self._budget, self._without(action)
-        open_to = budget.affordable(rest) & sample.touched & ~self._plan
-        gain = sample.changes(rest, nearest[open_to[nearest]][:_MOST_SINGLES])[1]
+        moves = Moves(sample, budget, rest)
+        open_to = moves.affordable() & (moves.total(np.arange(len(rest)) == action) == 0)
+        rank = moves.total(np.argsort(nearest)) / np.maximum(moves.total(np.ones(len(rest))), 1)
+        by_distance = np.argsort(rank, kind="stable")
+        gain = moves.changes(by_distance[open_to[by_distance]][:_MOST_SINGLES])[1]
 
         trials = [rest]
-        for merit in (gain, budget.per_cost(gain)):
+        for merit in (gain, moves.per_cost(gain)):
             trial = rest
             for _ in range(_MOST_SUBSTITUTES):
-                if (fitting := merit * budget.affordable(trial)).max() <= 0:
+                further = Moves(sample, budget, trial)
+                if (fitting := merit * further.affordable()).max() <= 0:
                     break
-                trial = trial.copy()
-                trial[np.argmax(fitting)] = True
+                trial = further.made(int(np.argmax(fitting)))
                 trials.append(trial)
         best = trials[int(np.argmax(sample.values(np.array(trials))))]
-        return Respent(best, self._swaps(rest, gain))
+        return Respent(best, self._swaps(rest, moves, gain))
 
     def search(
         self, action: int, start: Plan, nearest: Ints, hints: Bools, monitor: Monitor
@@ -63,8 +69,9 @@ class Substitutes:
         outside = ~self._plan & self._sample.touched
         allowed = rest | start | (hints & outside)
         allowed[nearest[outside[nearest]][:_NEARBY]] = True
-        promising = np.argsort(-budget.per_cost(self._change), kind="stable")[:_LOOSE]
-        allowed[promising[outside[promising]]] = True
+        moves = self._moves
+        promising = np.argsort(-moves.per_cost(self._change), kind="stable")[:_LOOSE]
+        allowed = with_picks(allowed, list(map(moves.actions, promising[moves.adds[promising]])))
         allowed &= kept | budget.affordable(kept)
 
         part = self._sample.restricted(kept, allowed)
@@ -74,7 +81,7 @@ class Substitutes:
         return kept | found.plan
 
     def _without(self, action: int) -> Plan:
-        rest = self._plan.copy()
+        rest = self._moves.made(action) | (self._plan & self._fixed)
         rest[action] = False
         return rest
 
@@ -82,15 +89,13 @@ class Substitutes:
         """The actions that may go too: those that needed the dropped one, and the least useful."""
         held = np.flatnonzero(rest & ~self._fixed)
         loss = -self._sample.changes(rest, held)[1]
-        loose = rest & ~self._fixed & (loss < -self._change / 2)
+        loose = rest & ~self._fixed & (loss < -self._change[: len(rest)] / 2)
         loose[held[np.argsort(self._budget.per_cost(loss)[held], kind="stable")[:_LOOSE]]] = True
         return loose
 
     @staticmethod
-    def _swaps(rest: Plan, gain: Floats) -> Bools:
+    def _swaps(rest: Plan, moves: Moves, gain: Floats) -> Bools:
         ranked = np.argsort(-gain, kind="stable")[: min(_MOST_TIED_SWAPS, np.sum(gain > 0))]
         if len(ranked) > _BEST_SWAPS:
             ranked = ranked[gain[ranked] >= gain[ranked[_BEST_SWAPS - 1]] * (1 - 1e-9)]
-        swaps = np.tile(rest, (len(ranked), 1))
-        swaps[np.arange(len(ranked)), ranked] = True
-        return swaps
+        return np.array([moves.made(move) for move in ranked], bool).reshape(-1, len(rest))

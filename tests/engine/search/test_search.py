@@ -12,7 +12,7 @@ from spreadwise.processing.engine.cascades.sample import Sample
 from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
 from spreadwise.processing.engine.search.exact import branching, decomposition, pool
 from spreadwise.processing.engine.search.exact.branch_and_cut import BranchAndCut
-from spreadwise.processing.engine.search.greedy import greedy
+from spreadwise.processing.engine.search.greedy import greedy, with_picks
 from spreadwise.processing.runtime.monitor import Monitor
 from support.tiny import best_value, random_network, sampled
 
@@ -104,4 +104,4 @@ def test_greedy_with_its_shortcuts_matches_the_plain_rule(seed, sources_only, pe
     assert network.submodular == sources_only
     order = greedy(sample, budget, Monitor(), per_cost=per_cost, submodular=network.submodular)
     expected = sample.value(plain_greedy(sample, budget, per_cost))
-    assert sample.value(np.isin(range(300), order)) == pytest.approx(expected)
+    assert sample.value(with_picks(budget.nothing(), order)) == pytest.approx(expected)

@@ -67,15 +67,23 @@ def add_budget_constraint(model: Formulation) -> None:
 
 
 def add_purchase_constraints(model: Formulation) -> None:
-    """Constraint (3): x[v] is at most the sum of y[a] over the actions that buy v."""
+    """Constraint (3): x[v] is at most the sum of y[a] over the actions that buy v.
+
+    If v needs all of its actions, x[v] is at most y[a] for each of them.
+    """
     instance = model.instance
-    buyers = [
-        [(model.y[action], -1.0) for action in members.tolist() if action in model.y]
-        for members in np.split(instance.members, instance.member_bounds[1:-1])
-    ]
+    sums = []
+    for members, joint in zip(
+        np.split(instance.members, instance.member_bounds[1:-1]), instance.joint
+    ):
+        groups = members[:, None] if joint else members[None]
+        sums.append(
+            [[(model.y[a], -1.0) for a in group if a in model.y] for group in groups.tolist()]
+        )
     for x, gate in zip(model.x, instance.gate.tolist()):
         if gate != FREE:
-            model.program.at_most([(x, 1.0), *buyers[gate]], 0)
+            for buyers in sums[gate]:
+                model.program.at_most([(x, 1.0), *buyers], 0)
 
 
 def add_reachability_constraints(model: Formulation) -> None:

@@ -22,6 +22,8 @@ class Instance:
     #: Gate ``g`` is opened by the actions ``members[member_bounds[g]:member_bounds[g + 1]]``.
     member_bounds: Ints
     members: Ints
+    #: For each gate, whether it needs all of those actions, and not just one.
+    joint: Bools
     root: Bools
     gate: Ints
     #: Each node's reward, divided by the number of cascades.
@@ -38,6 +40,7 @@ class Instance:
             budget.within_reach() & sample.touched,
             sample.gates.members.indptr,
             sample.gates.members.indices,
+            np.full(sample.gates.count, sample.gates.joint),
             np.concatenate([np.arange(graph.size) < graph.count for graph in graphs]),
             np.concatenate([graph.gate for graph in graphs]),
             np.concatenate([graph.reward for graph in graphs]) / sample.count,

@@ -1,0 +1,83 @@
+"""The smallest changes to a plan that can matter.
+
+Without joint gates, a move adds or drops one action. Half of a joint gate gains nothing, so there a
+move adds the whole bundle of actions that a gate still lacks. And it drops, together with one
+action, all others that are of no use without it.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Bools, Floats, Ints, Plan
+from ..budget import Budget
+from ..cascades.sample import Sample
+
+
+class Moves:
+    """The moves from one plan. Move ``m`` belongs to gate ``m + 1``, so it holds action ``m``."""
+
+    def __init__(self, sample: Sample, budget: Budget, plan: Plan) -> None:
+        self._sample, self._budget, self._plan = sample, budget, plan.copy()
+        self._bundles = _bundles(sample, plan) if sample.gates.joint else None
+        #: Whether a move drops actions, whether it adds some that open a node, and their cost.
+        self.drops, self.adds, self.costs = self._plan, sample.touched & ~plan, budget.costs
+        if self._bundles is not None:
+            self.drops = np.append(plan, np.zeros(len(sample.gates.shared), bool))
+            self.adds = (sample.used & ~sample.gates.opened_by(plan))[1:]
+            self.costs = self._bundles @ budget.costs
+
+    def __len__(self) -> int:
+        return len(self.costs)
+
+    def actions(self, moves: Ints | int) -> Ints:
+        """The actions that the `moves` add or drop."""
+        chosen = np.atleast_1d(moves)
+        if self._bundles is None:
+            return chosen
+        members, bounds = self._bundles.indices, self._bundles.indptr
+        return np.unique(np.concatenate([members[bounds[m] : bounds[m + 1]] for m in chosen]))
+
+    def made(self, moves: Ints | int) -> Plan:
+        """The plan after the `moves`."""
+        plan, actions = self._plan.copy(), self.actions(moves)
+        plan[actions] = ~plan[actions]
+        return plan
+
+    def affordable(self) -> Bools:
+        """The additions that the budget allows."""
+        if self._bundles is None:
+            return self.adds & self._budget.affordable(self._plan)
+        after = self._budget.left(self._plan) - self.costs
+        fits = self.adds & (after > 0)
+        for move in np.flatnonzero(self.adds & (np.abs(after) <= self._budget.rounding)):
+            fits[move] = self._budget.allows(self.made(move))
+        return fits
+
+    def changes(self, moves: Ints) -> tuple[float, Floats]:
+        """The plan's value, and what each of the `moves` changes it by; 0 for all others."""
+        return self._sample.changes(self._plan, moves, self._bundles)
+
+    def per_cost(self, amounts: Floats) -> Floats:
+        return Budget(self.costs, self._budget.limit).per_cost(amounts)
+
+    def total(self, values: Floats) -> Floats:
+        """For each move, the sum of the `values` of its actions."""
+        return values if self._bundles is None else self._bundles @ values.astype(float)
+
+
+def _bundles(sample: Sample, plan: Plan) -> sparse.csr_matrix:
+    """A row of actions for each move."""
+    gates = sample.gates
+    lacking = gates.members[1:].tocoo()
+    missing = ~plan[lacking.col]
+
+    in_use = gates.members[np.flatnonzero(sample.used & gates.opened_by(plan))]
+    together = (in_use.T @ in_use).tocoo()
+    bound = (together.data == together.diagonal()[together.col]) & (together.row != together.col)
+
+    held = np.flatnonzero(plan)
+    move = np.concatenate([lacking.row[missing], held, together.row[bound]])
+    action = np.concatenate([lacking.col[missing], held, together.col[bound]])
+    return sparse.coo_matrix((np.ones(len(move)), (move, action)), shape=lacking.shape).tocsr()
