@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .processing.api import (
         BudgetCurve,
+        CostIs,
         Effort,
         Example,
         Fit,
+        GridShape,
         InputError,
         Method,
         Result,
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
         Search,
         Species,
         SpreadwiseError,
+        TerritoryLayout,
         budget_curve,
         colonization_links,
         create_example,
@@ -30,15 +33,18 @@ if TYPE_CHECKING:
         fit_model,
         optimize_network,
         plan_from_raster,
+        prepare_parcels,
         schedule_purchases,
         select_parcels,
     )
 
 __all__ = [
     "BudgetCurve",
+    "CostIs",
     "Effort",
     "Example",
     "Fit",
+    "GridShape",
     "InputError",
     "Method",
     "Result",
@@ -46,6 +52,7 @@ __all__ = [
     "Search",
     "Species",
     "SpreadwiseError",
+    "TerritoryLayout",
     "budget_curve",
     "colonization_links",
     "create_example",
@@ -54,6 +61,7 @@ __all__ = [
     "fit_model",
     "optimize_network",
     "plan_from_raster",
+    "prepare_parcels",
     "schedule_purchases",
     "select_parcels",
 ]

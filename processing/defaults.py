@@ -6,6 +6,8 @@ They stand here so that QGIS can list the algorithms without loading NumPy.
 THRESHOLD = 0.5
 #: Hectares: the 125 acres that a group of red-cockaded woodpeckers needs.
 TERRITORY_AREA = 50.6
+#: The percentage of a parcel that protected or unavailable land must cover.
+MARKED_SHARE = 50.0
 
 TEST_CASCADES = 1_000
 #: Percent.

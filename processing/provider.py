@@ -11,6 +11,7 @@ from .algorithms.evaluate_plan import EvaluatePlan
 from .algorithms.fit_model import FitModel
 from .algorithms.optimize_network import OptimizeNetwork
 from .algorithms.plan_from_raster import PlanFromRaster
+from .algorithms.prepare_parcels import PrepareParcels
 from .algorithms.schedule_purchases import SchedulePurchases
 from .algorithms.select_parcels import SelectParcels
 from .installation import ICON, version
@@ -23,6 +24,7 @@ ALGORITHMS = (
     SchedulePurchases,
     OptimizeNetwork,
     CreateExample,
+    PrepareParcels,
     DeriveTerritories,
     ColonizationLinks,
     FitModel,

@@ -87,6 +87,9 @@ class Algorithm(QgsProcessingAlgorithm):
             name, value = definition.name(), parameters.get(definition.name())
             if definition.type() == "number" and isinstance(value, (int, float, str)):
                 checked[name] = max(definition.minimum(), 0)
+            elif definition.type() == "field" and value is None:
+                # QGIS 3.22 would not let a script leave out a field that has a default.
+                checked[name] = definition.defaultValue()
             elif definition.type() == "source" and is_text_file(unwrapped(value, context)):
                 checked[name] = QgsVectorLayer("None", "table", "memory")
         valid, message = super().checkParameterValues(checked, context)

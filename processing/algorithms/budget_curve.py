@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..qgis_io.text import tr
 from .base import Algorithm
 from .parameters import land, model, outputs
-from .parameters.define import POLYGONS, TABLE, flag, sink, text
+from .parameters.define import ANY_SHAPE, TABLE, flag, sink, text
 
 if TYPE_CHECKING:
     from ..qgis_io.run import Run
@@ -47,7 +47,7 @@ class BudgetCurve(Algorithm):
                 "These are the parcels that at least one budget buys. The field first_budget "
                 "is the smallest budget that buys the parcel."
             ),
-            POLYGONS,
+            ANY_SHAPE,
         )
         yield sink(
             "CURVE",

@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterRasterLayer
-
 from ..engine.model.species import IN_KERNEL
 from ..qgis_io.text import tr
 from .base import Algorithm
 from .parameters import land, model
-from .parameters.define import LINES, advanced, explained, sink
+from .parameters.define import LINES, advanced, raster, sink
 
 if TYPE_CHECKING:
     from ..qgis_io.run import Run
@@ -28,8 +26,9 @@ class ColonizationLinks(Algorithm):
         yield land.territory_layer()
         yield from advanced(land.territory_id())
         yield from map(model.of_species, IN_KERNEL)
-        yield explained(
-            QgsProcessingParameterRasterLayer("RESISTANCE", tr("Resistance"), optional=True),
+        yield raster(
+            "RESISTANCE",
+            tr("Resistance"),
             tr(
                 "This raster says how hard the land is to cross. Open ground is 1, a value of 5 "
                 "makes each metre count as five, and no data is a barrier. Without a raster, "
@@ -55,7 +54,7 @@ class ColonizationLinks(Algorithm):
             given.layer("TERRITORIES"),
             given.text("TERRITORY_ID_FIELD"),
             given.species(),
-            given.raster("RESISTANCE") if given.given("RESISTANCE") else None,
+            given.optional_raster("RESISTANCE"),
             run.problems,
             run.monitor,
         )

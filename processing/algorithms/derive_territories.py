@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from ..qgis_io.text import tr
 from .base import Algorithm
-from .parameters import land
-from .parameters.define import POINTS, POLYGONS, sink
+from .parameters import habitat, land
+from .parameters.define import POINTS, POLYGONS, advanced, sink
 
 if TYPE_CHECKING:
     from ..qgis_io.run import Run
@@ -22,16 +22,18 @@ class DeriveTerritories(Algorithm):
         return tr("Derive territories")
 
     def definitions(self) -> Iterator[Any]:
-        yield from land.raster()
+        yield from habitat.habitat()
         yield land.parcel_layer(optional=True)
         yield land.parcel_id()
-        yield land.occupied_sites(optional=True)
+        yield land.span_parcels()
+        yield from advanced(land.conserved_field(), land.excluded_field())
+        yield from habitat.occupied_sites(optional=True)
         yield sink(
             "OUTPUT",
             tr("Territories"),
             tr(
                 "Each territory is a point, with the fields territory_id, parcel_id, occupied "
-                "and suitability."
+                "and suitability. If it may span parcels, parcel_ids lists all of its parcels."
             ),
             POINTS,
         )
@@ -51,8 +53,10 @@ class DeriveTerritories(Algorithm):
         tables = derive_territories(
             given.habitat(),
             given.optional_layer("PARCELS"),
-            given.text("ID_FIELD"),
+            given.parcel_fields(),
+            given.flag("SPAN_PARCELS"),
             given.records("OCCUPIED"),
+            given.record_filter(),
             run.outputs.wants("FOOTPRINTS"),
             run.problems,
             run.monitor,

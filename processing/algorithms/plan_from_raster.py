@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..qgis_io.text import tr
-from .parameters import land, model, outputs
+from .parameters import habitat, land, model, outputs
 from .parameters.define import advanced
 from .select_parcels import SelectParcels
 
@@ -18,9 +18,9 @@ class PlanFromRaster(SelectParcels):
         return tr("Plan from a suitability raster")
 
     def definitions(self) -> Iterator[Any]:
-        yield from land.raster()
+        yield from habitat.habitat()
         yield from land.parcels()
-        yield land.occupied_sites(optional=False)
+        yield from habitat.occupied_sites(optional=False)
         yield model.budget()
         yield from model.model()
         yield from advanced(land.links())

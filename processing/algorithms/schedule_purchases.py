@@ -9,7 +9,7 @@ from .. import defaults
 from ..qgis_io.text import tr
 from .base import Algorithm
 from .parameters import land, model, outputs
-from .parameters.define import POLYGONS, TABLE, advanced, flag, number, results, sink
+from .parameters.define import ANY_SHAPE, TABLE, advanced, flag, number, results, sink
 
 if TYPE_CHECKING:
     from ..qgis_io.run import Run
@@ -72,7 +72,7 @@ class SchedulePurchases(Algorithm):
             "OUTPUT",
             tr("Parcels by year of purchase"),
             tr("The parcels of the plan, with the field buy_year. Year 0 is now."),
-            POLYGONS,
+            ANY_SHAPE,
         )
         yield sink(
             "SPENDING",

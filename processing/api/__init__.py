@@ -3,6 +3,9 @@
 # ruff: noqa: F401
 from ..engine.model.species import Species
 from ..engine.search.effort import Effort, Method, Search
+from ..landscape.habitat.habitat import TerritoryLayout
+from ..landscape.units.grids import GridShape
+from ..landscape.units.prices import CostIs
 from ..runtime.errors import InputError, SpreadwiseError
 from .docstrings import with_parameters
 from .plans import (
@@ -13,7 +16,13 @@ from .plans import (
     schedule_purchases,
     select_parcels,
 )
-from .preparation import colonization_links, create_example, derive_territories, fit_model
+from .preparation import (
+    colonization_links,
+    create_example,
+    derive_territories,
+    fit_model,
+    prepare_parcels,
+)
 from .results import BudgetCurve, Example, Fit, Result, Schedule
 
 with_parameters(Species)

@@ -13,13 +13,16 @@ from pandas import DataFrame
 
 from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Search
-from ..landscape.habitat.packer import Habitat
+from ..landscape.habitat.habitat import Habitat, habitat_from
 from ..landscape.layer import Layer
+from ..landscape.locks import Locks
 from ..landscape.raster import Raster
+from ..landscape.record_filters import RecordFilter
 from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields
 from ..planning.inputs import Inputs
 from ..report.provenance import Provenance
+from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.problems import InputProblems
 from ..tables.table import Table
@@ -67,12 +70,32 @@ class Call:
         return self.table(name) if self._given(name) else None
 
     def raster(self, name: str, band: int = 1) -> Raster:
+        if not isinstance(self._arguments[name], (str, os.PathLike)):
+            kind = type(self._arguments[name]).__name__
+            raise InputError(f"'{name}' must be the path of a raster, not a {kind}.")
         return self._cleanup.enter_context(open_raster(self._arguments[name], band))
+
+    def optional_raster(self, name: str, band: int = 1) -> Raster | None:
+        return self.raster(name, band) if self._given(name) else None
 
     def habitat(self) -> Habitat:
         given = self._arguments
-        raster = self.raster("suitability", given["band"])
-        return Habitat(raster, given["threshold"], given["territory_area"])
+        return habitat_from(
+            self.optional_raster("suitability", given["band"]),
+            self.optional_layer("habitat"),
+            given["threshold"],
+            given["territory_area"],
+            given["suitable_values"],
+            given["layout"],
+        )
+
+    def parcel_fields(self) -> ParcelFields:
+        return ParcelFields(
+            *self._fields("cost", "id", "conserved", "required", "excluded", "status")
+        )
+
+    def record_filter(self) -> RecordFilter:
+        return RecordFilter(self._arguments["since_year"], self._arguments["most_uncertainty"])
 
     def plan(self) -> tuple[Layer | None, str | None]:
         """The plan as a layer, or as a field of the parcels."""
@@ -80,18 +103,18 @@ class Call:
         return (None, plan) if isinstance(plan, str) else (self.optional_layer("plan"), None)
 
     def inputs(self) -> Inputs:
-        def names(*roles: str) -> list[str | None]:
-            return [self._arguments.get(f"{role}_field") for role in roles]
-
         return Inputs(
             self.layer("parcels"),
-            ParcelFields(*names("cost", "id", "conserved", "required", "excluded", "status")),
+            self.parcel_fields(),
             self.habitat() if "suitability" in self._arguments else self.layer("territories"),
-            TerritoryFields(*names("occupied", "territory_id", "weight", "extinction")),
+            TerritoryFields(*self._fields("occupied", "territory_id", "weight", "extinction")),
             self.records("occupied"),
             self.species,
             self.optional_table("links"),
             self.optional_table("scenarios"),
+            Locks(self.optional_layer("required"), self.optional_layer("excluded")),
+            self.record_filter(),
+            self._arguments["span_parcels"],
         )
 
     def provenance(self) -> Provenance:
@@ -109,6 +132,9 @@ class Call:
             if value is not None and name not in self.monitor.unused
         ]
         return Provenance(f"spreadwise.{self._function}", rows, {})
+
+    def _fields(self, *roles: str) -> list[str | None]:
+        return [self._arguments.get(f"{role}_field") for role in roles]
 
     def _given(self, name: str) -> bool:
         return self._arguments.get(name) is not None

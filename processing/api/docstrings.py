@@ -12,7 +12,31 @@ from ..engine.model.species import PARAMETERS
 Documented = TypeVar("Documented", bound=Callable[..., Any])
 
 _ARGUMENTS = {
-    "suitability": "The path of a habitat suitability raster, in any CRS and on any scale.",
+    "suitability": "The path of a raster of habitat suitability or of land cover, in any CRS. "
+    "It is None if the habitat is given as polygons.",
+    "suitable_values": "The values that are habitat, in place of the threshold: a list, or a text "
+    'such as "41-43, 90".',
+    "habitat": "Polygons of the habitat, in place of the raster.",
+    "layout": "Whether the territories have equal areas, or each connected patch is one.",
+    "span_parcels": "Whether a territory may lie in several parcels. It is then habitat only while "
+    "all of them are protected.",
+    "since_year": "Occupied sites from before this year, or without a date, are dropped.",
+    "most_uncertainty": "Occupied sites that are uncertain by more metres than this are dropped.",
+    "required": "The parcels that must be bought: their shapes, or a point in each.",
+    "excluded": "The parcels that cannot be bought: their shapes, or a point in each.",
+    "grid": "The shape of the units of a grid. It is squares if only their area is given.",
+    "unit_area": "The hectares in each unit of the grid.",
+    "study_area": "A grid is cut off at the edge of these polygons. Other parcels are kept if half "
+    "of their land or more lies inside.",
+    "cost_raster": "The path of a raster of prices. No data is never taken as a price of 0.",
+    "cost_band": "The band of the cost raster, counted from 1.",
+    "cost_is": "Whether a value of the cost raster is the price of a cell or of a hectare.",
+    "protected": "Polygons of the reserves that exist already.",
+    "protected_raster": "The path of a raster that holds 1 in the reserves.",
+    "protected_share": "The least percentage of a parcel that reserves must cover to conserve it.",
+    "unavailable": "Polygons of the land that cannot be bought.",
+    "unavailable_raster": "The path of a raster that holds 1 where land cannot be bought.",
+    "unavailable_share": "The least percentage of a parcel that it must cover to exclude it.",
     "band": "The raster's band that holds the suitability, counted from 1.",
     "threshold": (
         "This is the threshold: cells with this value or a higher one are habitat. Use the "
@@ -21,7 +45,7 @@ _ARGUMENTS = {
     ),
     "territory_area": "The hectares of suitable land that one breeding pair or group needs.",
     "footprints": "Whether to return the land of each territory instead of a point.",
-    "parcels": "Polygons of the land that is protected, or that could be.",
+    "parcels": "Polygons of the land that is protected, or that could be. Points are sites.",
     "territories": "Points or polygons: all places where the species could live.",
     "occupied": "Where the species lives now: points, or a table with a latitude and a longitude.",
     "budget": "The most that may be spent, in the currency of the costs.",

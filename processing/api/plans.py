@@ -14,6 +14,7 @@ from geopandas import GeoDataFrame
 from .. import defaults
 from ..engine.model.species import Species
 from ..engine.search.effort import Search
+from ..landscape.habitat.habitat import TerritoryLayout
 from ..planning.jobs import budget_curve as curve_job
 from ..planning.jobs import evaluate_plan as evaluation_job
 from ..planning.jobs import optimize_network as network_job
@@ -37,13 +38,16 @@ if TYPE_CHECKING:
 
 @with_parameters
 def plan_from_raster(
-    suitability: FilePath,
+    suitability: FilePath | None,
     parcels: GeoDataFrame,
     occupied: TableLike,
     budget: float,
     *,
     band: int = 1,
     threshold: float = defaults.THRESHOLD,
+    suitable_values: str | Sequence[float] | None = None,
+    habitat: GeoDataFrame | None = None,
+    layout: TerritoryLayout = TerritoryLayout.EQUAL_AREAS,
     territory_area: float = defaults.TERRITORY_AREA,
     cost_field: str = "cost",
     id_field: str | None = None,
@@ -51,6 +55,11 @@ def plan_from_raster(
     required_field: str | None = None,
     excluded_field: str | None = None,
     status_field: str | None = None,
+    required: GeoDataFrame | None = None,
+    excluded: GeoDataFrame | None = None,
+    span_parcels: bool = False,
+    since_year: int | None = None,
+    most_uncertainty: float | None = None,
     links: TableLike | None = None,
     scenarios: TableLike | None = None,
     species: Species | None = None,
@@ -58,7 +67,7 @@ def plan_from_raster(
     scores: bool = False,
     progress: Progress = False,
 ) -> Result:
-    """Derive territories from a suitability raster, and find the best parcels within a budget.
+    """Derive territories from the habitat, and find the best parcels within a budget.
 
     Returns
     -------
@@ -98,6 +107,11 @@ def select_parcels(
     required_field: str | None = None,
     excluded_field: str | None = None,
     status_field: str | None = None,
+    required: GeoDataFrame | None = None,
+    excluded: GeoDataFrame | None = None,
+    span_parcels: bool = False,
+    since_year: int | None = None,
+    most_uncertainty: float | None = None,
     occupied_field: str | None = None,
     territory_id_field: str | None = None,
     weight_field: str | None = None,
@@ -148,6 +162,11 @@ def evaluate_plan(
     required_field: str | None = None,
     excluded_field: str | None = None,
     status_field: str | None = None,
+    required: GeoDataFrame | None = None,
+    excluded: GeoDataFrame | None = None,
+    span_parcels: bool = False,
+    since_year: int | None = None,
+    most_uncertainty: float | None = None,
     occupied_field: str | None = None,
     territory_id_field: str | None = None,
     weight_field: str | None = None,
@@ -203,6 +222,11 @@ def budget_curve(
     required_field: str | None = None,
     excluded_field: str | None = None,
     status_field: str | None = None,
+    required: GeoDataFrame | None = None,
+    excluded: GeoDataFrame | None = None,
+    span_parcels: bool = False,
+    since_year: int | None = None,
+    most_uncertainty: float | None = None,
     occupied_field: str | None = None,
     territory_id_field: str | None = None,
     weight_field: str | None = None,
@@ -269,6 +293,11 @@ def schedule_purchases(
     required_field: str | None = None,
     excluded_field: str | None = None,
     status_field: str | None = None,
+    required: GeoDataFrame | None = None,
+    excluded: GeoDataFrame | None = None,
+    span_parcels: bool = False,
+    since_year: int | None = None,
+    most_uncertainty: float | None = None,
     occupied_field: str | None = None,
     territory_id_field: str | None = None,
     weight_field: str | None = None,

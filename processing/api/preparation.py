@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,12 +13,17 @@ from pandas import DataFrame
 
 from .. import defaults
 from ..engine.model.species import FITTED, Species
+from ..landscape.habitat.habitat import TerritoryLayout
 from ..landscape.synthetic import EPSG
+from ..landscape.units.grids import GridShape
+from ..landscape.units.prices import CostIs
 from ..planning.fitting.layout import SurveyFields
 from ..planning.jobs import colonization_links as links_job
 from ..planning.jobs import create_example as example_job
 from ..planning.jobs import derive_territories as territories_job
 from ..planning.jobs import fit_model as fit_job
+from ..planning.jobs import prepare_parcels as parcels_job
+from ..planning.preparation import Marking, Preparation
 from ..report import fit_page
 from ..runtime.monitor import Monitor
 from .call import Call
@@ -55,25 +61,94 @@ def create_example(folder: FilePath | None = None) -> Example:
 
 
 @with_parameters
+def prepare_parcels(
+    parcels: GeoDataFrame | None = None,
+    *,
+    grid: GridShape | None = None,
+    unit_area: float | None = None,
+    study_area: GeoDataFrame | None = None,
+    cost_field: str | None = None,
+    cost_raster: FilePath | None = None,
+    cost_band: int = 1,
+    cost_is: CostIs = CostIs.PER_CELL,
+    protected: GeoDataFrame | None = None,
+    protected_raster: FilePath | None = None,
+    protected_share: float = defaults.MARKED_SHARE,
+    unavailable: GeoDataFrame | None = None,
+    unavailable_raster: FilePath | None = None,
+    unavailable_share: float = defaults.MARKED_SHARE,
+    progress: Progress = False,
+) -> GeoDataFrame:
+    """Make priced parcels from your own, from a grid, or else from the cells of a cost raster.
+
+    Without a cost field or a cost raster, a parcel costs its area in hectares.
+
+    Returns
+    -------
+    GeoDataFrame
+        The parcels, with the fields parcel_id, cost, conserved, excluded and area_ha. The planning
+        functions use these fields without being told to.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> land = spreadwise.create_example().parcels
+    >>> parcels = spreadwise.prepare_parcels(
+    ...     grid=spreadwise.GridShape.HEXAGONS,
+    ...     unit_area=100,
+    ...     study_area=land,
+    ...     protected=land.query("conserved == 1"),
+    ... )
+    >>> float(parcels["cost"].max()), int(parcels["conserved"].max())
+    (100.0, 1)
+    """
+    with Call("prepare_parcels", locals()) as call:
+
+        def marking(name: str, share: float) -> Marking:
+            return Marking(call.optional_layer(name), call.optional_raster(f"{name}_raster"), share)
+
+        asked = Preparation(
+            call.optional_layer("parcels"),
+            grid,
+            unit_area,
+            call.optional_layer("study_area"),
+            cost_field,
+            call.optional_raster("cost_raster", cost_band),
+            cost_is,
+            marking("protected", protected_share),
+            marking("unavailable", unavailable_share),
+        )
+        return frame_of(parcels_job.prepare_parcels(asked, call.problems, call.monitor))
+
+
+@with_parameters
 def derive_territories(
-    suitability: FilePath,
+    suitability: FilePath | None = None,
     parcels: GeoDataFrame | None = None,
     occupied: TableLike | None = None,
     *,
     band: int = 1,
     threshold: float = defaults.THRESHOLD,
+    suitable_values: str | Sequence[float] | None = None,
+    habitat: GeoDataFrame | None = None,
+    layout: TerritoryLayout = TerritoryLayout.EQUAL_AREAS,
     territory_area: float = defaults.TERRITORY_AREA,
     id_field: str | None = None,
+    conserved_field: str | None = None,
+    excluded_field: str | None = None,
+    span_parcels: bool = False,
+    since_year: int | None = None,
+    most_uncertainty: float | None = None,
     footprints: bool = False,
     progress: Progress = False,
 ) -> GeoDataFrame:
-    """Divide suitable land into compact territories. With parcels, each lies inside one parcel.
+    """Divide suitable land into compact territories. With parcels, only their land is used.
 
     Returns
     -------
     GeoDataFrame
         A point or a polygon for each territory, with the fields territory_id, parcel_id, occupied
-        and suitability.
+        and suitability. Patches have a size too, and `span_parcels` adds parcel_ids.
 
     Examples
     --------
@@ -89,8 +164,10 @@ def derive_territories(
         tables = territories_job.derive_territories(
             call.habitat(),
             call.optional_layer("parcels"),
-            id_field,
+            call.parcel_fields(),
+            span_parcels,
             call.records("occupied"),
+            call.record_filter(),
             footprints,
             call.problems,
             call.monitor,
@@ -132,7 +209,7 @@ def colonization_links(
             call.layer("territories"),
             territory_id_field,
             call.species,
-            None if resistance is None else call.raster("resistance"),
+            call.optional_raster("resistance"),
             call.problems,
             call.monitor,
         )

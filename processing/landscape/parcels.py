@@ -1,4 +1,4 @@
-"""Parcels: the pieces of land that can be protected."""
+"""Parcels: the pieces of land, or the sites, that can be protected."""
 
 from __future__ import annotations
 
@@ -17,13 +17,16 @@ from ..tables.identifiers import is_key, key_of, read_ids, warn_of_near_misses
 from ..tables.problems import InputProblems
 from ..tables.wording import counted
 from .layer import Layer, Shapes
+from .locks import Locks, locked
 from .projection import Projection
-from .shapes import POLYGON, SAME_PLACE, centres_of, first_holder, shapes_of
-from .status import ParcelFields, Status, read_status_and_cost
+from .shapes import POINT, POLYGON, SAME_PLACE, centres_of, first_holder, shapes_of
+from .status import ParcelFields, Status, read_cost, read_status, with_prepared_fields
 
 #: An overlap below this share of the smaller parcel is a sliver, and not worth a word.
 _SLIVER = 1e-4
 _PAIRS_AT_ONCE = 5_000
+#: A point within so many metres of a site for sale is at that site.
+AT_SITE = 1.0
 
 
 @dataclass(frozen=True)
@@ -49,22 +52,37 @@ class Parcels:
     def __len__(self) -> int:
         return len(self.rows)
 
+    @cached_property
+    def are_sites(self) -> bool:
+        """Whether they are points."""
+        return bool(shapely.get_dimensions(self.geometry).max(initial=POINT) == POINT)
+
     def mention(self, parcels: Ints) -> str:
         return self.layer.table.mention(np.sort(self.rows[parcels]))
 
     def locate(self, xy: Floats) -> Ints:
         """The parcel that each point lies in or on the edge of, or `NOWHERE`."""
-        return first_holder(self._tree, xy)
+        return first_holder(self.tree, xy, self._slack)
+
+    def holders(self, xy: Floats) -> list[set[int]]:
+        """All parcels that each point lies in or on the edge of."""
+        found: list[set[int]] = [set() for _ in xy]
+        pairs = self.tree.query(shapely.points(xy), "dwithin", distance=self._slack)
+        for point, parcel in pairs.T.tolist():
+            found[point].add(parcel)
+        return found
 
     def contested(self, xy: Floats) -> int:
         """How many of the points lie in more than one parcel, or on a shared edge."""
-        point, _ = self._tree.query(shapely.points(xy), "dwithin", distance=SAME_PLACE)
-        return int(np.count_nonzero(np.bincount(point) > 1))
+        return sum(len(parcels) > 1 for parcels in self.holders(xy))
 
     def overlaps(self, monitor: Monitor) -> Ints:
         """The pairs of parcels that share land, the earlier first. Warns of all but slivers."""
-        pairs = self._tree.query(self.geometry).T
+        pairs = self.tree.query(self.geometry).T
         pairs = pairs[pairs[:, 0] < pairs[:, 1]]
+        # The cells of a grid only touch, and their boxes show that far sooner.
+        boxes = shapely.bounds(self.geometry)[pairs]
+        pairs = pairs[(boxes[:, :, 2:].min(axis=1) > boxes[:, :, :2].max(axis=1)).all(axis=1)]
         found = [pairs[:0]]
         for start in range(0, len(pairs), _PAIRS_AT_ONCE):
             monitor.check()
@@ -83,8 +101,12 @@ class Parcels:
         return pairs
 
     @cached_property
-    def _tree(self) -> shapely.STRtree:
+    def tree(self) -> shapely.STRtree:
         return shapely.STRtree(self.geometry)
+
+    @property
+    def _slack(self) -> float:
+        return AT_SITE if self.are_sites else SAME_PLACE
 
 
 def read_parcels(
@@ -93,9 +115,11 @@ def read_parcels(
     projection: Projection | None,
     problems: InputProblems,
     monitor: Monitor,
+    locks: Locks | None = None,
 ) -> Parcels | None:
     """The parcels, or None without a `projection`; their fields are checked either way."""
     table = layer.table
+    fields = with_prepared_fields(fields, table, monitor)
     check_roles(table, asdict(fields), monitor)
     # The attribute table of a GeoPackage shows its fid, whatever the filter or the selection.
     id_field = fields.id or ("fid" if is_key(table.columns.get("fid", [None])) else None)
@@ -103,10 +127,13 @@ def read_parcels(
     if fields.id and table.find(fields.id):
         layer = replace(layer, table=replace(table, labels=ids, noun="parcel"))
         warn_of_near_misses(map(key_of, ids), f"'{table.name}'", monitor)
-    status, cost = read_status_and_cost(layer.table, fields, problems, monitor)
-    if projection is None:
+    status, geometry = read_status(layer.table, fields, problems, monitor), None
+    if projection is not None:
+        geometry = parcel_shapes(layer, projection, problems, monitor)
+        status = locked(status, locks or Locks(), layer, geometry, projection, problems, monitor)
+    status, cost = read_cost(layer.table, fields.cost, status, problems, monitor)
+    if projection is None or geometry is None:
         return None
-    geometry = shapes_of(layer, projection, (POLYGON,), problems, monitor)
 
     # Rounded, so that reprojection does not reorder parcels of one size.
     size = np.round(np.log(np.nan_to_num(shapely.area(geometry)) + 1) / 0.02 + 0.37)
@@ -116,3 +143,11 @@ def read_parcels(
     by_size = np.lexsort((place[rows], size[rows]))
     ids = [ids[row] for row in rows]
     return Parcels(layer, rows, ids, geometry[rows], status[rows], cost[rows], by_size, id_field)
+
+
+def parcel_shapes(
+    layer: Layer, projection: Projection, problems: InputProblems, monitor: Monitor
+) -> Shapes:
+    """Polygons, unless all features are points."""
+    kind = POINT if shapely.get_dimensions(layer.geometry).max() == POINT else POLYGON
+    return shapes_of(layer, projection, (kind,), problems, monitor)

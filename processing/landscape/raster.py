@@ -2,17 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from scipy.interpolate import RegularGridInterpolator
 
-from ..engine.arrays import Floats
+from ..engine.arrays import Floats, offsets
 from ..runtime.errors import InputError
 from ..tables.wording import counted
 from .layer import Crs, Shapes
 from .projection import Projection
+
+_CELLS_A_STRIP = 2_000_000
+#: Points that lie in one square of so many cells a side are looked up together.
+_TILE = 256
+_LATTICE = 33
+#: A straight edge is bent by reprojection, so it gets a point every so many cells.
+_STRAIGHT_CELLS = 4
 
 
 @dataclass(frozen=True)
@@ -42,6 +50,13 @@ class Raster:
         return self.place(
             np.vstack([lattice[[0, 24, -25, -1]], lattice]) * [self.width, self.height]
         )
+
+    def strips(self, rows: slice, columns: slice) -> Iterator[tuple[slice, Floats]]:
+        """A window in strips that are small enough to read: the rows of each, and its values."""
+        step = max(1, _CELLS_A_STRIP // max(1, columns.stop - columns.start))
+        for top in range(rows.start, rows.stop if columns.stop > columns.start else 0, step):
+            strip = slice(top, min(top + step, rows.stop))
+            yield strip, self.read(strip, columns)
 
     def upright(self) -> Raster:
         """The same cells with columns running east and rows south, however they were stored."""
@@ -83,6 +98,25 @@ class Grid:
     def ground(self, cells: Floats) -> Floats:
         return self._crs.convert(self.raster.place(cells), self._projection.crs)
 
+    def ground_shapes(self, shapes: Shapes) -> Shapes:
+        """Shapes that are given in columns and rows, in the working projection."""
+        bent = shapes if self.even else shapely.segmentize(shapes, _STRAIGHT_CELLS)
+        return shapely.transform(bent, self.ground)
+
+    def window(self, shapes: Shapes | None) -> tuple[slice, slice]:
+        """The rows and columns around the `shapes`, or else those of the whole raster."""
+        size = self.raster.width, self.raster.height
+        if shapes is None:
+            return slice(0, size[1]), slice(0, size[0])
+        boxes = shapely.bounds(np.concatenate(self.images(shapes))).reshape(-1, 2, 2)
+        boxes = np.clip(boxes[np.isfinite(boxes).all(axis=(1, 2))], 0, size)
+        boxes = boxes[(boxes[:, 1] > boxes[:, 0]).all(axis=1)]
+        if not len(boxes):
+            return slice(0, 0), slice(0, 0)
+        left, top = np.floor(boxes[:, 0].min(axis=0)).astype(int).tolist()
+        right, bottom = np.ceil(boxes[:, 1].max(axis=0)).astype(int).tolist()
+        return slice(top, bottom), slice(left, right)
+
     def steps(self, cells: Floats) -> Floats:
         """At each place, the ground vectors of one step along a row and one down a column."""
         if self.even:
@@ -90,6 +124,16 @@ class Grid:
         halves = np.array([[0.5, 0], [0, 0.5], [-0.5, 0], [0, -0.5]])
         ends = self.ground((cells[:, None] + halves).reshape(-1, 2)).reshape(-1, 4, 2)
         return ends[:, :2] - ends[:, 2:]
+
+    def cell_areas(self, cells: Floats) -> Floats:
+        """The square metres of the cell at each place."""
+        if self.even or not len(cells):
+            return np.full(len(cells), abs(np.linalg.det(self.raster.affine[:, :2])))
+        # Areas change so slowly that those of a lattice are enough.
+        x, y = (np.linspace(one.min() - 0.5, one.max() + 0.5, _LATTICE) for one in cells.T)
+        lattice = np.stack(np.meshgrid(x, y, indexing="ij"), axis=-1).reshape(-1, 2)
+        areas = np.abs(np.linalg.det(self.steps(lattice))).reshape(_LATTICE, _LATTICE)
+        return RegularGridInterpolator((x, y), areas)(cells)
 
     def images(self, shapes: Shapes) -> list[Shapes]:
         """The shapes in columns and rows. In degrees there are three, a full turn apart."""
@@ -118,9 +162,14 @@ class Grid:
     def values_at(self, xy: Floats) -> Floats:
         values, cells = np.full(len(xy), np.nan), self.cells_of(xy)
         last = self.raster.width - 1, self.raster.height - 1
-        for index in np.flatnonzero(np.isfinite(cells[:, 0])):
-            column, row = np.minimum(cells[index], last).astype(int).tolist()
-            values[index] = self.raster.read(slice(row, row + 1), slice(column, column + 1))[0, 0]
+        placed = np.flatnonzero(np.isfinite(cells[:, 0]))
+        cells = np.minimum(cells[placed], last).astype(np.int64)
+        _, tile = np.unique(cells // _TILE @ [1, last[0] + 1], return_inverse=True)
+        order = np.argsort(tile, kind="stable")
+        for own in np.split(order, offsets(np.bincount(tile))[1:])[:-1]:
+            (left, top), (right, bottom) = cells[own].min(0).tolist(), cells[own].max(0).tolist()
+            window = self.raster.read(slice(top, bottom + 1), slice(left, right + 1))
+            values[placed[own]] = window[cells[own, 1] - top, cells[own, 0] - left]
         return values
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..tables.flags import meaning_of
 from ..tables.numbers import number_in
 from ..tables.table import Table, is_blank, plain_name
 from ..tables.wording import counted, listing
+from .record_filters import DATES, METRES, RecordFilter
 
 _SPECIES = ("species", "scientificName", "taxon_species_name", "common_name")
 #: These differ from WGS 84 by a metre or two at most.
@@ -39,33 +40,29 @@ def _is_old(value: Any) -> bool:
     return 1500 <= (year_in(value) or 0) < date.today().year - _OLD_YEARS
 
 
-#: The names that GBIF, iNaturalist and eBird give a field, a test of its values, and their meaning.
-_DOUBTS: tuple[tuple[tuple[str, ...], Callable[[Any], bool], str], ...] = (
-    (
-        ("coordinateUncertaintyInMeters", "public_positional_accuracy", "positional_accuracy"),
-        _is_vague,
-        f"a place that may be more than {_VAGUE_METRES:,} m off",
-    ),
-    (("coordinates_obscured",), _is_yes, "a place that was moved to hide the true one"),
-    (("captive_cultivated",), _is_yes, "a captive animal or a planted plant"),
-    (("basisOfRecord",), _is_specimen, "a fossil or a specimen in a collection"),
-    (
-        ("year", "eventDate", "observed_on", "observation date", "date"),
-        _is_old,
-        f"a date more than {_OLD_YEARS} years ago",
-    ),
-)
+_VAGUE = METRES, _is_vague, f"a place that may be more than {_VAGUE_METRES:,} m off"
+_OBSCURED = ("coordinates_obscured",), _is_yes, "a place that was moved to hide the true one"
+_CAPTIVE = ("captive_cultivated",), _is_yes, "a captive animal or a planted plant"
+_SPECIMEN = ("basisOfRecord",), _is_specimen, "a fossil or a specimen in a collection"
+_OLD = DATES, _is_old, f"a date more than {_OLD_YEARS} years ago"
 
 
-def warn_of_doubtful_records(table: Table, monitor: Monitor) -> None:
-    """Only the user knows which records to trust, so none is dropped."""
-    for names, is_doubtful, meaning in _DOUBTS:
+def warn_of_doubtful_records(table: Table, filters: RecordFilter, monitor: Monitor) -> None:
+    """Only the user knows which records to trust. A filter shows that they have decided."""
+    doubts: list[tuple[Sequence[str], Callable[[Any], bool], str, str]] = []
+    if filters.most_uncertainty is None:
+        remedy = "Set 'Largest uncertainty of a record' to drop such records."
+        doubts += [(*_VAGUE, remedy), (*_OBSCURED, remedy)]
+    doubts += [(*one, "Filter the layer if that is wrong.") for one in (_CAPTIVE, _SPECIMEN)]
+    if filters.since_year is None:
+        doubts.append((*_OLD, "Set 'Earliest year of a record' to drop such records."))
+    for names, is_doubtful, meaning, remedy in doubts:
         column, values = _tally(table, *names)
         if count := sum(times for value, times in values.items() if is_doubtful(value)):
             monitor.warn(
                 f"In '{table.name}', field '{column}' shows {meaning} in {count:,} of "
                 f"{counted(len(table), 'record')}. Every record is taken as a place where the "
-                "species lives today. Filter the layer if that is wrong."
+                f"species lives today. {remedy}"
             )
 
 

@@ -16,7 +16,7 @@ from ..tables.problems import InputProblems
 from ..tables.table import Table, is_blank, plain_name
 from ..tables.wording import counted, listing
 from .layer import Crs, Layer
-from .record_checks import warn_of_datums, warn_of_doubtful_records, warn_of_several_species
+from .record_checks import warn_of_datums
 
 #: The names of a latitude and its longitude, the most exact first.
 _COORDINATES = (
@@ -80,10 +80,7 @@ def presences(layer: Layer, monitor: Monitor) -> Layer:
                 "such records were skipped."
             )
     kept = np.flatnonzero(~absent)
-    table = table.take(kept.tolist())
-    warn_of_several_species(table, monitor)
-    warn_of_doubtful_records(table, monitor)
-    return Layer(table, layer.geometry[kept], layer.crs)
+    return Layer(table.take(kept.tolist()), layer.geometry[kept], layer.crs)
 
 
 def _says_no(table: Table, column: str) -> Bools:

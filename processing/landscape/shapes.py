@@ -88,9 +88,27 @@ def centres_of(shapes: Shapes) -> Floats:
     return np.column_stack([shapely.get_x(centroids), shapely.get_y(centroids)])
 
 
-def first_holder(tree: shapely.STRtree, xy: Floats) -> Ints:
+def inner_points(shapes: Shapes) -> Floats:
+    """A point in each shape: its centroid, if that is inside."""
+    xy = centres_of(shapes)
+    inside = shapely.intersects(shapes, shapely.points(xy))
+    xy[~inside] = centres_of(shapely.point_on_surface(shapes[~inside]))
+    return xy
+
+
+def nearest_shape(shapes: Shapes, xy: Floats, most: float) -> Ints:
+    """The shape nearest to each point, or `NOWHERE` if none is within `most` metres."""
+    found = np.full(len(xy), NOWHERE)
+    point, shape = shapely.STRtree(shapes).query_nearest(
+        shapely.points(xy), most, all_matches=False
+    )
+    found[point] = shape
+    return found
+
+
+def first_holder(tree: shapely.STRtree, xy: Floats, slack: float = SAME_PLACE) -> Ints:
     """The first of the tree's shapes that each point lies in or on the edge of, or `NOWHERE`."""
-    point, holder = tree.query(shapely.points(xy), "dwithin", distance=SAME_PLACE)
+    point, holder = tree.query(shapely.points(xy), "dwithin", distance=slack)
     count = len(tree.geometries)
     found = np.full(len(xy), count)
     np.minimum.at(found, point, holder)

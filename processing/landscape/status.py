@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
@@ -16,7 +16,7 @@ from ..tables.flags import read_marks
 from ..tables.numbers import number_in, read_numbers
 from ..tables.problems import InputProblems
 from ..tables.table import Table, is_blank, plain_name
-from ..tables.wording import counted
+from ..tables.wording import counted, listing
 
 
 class Status(IntEnum):
@@ -35,6 +35,7 @@ _STATUSES = {
     Status.REQUIRED: ("earmarked", "required"),
     Status.EXCLUDED: ("3", "excluded", "unavailable", "lockedout"),
 }
+_PREPARED = ("parcel_id", "cost", "conserved", "excluded", "area_ha")
 _PER_AREA = re.compile(r"(per|[_/ ])_? ?(ha|hectare|acre|ac|m2|sqm|km2)\W*$", re.IGNORECASE)
 
 
@@ -51,16 +52,36 @@ class ParcelFields:
     status: str | None = None
 
 
-def read_status_and_cost(
+def is_prepared(table: Table) -> bool:
+    """Whether the table has all the fields that 'Prepare parcels' writes."""
+    return all(name in table.columns for name in _PREPARED)
+
+
+def with_prepared_fields(fields: ParcelFields, table: Table, monitor: Monitor) -> ParcelFields:
+    """Prepared parcels say themselves what each field means, so none has to be chosen."""
+    if not is_prepared(table):
+        return fields
+    own = {"id": "parcel_id"}
+    if not fields.status:
+        own.update(conserved="conserved", excluded="excluded")
+    if missing := {role: name for role, name in own.items() if not getattr(fields, role)}:
+        monitor.info(
+            f"'{table.name}' comes from 'Prepare parcels', so these of its fields are used too: "
+            f"{listing(missing.values())}."
+        )
+    return replace(fields, **missing)
+
+
+def read_status(
     table: Table, fields: ParcelFields, problems: InputProblems, monitor: Monitor
-) -> tuple[Ints, Floats]:
-    """The `Status` and the cost of each row. A conserved parcel costs nothing."""
+) -> Ints:
+    """The `Status` of each row, as far as its fields say."""
     conserved, required, excluded = (
         _read_lock(table, getattr(fields, role), role, problems, monitor)
         for role in ("conserved", "required", "excluded")
     )
     if fields.status:
-        given = _read_status(table, fields.status, problems, monitor)
+        given = _read_status_field(table, fields.status, problems, monitor)
         conserved |= given == Status.CONSERVED
         required |= given == Status.REQUIRED
         excluded |= given == Status.EXCLUDED
@@ -76,20 +97,19 @@ def read_status_and_cost(
                 "the fields."
             )
 
-    status = np.select(
+    return np.select(
         [conserved, required, excluded],
         [Status.CONSERVED, Status.REQUIRED, Status.EXCLUDED],
         Status.AVAILABLE,
     )
-    if not fields.cost:
-        return status, np.zeros(len(table))
-    return _price(table, fields.cost, status, problems, monitor)
 
 
 def _read_lock(
     table: Table, column: str | None, role: str, problems: InputProblems, monitor: Monitor
 ) -> Bools:
     marks = read_marks(table, column, role, problems, monitor)
+    if column == role and is_prepared(table) and not marks.any():
+        return marks
     if column and not problems and not marks.any():
         monitor.warn(f"In '{table.name}', field '{column}' is not true for any parcel.")
     elif column and not problems and marks.all():
@@ -97,7 +117,9 @@ def _read_lock(
     return marks
 
 
-def _read_status(table: Table, column: str, problems: InputProblems, monitor: Monitor) -> Ints:
+def _read_status_field(
+    table: Table, column: str, problems: InputProblems, monitor: Monitor
+) -> Ints:
     values = table.column(column, problems) or [None] * len(table)
     meaning = {value: _status_of(value) for value in set(values)}
     if odd := [row for row, value in enumerate(values) if meaning[value] is None]:
@@ -123,9 +145,12 @@ def _status_of(value: Any) -> Status | None:
     return next((status for status, words in _STATUSES.items() if word in words), None)
 
 
-def _price(
-    table: Table, column: str, status: Ints, problems: InputProblems, monitor: Monitor
+def read_cost(
+    table: Table, column: str | None, status: Ints, problems: InputProblems, monitor: Monitor
 ) -> tuple[Ints, Floats]:
+    """The `status` with the unpriced parcels marked, and the costs. Conserved ones cost nothing."""
+    if not column:
+        return status, np.zeros(len(table))
     for_sale = np.isin(status, (Status.REQUIRED, Status.AVAILABLE))
     cost = read_numbers(table, column, problems, wanted=for_sale, money=True)
     _warn_of_odd_costs(table, column, cost, for_sale, monitor)

@@ -20,11 +20,11 @@ from ..tables.numbers import read_quantities
 from ..tables.problems import InputProblems
 from ..tables.table import Table
 from ..tables.wording import counted, listing
-from .habitat.derive import DerivedTerritories
+from .habitat.derived import DerivedTerritories
 from .layer import Layer, Shapes
 from .parcels import Parcels
 from .projection import Projection
-from .shapes import POINT, POLYGON, centres_of, first_at_same_place, shapes_of
+from .shapes import POINT, POLYGON, centres_of, first_at_same_place, inner_points, shapes_of
 
 ID_FIELD = "territory_id"
 
@@ -75,10 +75,7 @@ class Territories:
     @cached_property
     def anchors(self) -> Floats:
         """A point in each territory that decides its parcel: the centre, if that is inside."""
-        inside = shapely.intersects(self.geometry, shapely.points(self.xy))
-        anchors = self.xy.copy()
-        anchors[~inside] = shapely.get_coordinates(shapely.point_on_surface(self.geometry[~inside]))
-        return anchors
+        return inner_points(self.geometry)
 
 
 def read_territories(
@@ -160,7 +157,7 @@ def occupy(
     """
     xy = territories.xy
     spacing = np.median(cKDTree(xy).query(xy, 2)[0][:, 1]) if len(xy) > 1 else 1e6
-    apart = 4 * spacing
+    apart = 0 if parcels.are_sites else 4 * spacing
     tree = cKDTree(np.column_stack([xy, parcels.locate(territories.anchors) * apart]))
     distance, home = tree.query(np.column_stack([sites, parcels.locate(sites) * apart]))
     home[distance > spacing] = NOWHERE

@@ -23,12 +23,18 @@ FIELDS = {
     # Territories and links
     "territory_id": Field(None, "Territory ID"),
     "parcel_id": Field(None, "Parcel ID"),
+    "parcel_ids": Field(str, "All its parcels"),
+    "size": Field(float, "Size (ha)"),
     "occupied": Field(int, "Occupied now"),
     "suitability": Field(float, "Suitability"),
     "from_id": Field(None, "From territory"),
     "to_id": Field(None, "To territory"),
     "distance": Field(float, "Distance (m)"),
     "probability": Field(float, "Yearly chance of colonization"),
+    # Prepared parcels
+    "conserved": Field(int, "Already conserved"),
+    "excluded": Field(int, "Excluded"),
+    "area_ha": Field(float, "Area (ha)"),
     # What a plan brings
     "p_occupied": Field(float, "Chance of being occupied"),
     "year": Field(int, "Year"),

@@ -11,11 +11,15 @@ from ..engine.model.species import Species
 from ..landscape.dispersal.connections import Connections, ListedDistances
 from ..landscape.dispersal.link_table import read_links
 from ..landscape.dispersal.scenarios import Scenarios, read_scenarios
-from ..landscape.habitat.derive import TerritoryDeriver
-from ..landscape.habitat.packer import Habitat
+from ..landscape.habitat.derive import deriver_for, grouping_area
+from ..landscape.habitat.derived import Deriver
+from ..landscape.habitat.habitat import Habitat
 from ..landscape.layer import Layer
+from ..landscape.locks import Locks
 from ..landscape.parcels import Parcels, read_parcels
 from ..landscape.projection import LayerOrRaster, Projection
+from ..landscape.record_checks import warn_of_doubtful_records, warn_of_several_species
+from ..landscape.record_filters import RecordFilter, filtered
 from ..landscape.records import presences
 from ..landscape.sites import read_sites
 from ..landscape.status import ParcelFields
@@ -24,7 +28,8 @@ from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.problems import InputProblems
 from ..tables.table import Table
-from .settings import check_habitat, check_species
+from .settings import check_habitat, check_record_filter, check_species
+from .unused import note_unused_filter, note_unused_in_habitat
 
 MOST_TERRITORIES = 250_000
 
@@ -42,6 +47,10 @@ class Inputs:
     species: Species = field(default_factory=Species)
     links: Table | None = None
     scenarios: Table | None = None
+    locks: Locks = field(default_factory=Locks)
+    record_filter: RecordFilter = field(default_factory=RecordFilter)
+    #: Whether a territory may lie in several parcels.
+    span: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,7 +60,7 @@ class CheckedInputs:
     inputs: Inputs
     projection: Projection
     parcels: Parcels
-    territories: Territories | TerritoryDeriver
+    territories: Territories | Deriver
     sites: Floats
     #: Links among territories that are yet to be derived are read only then.
     links: Connections | ListedDistances | None
@@ -70,9 +79,7 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
             "No input says where the species lives now. Give a layer of occupied sites, or a "
             "field that marks the occupied territories."
         )
-    occupied = (
-        None if inputs.occupied is None else occupied_records(inputs.occupied, problems, monitor)
-    )
+    occupied = occupied_records(inputs.occupied, inputs.record_filter, problems, monitor)
     if isinstance(source, Layer) and len(source.table) > MOST_TERRITORIES:
         raise InputError(
             f"'{source.name}' has {len(source.table):,} territories, more than the limit of "
@@ -83,25 +90,28 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
         scenarios = read_scenarios(inputs.scenarios, species, problems, monitor)
 
     placed: list[LayerOrRaster] = [
-        source.raster if isinstance(source, Habitat) else source,
+        source.source if isinstance(source, Habitat) else source,
         inputs.parcels,
     ]
     projection = Projection.around(
         inputs.parcels, [*placed, *filter(None, [occupied])], problems, monitor
     )
-    parcels = read_parcels(inputs.parcels, inputs.parcel_fields, projection, problems, monitor)
-    territories: Territories | TerritoryDeriver | None = None
+    parcels = read_parcels(
+        inputs.parcels, inputs.parcel_fields, projection, problems, monitor, inputs.locks
+    )
+    territories: Territories | Deriver | None = None
     if isinstance(source, Layer):
         fields, linked = inputs.territory_fields, inputs.links is not None
         territories = read_territories(
             source, fields, projection, problems, monitor, referred_to=linked
         )
     elif projection:
-        territories = TerritoryDeriver(source, projection, parcels, problems)
+        territories = deriver_for(source, projection, parcels, inputs.span, problems, monitor)
+        note_unused_in_habitat(source, parcels, monitor)
     if projection is None or parcels is None or territories is None:
         raise problems.error()
 
-    area = source.area if isinstance(source, Habitat) else None
+    area = grouping_area(source, parcels) if isinstance(source, Habitat) else None
     sites = (
         read_sites(occupied, projection, area, problems, monitor) if occupied else np.empty((0, 2))
     )
@@ -119,13 +129,29 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
     return CheckedInputs(inputs, projection, parcels, territories, sites, links, scenarios)
 
 
-def occupied_records(layer: Layer, problems: InputProblems, monitor: Monitor) -> Layer | None:
-    """The records of a presence; None if there are none, which is refused."""
-    layer = presences(layer, monitor)
-    if not len(layer.table):
+def occupied_records(
+    layer: Layer | None, filters: RecordFilter, problems: InputProblems, monitor: Monitor
+) -> Layer | None:
+    """The records of a presence that pass the `filters`. If none does, that is refused."""
+    if layer is None:
+        note_unused_filter(filters, monitor)
+        return None
+    present = presences(layer, monitor)
+    if not len(present.table):
         problems.add(f"'{layer.name}' has no occupied site, so nothing can spread.")
         return None
-    return layer
+    if not check_record_filter(filters, problems):
+        return present
+    kept = filtered(present, filters, problems, monitor)
+    if not len(kept.table):
+        problems.add(
+            f"The filters drop all records of '{layer.name}', so nothing can spread. Choose an "
+            "earlier year, or allow a larger uncertainty."
+        )
+        return None
+    warn_of_several_species(kept.table, monitor)
+    warn_of_doubtful_records(kept.table, filters, monitor)
+    return kept
 
 
 def links_among(

@@ -64,6 +64,8 @@ class Outcome:
     bought: Bools
     simulation: Simulation
     warnings: Sequence[str]
+    #: What the run is about, as the log said at its start.
+    overview: Sequence[str]
 
     @property
     def final(self) -> Floats:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Bools, Ints
+from ..engine.arrays import Bools
 from ..engine.budget import Budget, exact_sum
 from ..engine.search import saa
 from ..engine.search.effort import Method, Search
@@ -18,21 +18,17 @@ from ..landscape.status import Status
 from ..runtime.monitor import Monitor
 from ..tables.problems import InputProblems
 from ..tables.wording import amount, counted
+from .lots import Lots
 from .settings import check_range
 from .study import Study
-
-_SAME_UNIT = (
-    "Check that the budget and the costs use the same unit. For example, one of them may be "
-    "in millions."
-)
 
 
 @dataclass(frozen=True)
 class ParcelChoice:
-    """The engine's problem for a study. Its actions are the available parcels with territories."""
+    """The engine's problem for a study. Its actions are the lots of available parcels."""
 
     study: Study
-    actions: Ints
+    lots: Lots
     problem: saa.SearchProblem
 
     @classmethod
@@ -40,46 +36,36 @@ class ParcelChoice:
         cls, study: Study, limits: Sequence[float], search: Search, nested: bool, monitor: Monitor
     ) -> ParcelChoice:
         required, cost = study.having(Status.REQUIRED), study.parcels.cost
-        actions = np.flatnonzero(study.having(Status.AVAILABLE) & (study.territory_counts > 0))
-        model, seed = study.model(actions, required), int(study.inputs.species.seed)
-        budgets = [Budget.of(cost[actions], limit, cost[required]) for limit in limits]
+        lots = Lots.of(study, study.having(Status.AVAILABLE), required)
+        model, seed = lots.model, int(study.inputs.species.seed)
+        budgets = [Budget.of(lots.costs, limit, cost[required]) for limit in limits]
         allowed = budgets[-1].within_reach()
         load = sized_workload(model, allowed, search, seed, monitor)
-        return cls(study, actions, saa.SearchProblem(model, budgets, seed, search, load, nested))
+        return cls(study, lots, saa.SearchProblem(model, budgets, seed, search, load, nested))
 
     def parcels_of(self, plan: Bools) -> Bools:
         """All that is bought under a plan of actions: required parcels too."""
-        bought = self.study.having(Status.REQUIRED)
-        bought[self.actions[plan]] = True
-        return bought
+        return self.study.having(Status.REQUIRED) | self.lots.for_parcels(plan, False)
 
     def explain(self, plan: Bools, budget: Budget, monitor: Monitor) -> None:
-        """Say why a plan is empty, or leaves money for more."""
-        affordable = budget.affordable(plan)
-        beyond = " beyond the required parcels" if self.study.having(Status.REQUIRED).any() else ""
+        """Say why a plan is empty or leaves money for more, unless that was plain beforehand."""
+        model = self.lots.model
+        wanted = model.gates.members[np.unique(model.gate[~model.protected_by(plan)].clip(0))]
+        prices = wanted @ np.where(plan, 0, budget.costs)
+        if not (
+            (wanted.getnnz(axis=1) > 0) & (prices <= budget.left(plan) + budget.rounding)
+        ).any():
+            return
         if plan.any():
-            if budget.allows(np.ones_like(plan)):
-                monitor.warn(
-                    f"The budget covers all available land that holds a territory, which costs "
-                    f"{amount(budget.costs.sum())}. Only parcels that were found to help are "
-                    f"bought. {_SAME_UNIT}"
-                )
-            elif affordable.any():
-                monitor.info(
-                    "Some money is left over, because the search found no further parcel that it "
-                    "could pay for and that helps."
-                )
-        elif not len(plan):
-            monitor.warn(f"Nothing is bought{beyond}: no available parcel holds a territory.")
-        elif not affordable.any():
-            monitor.warn(
-                f"Nothing is bought{beyond}: only {amount(float(budget.limit))} can be spent, and "
-                f"the cheapest parcel with a territory costs {amount(budget.costs.min())}. "
-                f"{_SAME_UNIT}"
+            monitor.info(
+                "Some money is left over, because the search found no further land that it could "
+                "pay for and that helps."
             )
         else:
+            required = self.study.having(Status.REQUIRED).any()
             monitor.warn(
-                f"Nothing is bought{beyond}. {nothing_found(self.problem.search, 'parcel')}"
+                f"Nothing is bought{' beyond the required parcels' if required else ''}. "
+                f"{nothing_found(self.problem.search, 'parcel')}"
             )
 
 

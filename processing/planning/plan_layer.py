@@ -3,24 +3,18 @@
 from __future__ import annotations
 
 import numpy as np
-import shapely
 
 from ..engine.arrays import Bools
-from ..landscape.layer import Layer, Shapes
-from ..landscape.parcels import Parcels
+from ..landscape.layer import Layer
+from ..landscape.matching import RULE, match_parcels
 from ..landscape.projection import Projection
-from ..landscape.shapes import POINT, POLYGON, shapes_of
 from ..landscape.status import Status
 from ..runtime.monitor import Monitor
 from ..tables.field_checks import check_roles
 from ..tables.flags import read_marks
-from ..tables.identifiers import NOWHERE
 from ..tables.problems import InputProblems
 from ..tables.wording import counted
 from .inputs import CheckedInputs
-
-#: A polygon *is* a parcel if they share this much of their union.
-_SAME_SHAPE = 0.9
 
 
 def read_plan(
@@ -73,36 +67,12 @@ def _match(
     layer: Layer, checked: CheckedInputs, problems: InputProblems, monitor: Monitor
 ) -> Bools:
     parcels = checked.parcels
-    chosen = np.zeros(len(parcels), bool)
     if not Projection.fits(layer, parcels.layer, problems):
-        return chosen
-    shapes = shapes_of(layer, checked.projection, (POINT, POLYGON), problems, monitor)
-    kind = shapely.get_dimensions(shapes)
-    matched = kind < 0
-
-    xy, row = shapely.get_coordinates(np.where(kind == POINT, shapes, None), return_index=True)
-    home = parcels.locate(xy)
-    chosen[home[home != NOWHERE]] = matched[row[home != NOWHERE]] = True
-    row, parcel = _covering(np.where(kind == POLYGON, shapes, None), parcels)
-    chosen[parcel] = matched[row] = True
-
-    if len(stray := np.flatnonzero(~matched)):
+        return np.zeros(len(parcels), bool)
+    match = match_parcels(layer, parcels.geometry, checked.projection, problems, monitor)
+    if len(match.stray):
         problems.add(
-            f"In '{layer.name}', {layer.table.mention(stray)} cannot be matched to a parcel of "
-            f"'{parcels.layer.name}'. A polygon must cover more than half of a parcel, and a "
-            "point must lie in one."
+            f"In '{layer.name}', {layer.table.mention(match.stray)} cannot be matched to a parcel "
+            f"of '{parcels.layer.name}'. {RULE}"
         )
-    return chosen
-
-
-def _covering(polygons: Shapes, parcels: Parcels) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs of a polygon and a parcel: its likeness if it has one, or else all it mostly covers."""
-    row, parcel = shapely.STRtree(parcels.geometry).query(polygons, "intersects")
-    shared = shapely.area(shapely.intersection(polygons[row], parcels.geometry[parcel]))
-    area = shapely.area(parcels.geometry[parcel])
-    likeness = shared / (area + shapely.area(polygons[row]) - shared)
-    order = np.lexsort((parcel, -likeness.round(6), row))
-    best = order[np.unique(row[order], return_index=True)[1]]
-    best = best[likeness[best] > _SAME_SHAPE]
-    pairs = np.append(best, np.flatnonzero((shared > area / 2) & ~np.isin(row, row[best])))
-    return row[pairs], parcel[pairs]
+    return match.parcels

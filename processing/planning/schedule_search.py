@@ -11,10 +11,12 @@ from scipy.special import stdtrit
 from .. import defaults
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.budget import Budget
+from ..engine.cascades.gates import FREE
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import CONFIDENCE
 from ..engine.model.simulation import NEVER, Simulation
 from ..engine.search.effort import Search
+from ..engine.search.greedy import with_picks
 from ..engine.search.resources import sized_workload
 from ..engine.search.scheduling.ordering import best_order
 from ..engine.search.scheduling.postponing import postponements
@@ -22,7 +24,7 @@ from ..engine.search.scheduling.schedule_sample import ScheduleSample
 from ..landscape.status import Status
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
-from ..tables.identifiers import NOWHERE
+from .lots import Lots
 from .outcome import at_once, simulate_plans
 from .study import Study
 
@@ -61,9 +63,12 @@ class ScheduleSearch:
     ) -> None:
         self._study, self._bought, self._terms = study, bought, terms
         self._cascade_count, self._workers = cascade_count, workers
-        self._actions = np.flatnonzero(bought)
-        self._costs = study.parcels.cost[self._actions]
-        self._urgent = (study.occupied_counts[self._actions] > 0) & (not terms.last_year_only)
+        self._lots = lots = Lots.of(study, bought, np.zeros_like(bought), barren=True)
+        self._costs, gate = lots.costs, lots.model.gate[study.territories.occupied]
+        #: How many occupied territories each gate has, if they are to be saved.
+        self._colonies = np.bincount(gate[gate > FREE], minlength=lots.model.gates.count)
+        self._colonies *= not terms.last_year_only
+        self._urgent = lots.model.gates.members.T @ self._colonies > 0
 
     def find(self, monitor: Monitor) -> tuple[Ints, Simulation]:
         """The schedule, and the cascades of it, of buying nothing and of buying everything now."""
@@ -76,8 +81,8 @@ class ScheduleSearch:
 
     def _draw_sample(self, every_year: bool, monitor: Monitor) -> ScheduleSample:
         study, seed = self._study, int(self._study.inputs.species.seed)
-        model = study.model(self._actions, np.zeros_like(self._bought))
-        load = sized_workload(model, np.ones(len(self._actions), bool), Search(), seed, monitor)
+        model = self._lots.model
+        load = sized_workload(model, np.ones(len(self._lots), bool), Search(), seed, monitor)
         # A small loss takes many cascades to measure, and a small landscape can afford them.
         affordable = min(self._cascade_count, int(_TRAINING_DRAWS / study.dynamics.draws))
         count = max(load.pilot_cascades * (1 if every_year else 2), affordable)
@@ -90,7 +95,7 @@ class ScheduleSearch:
         """Ever later schedules. Fresh cascades check each stage, and say what room is left."""
         terms = self._terms
         sample = self._draw_sample(not terms.last_year_only, monitor.part(0.1))
-        path = np.zeros((1, len(self._actions)), np.int64)
+        path = np.zeros((1, len(self._lots)), np.int64)
         room, rate = sample.whole * terms.tolerance / 100, terms.discount_rate / 100
         for share in _STAGES:
             stage = monitor.part(0.9 / len(_STAGES), "Putting purchases off")
@@ -129,18 +134,21 @@ class ScheduleSearch:
         )
         room = 0.03 * sample.whole
         deadlines = postponements(sample, self._costs, now, now == 0, room, 0.03, stage)[-1]
-        hints = [nearest_first(self._study, self._actions), np.argsort(deadlines, kind="stable")]
+        hints = [nearest_first(self._study, self._lots.first), np.argsort(deadlines, kind="stable")]
         first = self._colonies_saved(yearly)
         return best_order(sample, self._costs, yearly, first, hints, monitor.part(0.5))
 
     def _colonies_saved(self, money: float) -> Bools:
         """The occupied parcels that the first year's money buys: required ones, then by worth."""
-        budget, study = Budget.of(self._costs, money), self._study
-        worth = budget.per_cost(study.occupied_counts[self._actions])
-        optional = ~study.having(Status.REQUIRED)[self._actions]
+        budget, members = Budget.of(self._costs, money), self._lots.model.gates.members
+        worth = Budget.of(members @ self._costs, money).per_cost(self._colonies)
+        optional = members @ ~self._study.having(Status.REQUIRED)[self._lots.first] > 0
         saved = budget.nothing()
-        for action in np.lexsort((-worth, optional)):
-            saved[action] = self._urgent[action] and budget.affordable(saved)[action]
+        for gate in np.lexsort((-worth, optional)):
+            if self._colonies[gate] and budget.allows(
+                more := with_picks(saved, [members[gate].indices])
+            ):
+                saved = more
         return saved
 
     def _verified(self, path: Ints, monitor: Monitor) -> tuple[Ints, Simulation]:
@@ -160,9 +168,7 @@ class ScheduleSearch:
         return (self._terms.tolerance / 100 + 1e-12) * now.mean(axis=0)
 
     def _for_all_parcels(self, years: Ints) -> Ints:
-        path = np.full((len(years), len(self._bought)), NEVER)
-        path[:, self._actions] = years
-        return path
+        return np.array([self._lots.for_parcels(schedule, NEVER) for schedule in years])
 
 
 def nearest_first(study: Study, parcels: Ints) -> Ints:
@@ -170,6 +176,6 @@ def nearest_first(study: Study, parcels: Ints) -> Ints:
     territories = study.territories
     distance = cKDTree(territories.xy[territories.occupied]).query(territories.xy)[0]
     nearest = np.full(len(study.parcels), np.inf)
-    housed = study.home != NOWHERE
-    np.minimum.at(nearest, study.home[housed], distance[housed])
+    territory, parcel = study.placement.pairs()
+    np.minimum.at(nearest, parcel, distance[territory])
     return np.argsort(nearest[parcels], kind="stable")

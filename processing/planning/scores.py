@@ -19,8 +19,10 @@ from ..landscape.shapes import centres_of
 from ..landscape.status import Status
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
+from ..tables.identifiers import NOWHERE
 from .alternatives import find_alternatives
 from .fields import columns
+from .lots import Lots
 from .output_table import OutputTable
 from .parcel_choice import ParcelChoice
 from .study import Study
@@ -86,47 +88,57 @@ def score_parcels(
     study, problem = choice.study, choice.problem
     parcels, bought = study.parcels, choice.parcels_of(selection.plan)
     for_sale = study.having(Status.AVAILABLE, Status.REQUIRED)
-    actions = np.flatnonzero(for_sale & (study.territory_counts > 0))
-    plan, required = bought[actions], study.having(Status.REQUIRED)[actions]
-    model, pilots = study.model(actions, np.zeros_like(bought)), problem.load.pilot_cascades
+    lots, pilots = Lots.of(study, for_sale, np.zeros_like(bought)), problem.load.pilot_cascades
+    model, plan, required = (
+        lots.model,
+        bought[lots.first],
+        study.having(Status.REQUIRED)[lots.first],
+    )
     keys = cascade_keys(problem.seed, Purpose.SCORING, max(_CASCADES * pilots, 20))
     scorer = Scorer(model, keys, monitor.timed(0.15, until=0.35), workers)
 
-    frequency, effect, error, elsewhere, net_loss = np.full((5, len(parcels)), np.nan)
     worth = scorer.worth(plan, monitor.part(0.03))
-    effect[for_sale] = error[for_sale] = 0
-    effect[actions], error[actions] = worth.mean, worth.error
-    helps = worth.mean > 0
-    elsewhere[actions[helps]] = np.clip(worth.elsewhere[helps] / worth.mean[helps], 0, 1)
+    # One parcel of a larger lot gains nothing if it is added alone.
+    counts = plan | (lots.sizes == 1)
+    helps = counts & (worth.mean > 0)
+    share = np.divide(worth.elsewhere, worth.mean, out=np.full(len(lots), np.nan), where=helps)
+    elsewhere = lots.for_parcels(share.clip(0, 1), np.nan)
+    effect, error = (
+        np.where(for_sale, lots.for_parcels(values * counts, 0), np.nan)
+        for values in (worth.mean, worth.error)
+    )
 
-    barren = bought & (study.territory_counts == 0)
-    budget = Budget.of(parcels.cost[actions], limit, parcels.cost[barren])
+    barren = bought & (lots.of_parcel == NOWHERE)
+    budget = Budget.of(lots.costs, limit, parcels.cost[barren])
     count = max(pilots // 2, min(pilots, _FEWEST_FOR_SUBSTITUTES), 10)
     keys = cascade_keys(problem.seed, Purpose.SUBSTITUTES, count)
     stage = monitor.timed(0.05, until=0.25)
     sample = Sample.draw(model, keys, np.ones_like(plan), stage, workers, fewest_blocks=2)
     solved = [selection.plan, *(replicate.plan for replicate in selection.replicates)]
-    others = np.array([choice.parcels_of(one)[actions] for one in solved])
+    others = np.array([choice.parcels_of(one)[lots.first] for one in solved])
     alternatives = find_alternatives(
         plan,
         Substitutes(sample, budget, plan, required),
         scorer,
-        centres_of(parcels.geometry[actions]),
+        centres_of(parcels.geometry[lots.first]),
         others.any(axis=0),
         max(_FEWEST_SEARCHES, _SEARCH_NODES * sample.count // sample.nodes),
         monitor.part(0.75),
     )
 
     def names(members: Bools) -> str | None:
-        return ", ".join(str(parcels.ids[parcel]) for parcel in actions[members]) or None
+        return ", ".join(str(parcels.ids[parcel]) for parcel in np.flatnonzero(members)) or None
 
+    frequency, net_loss = np.full((2, len(parcels)), np.nan)
     substitutes: list[str | None] = [None] * len(parcels)
     given_up = substitutes.copy()
-    for action, alternative in alternatives.best.items():
-        dropped = plan & ~alternative & (np.arange(len(plan)) != action)
-        net_loss[actions[action]] = max(0.0, alternatives.loss[action])
-        substitutes[actions[action]] = names(alternative & ~plan)
-        given_up[actions[action]] = names(dropped)
+    for lot, alternative in alternatives.best.items():
+        added = names(lots.for_parcels(alternative & ~plan, False))
+        dropped = lots.for_parcels(plan & ~alternative, False)
+        for parcel in np.flatnonzero(lots.of_parcel == lot):
+            net_loss[parcel] = max(0.0, alternatives.loss[lot])
+            substitutes[parcel] = added
+            given_up[parcel] = names(dropped & (np.arange(len(parcels)) != parcel))
 
     if len(alternatives.best) == plan.sum():
         rivals = np.vstack([others, alternatives.rivals])
@@ -134,11 +146,11 @@ def score_parcels(
         rivals = rivals[(rivals & ~plan).any(axis=1) & rivals[:, required].all(axis=1)]
         rewards = scorer.rewards(np.vstack([plan, rivals]))
         size = math.ceil(_RESAMPLE * len(rewards))
-        frequency[for_sale] = bought[for_sale]
-        frequency[actions] = frequencies(plan, rivals, rewards, budget, size, problem.seed, monitor)
+        often = frequencies(plan, rivals, rewards, budget, size, problem.seed, monitor)
+        frequency[for_sale] = np.where(barren, 1, lots.for_parcels(often, 0))[for_sale]
 
     status = [_WORDS[Status(code)] for code in parcels.status]
-    for parcel in choice.actions[selection.plan]:
+    for parcel in np.flatnonzero(bought & study.having(Status.AVAILABLE)):
         status[parcel] = "chosen"
     figures = frequency, effect, error, elsewhere, net_loss
     return Scores(study, status, *figures, substitutes, given_up)

@@ -8,7 +8,8 @@ from numbers import Real
 from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Method, Search
 from ..engine.search.mip.solve import find_solver
-from ..landscape.habitat.packer import Habitat
+from ..landscape.habitat.habitat import Habitat
+from ..landscape.record_filters import RecordFilter
 from ..runtime.errors import SpreadwiseError
 from ..tables.problems import InputProblems
 
@@ -30,7 +31,7 @@ def check_range(
     valid = isinstance(value, Real) and math.isfinite(value) and lowest <= value <= highest
     if not valid or (whole and value != int(value)):
         span = (
-            f"from {lowest:,g} to {highest:,.15g}"
+            f"from {lowest:g} to {highest:{',' * (highest > 9999)}.15g}"
             if highest < math.inf
             else f"of {lowest:g} or more"
         )
@@ -52,6 +53,16 @@ def check_habitat(habitat: Habitat, problems: InputProblems) -> None:
     check_range(problems, "The territory area", habitat.hectares, 1e-6)
     if not math.isfinite(habitat.threshold):
         problems.add(f"The threshold is {habitat.threshold}, but must be a number.")
+
+
+def check_record_filter(filters: RecordFilter, problems: InputProblems) -> bool:
+    """Whether the filters can be applied."""
+    own = InputProblems()
+    year, metres = filters.since_year, filters.most_uncertainty
+    check_range(own, "The earliest year of a record", year, 1000, 9999, whole=True)
+    check_range(own, "The largest uncertainty of a record", metres)
+    problems.take(own)
+    return not own
 
 
 def check_search(search: Search, problems: InputProblems) -> None:

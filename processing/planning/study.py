@@ -7,22 +7,24 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..engine.arrays import Bools, Ints
-from ..engine.cascades.gates import CLOSED, FREE, Gates
+from ..engine.cascades.graph import adjacency
+from ..engine.cascades.links import Links
+from ..engine.cascades.prospect import within_reach
 from ..engine.model.dynamics import Dynamics
 from ..engine.model.kernel import Kernel
-from ..engine.model.metapopulation import Metapopulation
 from ..engine.model.simulation import NEVER
 from ..landscape.dispersal.connections import Connections, StraightLines, connect
 from ..landscape.dispersal.link_checks import warn_of_scale
 from ..landscape.dispersal.scenarios import KernelMixture, Scenarios
-from ..landscape.habitat.derive import Limits
+from ..landscape.habitat.derived import Limits
 from ..landscape.parcels import Parcels
+from ..landscape.placement import Placement
 from ..landscape.projection import Projection
 from ..landscape.status import Status
 from ..landscape.territories import Territories, from_derived
+from ..landscape.territory_parcels import place_territories
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
-from ..tables.identifiers import NOWHERE
 from ..tables.problems import InputProblems
 from ..tables.wording import counted
 from .inputs import MOST_TERRITORIES, CheckedInputs, Inputs, links_among
@@ -44,37 +46,30 @@ class Study:
     projection: Projection
     parcels: Parcels
     territories: Territories
-    #: The parcel of each territory, or `NOWHERE`.
-    home: Ints
+    placement: Placement
     dynamics: Dynamics
     scenarios: Scenarios | None
     #: The territories as a layer, if they were derived.
     derived: OutputTable | None
+    #: The territories that the species could reach with any luck, if all land were bought.
+    within_reach: Bools
 
     def having(self, *statuses: Status) -> Bools:
         return np.isin(self.parcels.status, statuses)
 
     @property
     def territory_counts(self) -> Ints:
-        """How many territories each parcel holds."""
-        return np.bincount(self.home[self.home != NOWHERE], minlength=len(self.parcels))
+        """How many territories have land in each parcel."""
+        return self.placement.per_parcel(np.ones(len(self.territories))).astype(int)
 
     @property
-    def occupied_counts(self) -> Ints:
-        """How many occupied territories each parcel holds today."""
-        homes = self.home[self.territories.occupied]
-        return np.bincount(homes[homes != NOWHERE], minlength=len(self.parcels))
-
-    def model(self, actions: Ints, held: Bools) -> Metapopulation:
-        """The population when the parcels `actions` are for sale, beside those already `held`."""
-        gate = np.append(np.where(held | self.having(Status.CONSERVED), FREE, CLOSED), CLOSED)
-        gate[actions] = np.arange(len(actions)) + 1
-        weight = self.territories.weight
-        return Metapopulation(self.dynamics, weight, gate[self.home], Gates(len(actions)))
+    def territory_status(self) -> Ints:
+        """For each territory, the `Status` of the parcel that is hardest to protect."""
+        return self.placement.highest(self.parcels.status, Status.EXCLUDED)
 
     def opening(self, buy_year: Ints) -> Ints:
         """The year from which each territory is protected, given that of each parcel."""
-        return np.append(np.where(self.having(Status.CONSERVED), 0, buy_year), NEVER)[self.home]
+        return self.placement.highest(np.where(self.having(Status.CONSERVED), 0, buy_year), NEVER)
 
 
 def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
@@ -87,8 +82,9 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
     )
     if isinstance(checked.territories, Territories):
         territories = checked.territories
-        parcels.overlaps(monitor)
-        home = parcels.locate(territories.anchors)
+        problems = InputProblems()
+        placement = place_territories(territories, parcels, inputs.span, problems, monitor)
+        problems.refuse()
     else:
         reach = (
             None
@@ -99,8 +95,15 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         found = checked.territories.derive(
             checked.sites, False, Limits(MOST_TERRITORIES, reach), stage
         )
-        territories, home = from_derived(found, "territories"), found.parcel
-        derived = territory_table(found, parcels, checked.projection, inputs.territories.crs)
+        if not found.occupied.any():
+            raise InputError(
+                "No territory is occupied, so nothing can spread: all occupied sites lie too far "
+                f"from the habitat of '{inputs.territories.name}' in the parcels."
+            )
+        territories = from_derived(found, "territories")
+        placement = Placement(len(parcels), found.parcel, found.several)
+        crs = inputs.territories.crs
+        derived = territory_table(found, parcels, inputs.span, checked.projection, crs)
         if inputs.links is not None:
             monitor.warn(
                 "The links name territories by their IDs, and this run has derived the territories "
@@ -112,11 +115,19 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         problems.refuse()
         checked = replace(checked, links=links)
 
-    dynamics = _dynamics(checked, territories, monitor.part(0.5, "Linking territories"))
+    dynamics, linked = _dynamics(checked, territories, monitor.part(0.5, "Linking territories"))
+    possible = placement.highest(parcels.status, Status.EXCLUDED) <= Status.AVAILABLE
     study = Study(
-        inputs, checked.projection, parcels, territories, home, dynamics, checked.scenarios, derived
+        inputs,
+        checked.projection,
+        parcels,
+        territories,
+        placement,
+        dynamics,
+        checked.scenarios,
+        derived,
+        dynamics.reachable if possible.all() else _within_reach(linked, possible, dynamics),
     )
-    _describe(study, monitor)
     monitor.reach(1)
     return study
 
@@ -126,7 +137,9 @@ def _kernels(checked: CheckedInputs) -> list[Kernel]:
     return list(dict.fromkeys(variant.kernel for variant in variants))
 
 
-def _dynamics(checked: CheckedInputs, territories: Territories, monitor: Monitor) -> Dynamics:
+def _dynamics(
+    checked: CheckedInputs, territories: Territories, monitor: Monitor
+) -> tuple[Dynamics, Links]:
     species, scenarios = checked.inputs.species, checked.scenarios
     fixed_links = isinstance(checked.links, Connections)
     note_unused_in_model(species, territories, scenarios, fixed_links, monitor)
@@ -151,54 +164,10 @@ def _dynamics(checked: CheckedInputs, territories: Territories, monitor: Monitor
             f"the limit of {MOST_DRAWS:,}. Shorten the horizon, plan a smaller area, or check that "
             "gamma is per metre."
         )
-    return dynamics
+    return dynamics, connections.links
 
 
-def _describe(study: Study, monitor: Monitor) -> None:
-    """Log what was read, and warn of all that the species will lose from the start."""
-    parcels, territories = study.parcels, study.territories
-    tally = np.bincount(parcels.status, minlength=len(Status))
-    kinds = ", ".join(f"{tally[s]:,} {s.name.lower()}" for s in Status if tally[s])
-    occupied = int(territories.occupied.sum())
-    monitor.info(
-        f"There are {counted(len(parcels), 'parcel')} ({kinds}) and "
-        f"{counted(len(territories), 'territory')}, {occupied:,} of them occupied."
-    )
-    if shared := parcels.contested(territories.anchors):
-        monitor.info(
-            "There are territories on an edge or in an overlap of parcels "
-            f"({shared:,} in all). Such a territory is counted once. It goes "
-            "to a conserved or required parcel if there is one, and otherwise to the smallest "
-            "parcel."
-        )
-    outside = study.home == NOWHERE
-    if outside.any():
-        monitor.warn(
-            "There are territories outside all parcels "
-            f"({outside.sum():,} in all, "
-            f"{np.count_nonzero(outside & territories.occupied):,} of them occupied). In the model "
-            "the species lives only on protected land, so such territories are lost under every "
-            "plan."
-        )
-    status = np.append(parcels.status, Status.EXCLUDED)[study.home][territories.occupied]
-    barred = (status >= Status.EXCLUDED) & ~outside[territories.occupied]
-    if barred.any():
-        monitor.warn(
-            "There are occupied territories in parcels that cannot be bought "
-            f"({barred.sum():,} in all). They are lost under "
-            "every plan."
-        )
-    if (status >= Status.EXCLUDED).all():
-        monitor.warn(
-            "No occupied territory can be protected, so the species dies out under every plan."
-        )
-    elif (status > Status.REQUIRED).all():
-        monitor.warn(
-            "No occupied territory is protected yet. If the plan buys none of them, the "
-            "species dies out."
-        )
-    if not study.dynamics.horizon:
-        monitor.warn(
-            "With a horizon of 0 years, the species does not spread. Only the territories "
-            "that are occupied today count."
-        )
+def _within_reach(links: Links, possible: Bools, dynamics: Dynamics) -> Bools:
+    usable = possible[links.head]
+    graph = adjacency(links.tail[usable], links.head[usable], links.size)
+    return within_reach(graph, np.flatnonzero(dynamics.occupied & possible), dynamics.horizon)

@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import shapely
 
-from ..landscape.habitat.derive import DerivedTerritories
+from ..landscape.habitat.derived import DerivedTerritories
 from ..landscape.layer import Crs
+from ..landscape.parcel_lists import as_text
 from ..landscape.parcels import Parcels
+from ..landscape.placement import Placement
 from ..landscape.projection import Projection
 from .fields import columns
 from .output_table import Column, OutputTable
 
 
 def territory_table(
-    derived: DerivedTerritories, parcels: Parcels | None, projection: Projection, crs: Crs | None
+    derived: DerivedTerritories,
+    parcels: Parcels | None,
+    span: bool,
+    projection: Projection,
+    crs: Crs | None,
 ) -> OutputTable:
     # The last ID is for a territory in no parcel.
     parcel_ids = Column.like([*(parcels.ids if parcels else ()), None])
@@ -23,4 +29,12 @@ def territory_table(
         occupied=derived.occupied,
         suitability=derived.suitability.round(6),
     )
+    if derived.size is not None:
+        own.update(columns(size=derived.size.round(6)))
+    if span and parcels:
+        lists = Placement(len(parcels), derived.parcel, derived.several).lists()
+        in_layer_order = (sorted(one, key=parcels.rows.item) for one in lists)
+        own.update(
+            columns(parcel_ids=[as_text(parcels.ids[p] for p in one) for one in in_layer_order])
+        )
     return OutputTable(own, projection.send(shapely.points(derived.xy), crs), "Point", crs)

@@ -10,9 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from .. import defaults
 from ..engine.model.species import IN_KERNEL, Species
 from ..engine.search.effort import Method, Search
 from ..landscape.dispersal.scenarios import Scenarios
+from ..landscape.habitat.habitat import Habitat, TerritoryLayout
+from ..landscape.layer import Layer
+from ..landscape.parcels import Parcels
+from ..landscape.record_filters import RecordFilter
 from ..landscape.territories import Territories
 from ..runtime.monitor import Monitor
 from ..tables.wording import counted
@@ -26,6 +31,29 @@ def note_unused_in_search(search: Search, monitor: Monitor) -> None:
         _note(search, names, "a greedy search solves no replicates", monitor)
     elif search.executor is not None:
         _note(search, ["scheduler"], "the executor solves the replicates", monitor)
+
+
+def note_unused_in_habitat(habitat: Habitat, parcels: Parcels | None, monitor: Monitor) -> None:
+    changed = habitat.threshold != defaults.THRESHOLD
+    if isinstance(habitat.source, Layer):
+        reason = "all land in the habitat polygons is suitable"
+        monitor.mark_unused("band")
+        _note_one("threshold", changed, reason, monitor)
+        _note_one("suitable_values", habitat.classes is not None, reason, monitor)
+    elif habitat.classes is not None:
+        _note_one("threshold", changed, "the suitable values are listed", monitor)
+    if habitat.layout is TerritoryLayout.PATCHES:
+        changed = habitat.hectares != defaults.TERRITORY_AREA
+        _note_one(
+            "territory_area", changed, "each patch is one territory, whatever its size", monitor
+        )
+    if parcels is None or parcels.are_sites:
+        monitor.mark_unused("span_parcels")
+
+
+def note_unused_filter(filters: RecordFilter, monitor: Monitor) -> None:
+    reason = "it filters the occupied sites, and none were given"
+    _note(filters, ["since_year", "most_uncertainty"], reason, monitor)
 
 
 def note_unused_in_model(
@@ -53,9 +81,13 @@ def note_unused_in_model(
 
 
 def _note(settings: Any, names: Iterable[str], reason: str, monitor: Monitor) -> None:
-    defaults = type(settings)()
+    usual = type(settings)()
     for name in names:
-        monitor.mark_unused(name)
-        if getattr(settings, name) != getattr(defaults, name):
-            words = name.replace("_", " ").replace("cascades", "futures")
-            monitor.warn(f"The setting '{words}' is not used, because {reason}.")
+        _note_one(name, getattr(settings, name) != getattr(usual, name), reason, monitor)
+
+
+def _note_one(name: str, changed: bool, reason: str, monitor: Monitor) -> None:
+    monitor.mark_unused(name)
+    if changed:
+        words = name.replace("_", " ").replace("cascades", "futures")
+        monitor.warn(f"The setting '{words}' is not used, because {reason}.")

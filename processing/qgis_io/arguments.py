@@ -11,9 +11,11 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Effort, Method, Search
-from ..landscape.habitat.packer import Habitat
+from ..landscape.habitat.habitat import Habitat, habitat_from
 from ..landscape.layer import Layer
+from ..landscape.locks import Locks
 from ..landscape.raster import Raster
+from ..landscape.record_filters import RecordFilter
 from ..landscape.records import points_of
 from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields
@@ -132,27 +134,52 @@ class Arguments:
             raise self._refusal(name, "a raster")
         return self._cleanup.enter_context(snapshot.open(band))
 
+    def optional_raster(self, name: str, band: str | None = None) -> Raster | None:
+        """`band` names the parameter that chooses the band."""
+        if not self.given(name):
+            return None
+        return self.raster(name, 1 if band is None else self.number(band))
+
     def habitat(self) -> Habitat:
-        raster = self.raster("SUITABILITY", self.number("BAND"))
-        return Habitat(raster, self.number("THRESHOLD"), self.number("TERRITORY_AREA"))
+        # QGIS would turn a list into its first item, or into nothing.
+        classes = self._raw("SUITABLE_VALUES") if self.was_set("SUITABLE_VALUES") else None
+        return habitat_from(
+            self.optional_raster("SUITABILITY", "BAND"),
+            self.optional_layer("HABITAT"),
+            self.number("THRESHOLD"),
+            self.number("TERRITORY_AREA"),
+            classes,
+            self.choice("LAYOUT"),
+        )
+
+    def parcel_fields(self) -> ParcelFields:
+        return ParcelFields(
+            *self._fields("COST", "ID", "CONSERVED", "REQUIRED", "EXCLUDED", "STATUS")
+        )
+
+    def record_filter(self) -> RecordFilter:
+        return RecordFilter(
+            self.number("SINCE_YEAR") or None, self.number("MOST_UNCERTAINTY") or None
+        )
 
     def species(self) -> Species:
         given = [name for name in PARAMETERS if self.given(name.upper())]
         return Species(**{name: self.number(name.upper()) for name in given})
 
     def inputs(self) -> Inputs:
-        def fields(*names: str) -> list[str | None]:
-            return [self.text(f"{name}_FIELD") for name in names]
-
+        derived = self._algorithm.parameterDefinition("SUITABILITY") is not None
         return Inputs(
             self.layer("PARCELS"),
-            ParcelFields(*fields("COST", "ID", "CONSERVED", "REQUIRED", "EXCLUDED", "STATUS")),
-            self.habitat() if self.given("SUITABILITY") else self.layer("TERRITORIES"),
-            TerritoryFields(*fields("OCCUPIED", "TERRITORY_ID", "WEIGHT", "EXTINCTION")),
+            self.parcel_fields(),
+            self.habitat() if derived else self.layer("TERRITORIES"),
+            TerritoryFields(*self._fields("OCCUPIED", "TERRITORY_ID", "WEIGHT", "EXTINCTION")),
             self.records("OCCUPIED"),
             self.species(),
             self.optional_table("LINKS"),
             self.optional_table("SCENARIOS"),
+            Locks(self.optional_layer("REQUIRED"), self.optional_layer("EXCLUDED")),
+            self.record_filter(),
+            self.flag("SPAN_PARCELS"),
         )
 
     def search(self) -> Search:
@@ -190,6 +217,9 @@ class Arguments:
             if value:
                 rows.append((definition.description(), name, value))
         return rows
+
+    def _fields(self, *roles: str) -> list[str | None]:
+        return [self.text(f"{role}_FIELD") for role in roles]
 
     def _raw(self, name: str) -> Any:
         return unwrapped(self._parameters.get(name), self._context)

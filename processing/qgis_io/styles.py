@@ -33,6 +33,15 @@ def plan(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_symbol(layer, palette.BUY, strong=True)))
 
 
+def parcels(layer: QgsVectorLayer) -> None:
+    classes = (
+        (tr("Already conserved"), '"conserved" = 1', palette.CONSERVED),
+        (tr("For sale"), '"conserved" = 0 AND "excluded" = 0 AND "cost" >= 0', "transparent"),
+        (tr("Excluded, or without a cost"), "ELSE", palette.UNAVAILABLE),
+    )
+    _apply(layer, [(label, rule, _symbol(layer, colour)) for label, rule, colour in classes])
+
+
 def scores(layer: QgsVectorLayer) -> None:
     chosen, passed_over = "\"plan_state\" = 'chosen'", "\"plan_state\" = 'not chosen'"
     classes = (

@@ -14,7 +14,13 @@ from .canvas import label, money, picture
 from .map import by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table
 from .parcel_table import Columns, parcel_table
-from .provenance import Provenance, assumptions_section, warnings_section, workload_note
+from .provenance import (
+    Provenance,
+    assumptions_section,
+    overview_section,
+    warnings_section,
+    workload_note,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,6 +55,7 @@ def page(curve: Curve, provenance: Provenance) -> str:
             figure(parcel_map(curve.study, groups), "The smallest budget that buys each parcel."),
         ),
         section("The parcels", parcels),
+        overview_section(curve.overview),
         warnings_section(curve.warnings),
         provenance.section(workload_note(curve.search, curve.load)),
         assumptions_section("All parcels of a plan are bought now."),

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from .. import palette
-from ..engine.arrays import Bools, offsets
+from ..engine.arrays import Bools, Floats, offsets
 from ..landscape.layer import Shapes
 from ..landscape.status import Status
 from ..planning.study import Study
@@ -38,7 +38,7 @@ def by_urgency(classes: Sequence[tuple[str, Bools]]) -> list[Group]:
 
 
 def parcel_map(study: Study, bought: Sequence[Group]) -> str:
-    left, bottom, right, top = shapely.total_bounds(study.parcels.geometry)
+    left, bottom, right, top = _extent(study)
     height = float(np.clip(7.2 * (top - bottom) / (right - left), 2, 6)) + 1
     return picture(partial(draw_parcels, study, bought), height, vector=False)
 
@@ -49,7 +49,9 @@ def draw_parcels(study: Study, bought: Sequence[Group], axes: Axes) -> None:
     from matplotlib.patches import Patch
 
     geometry = study.parcels.geometry
-    left, bottom, right, top = shapely.total_bounds(geometry)
+    left, bottom, right, top = _extent(study)
+    # Among thousands of parcels, outlines of the usual width would hide the colours.
+    thinner = min(1.0, (1000 / len(geometry)) ** 0.5)
     background = [
         ("Not bought", palette.AVAILABLE, study.having(Status.AVAILABLE, Status.REQUIRED)),
         ("Cannot be bought", palette.UNAVAILABLE, study.having(Status.EXCLUDED, Status.UNPRICED)),
@@ -58,10 +60,15 @@ def draw_parcels(study: Study, bought: Sequence[Group], axes: Axes) -> None:
     keys: list[Any] = []
     for groups, edge, width in ((background, "white", 0.3), (bought, palette.INK, 0.6)):
         for label, colour, members in groups:
-            if members.any():
+            look = {"facecolor": colour, "edgecolor": edge}
+            if members.any() and study.parcels.are_sites:
+                xy = shapely.get_coordinates(geometry[members])
+                keys.append(
+                    axes.scatter(*xy.T, s=50, lw=0.6, fc=colour, ec=palette.INK, label=label)
+                )
+            elif members.any():
                 outlines = _paths(shapely.simplify(geometry[members], (right - left) / 4000))
-                look = {"facecolor": colour, "edgecolor": edge}
-                axes.add_collection(PathCollection(outlines, lw=width, **look))
+                axes.add_collection(PathCollection(outlines, lw=width * thinner, **look))
                 keys.append(Patch(label=label, **look))
     sites = study.territories.xy[study.territories.occupied].T
     look = {"c": palette.INK, "mec": "white", "label": "Occupied now"}
@@ -76,16 +83,25 @@ def draw_parcels(study: Study, bought: Sequence[Group], axes: Axes) -> None:
     axes.legend(handles=keys, ncol=3, frameon=False, fontsize=9, **below)
 
 
+def _extent(study: Study) -> Floats:
+    """The box of the parcels. Points in a row get some room around them."""
+    box = shapely.total_bounds(study.parcels.geometry).reshape(2, 2)
+    size = box[1] - box[0]
+    room = (max(size.max() / 10, 1) - size).clip(0) / 2
+    return np.append(box[0] - room, box[1] + room)
+
+
 def _label_parcels(study: Study, bought: Bools, axes: Axes) -> None:
     geometry = study.parcels.geometry
-    chosen = np.flatnonzero(bought & (shapely.area(geometry) > 0))
+    chosen = np.flatnonzero(bought & ~shapely.is_missing(geometry))
     if len(chosen) > _MOST_LABELS:
         return
     box = {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.6}
     for parcel in chosen:
         x, y = shapely.get_coordinates(shapely.point_on_surface(geometry[parcel]))[0]
         name = str(study.parcels.ids[parcel])[:12].replace("$", r"\$")
-        axes.text(x, y, name, size=6, ha="center", va="center", bbox=box)
+        above = {"xytext": (0, 9 * study.parcels.are_sites), "textcoords": "offset points"}
+        axes.annotate(name, (x, y), size=6, ha="center", va="center", bbox=box, **above)
 
 
 def _paths(shapes: Shapes) -> list[Path]:

@@ -31,7 +31,14 @@ def parcel_table(study: Study, order: Iterable[int], further: Columns) -> Html:
     }
     rows = ([cell(parcel) for cell in columns.values()] for parcel in order)
     words = [index for index, heading in enumerate(columns) if heading in _TEXT_COLUMNS]
-    return table(list(columns), rows, [*range(len(_names(parcels))), *words])
+    listed = table(list(columns), rows, [*range(len(_names(parcels))), *words])
+    if not study.placement.spanning.any():
+        return listed
+    note = (
+        "A territory that lies in several parcels is counted under each of them. It is habitat "
+        "only if all of them are protected."
+    )
+    return escaped(listed, bullets([note], "key"))
 
 
 def _names(parcels: Parcels) -> Columns:
@@ -54,7 +61,7 @@ def plain(outcome: Outcome) -> Html:
     """Sorted by how many of their territories end up occupied."""
     study = outcome.study
     chance = outcome.simulation.occupancy[-1] * study.territories.weight
-    occupied = np.bincount(study.home + 1, chance, len(study.parcels) + 1)[1:]
+    occupied = study.placement.per_parcel(chance)
     chosen, required = np.flatnonzero(outcome.bought), study.having(Status.REQUIRED)
     columns: Columns = {
         "Occupied at the horizon": lambda parcel: shown(occupied[parcel]),

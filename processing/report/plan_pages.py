@@ -22,7 +22,13 @@ from . import parcel_table
 from .canvas import label, money, picture
 from .map import Group, by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table
-from .provenance import Provenance, assumptions_section, warnings_section, workload_note
+from .provenance import (
+    Provenance,
+    assumptions_section,
+    overview_section,
+    warnings_section,
+    workload_note,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,6 +48,7 @@ def recommendation(found: Recommendation, provenance: Provenance) -> str:
         *_outlook(outcome, plan_groups(outcome, scores)),
         _comparison(found),
         section("The parcels to buy", parcels),
+        overview_section(outcome.overview),
         warnings_section(outcome.warnings),
         provenance.section(workload_note(found.search, found.load)),
         assumptions_section(_BOUGHT_NOW),
@@ -54,6 +61,7 @@ def evaluation(outcome: Outcome, provenance: Provenance) -> str:
         sections.answer(outcome, f"The plan buys {_purchase(outcome)}."),
         *_outlook(outcome, plan_groups(outcome)),
         section("The parcels of the plan", parcel_table.plain(outcome)),
+        overview_section(outcome.overview),
         warnings_section(outcome.warnings),
         provenance.section(),
         assumptions_section(_BOUGHT_NOW),
@@ -77,6 +85,7 @@ def schedule(found: Schedule, provenance: Provenance) -> str:
         *_outlook(outcome, schedule_groups(found), found.buying_now),
         _spending(found),
         section("The parcels, in order", parcels),
+        overview_section(outcome.overview),
         warnings_section(outcome.warnings),
         provenance.section(),
         assumptions_section("Every parcel is still for sale, and still habitat, in its year."),

@@ -50,6 +50,10 @@ def workload_note(search: Search, load: Workload) -> Html:
     return paragraph(f"The search was given {work} and {load.test_cascades:,} test futures.")
 
 
+def overview_section(lines: Sequence[str]) -> Html:
+    return section("The land and the species", paragraph(" ".join(lines)))
+
+
 def warnings_section(warnings: Sequence[str]) -> Html:
     return section("Warnings", bullets(warnings, "warnings") if warnings else paragraph("None."))
 

@@ -15,6 +15,10 @@ class InputProblems:
         if text not in self._found:
             self._found.append(text)
 
+    def take(self, other: InputProblems) -> None:
+        for text in other._found:
+            self.add(text)
+
     def __bool__(self) -> bool:
         return bool(self._found)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -27,3 +28,9 @@ def amount(value: float) -> str:
     if abs(value) < 100:
         return f"{value:.6g}"
     return f"{value:,.2f}".removesuffix(".00")
+
+
+def percent(share: float) -> str:
+    """With a decimal, or with as many more as a very small share needs."""
+    decimals = 1 if not 0 < share < 0.001 else 1 - math.floor(math.log10(100 * share))
+    return f"{100 * share:,.{decimals}f}%"

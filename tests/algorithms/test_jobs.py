@@ -6,7 +6,7 @@ import pytest
 import shapely
 from scipy.spatial.distance import cdist
 
-from spreadwise.processing.landscape.habitat.derive import TerritoryDeriver
+from spreadwise.processing.landscape.habitat.equal_areas import EqualAreas
 from spreadwise.processing.landscape.synthetic import ORIGIN
 from support.estate import BEST, MODEL, answer, bought, read
 from support.exact import kernel_matrix
@@ -293,7 +293,7 @@ def test_no_limit_is_claimed_from_one_replicate_and_none_is_doubted_without_a_ch
 def test_too_many_territories_are_refused_before_they_are_derived(
     estate, monkeypatch, changes, cause
 ):
-    monkeypatch.setattr(TerritoryDeriver, "_pack", lambda *_: pytest.fail("The work was begun."))
+    monkeypatch.setattr(EqualAreas, "_pack", lambda *_: pytest.fail("The work was begun."))
     affine = [[100, 0, ORIGIN[0]], [0, -100, ORIGIN[1] + 60_000]]
     land = geoframe(
         [shapely.box(*ORIGIN, *(ORIGIN + np.array([80_000, 60_000])))], cost=1, conserved=0

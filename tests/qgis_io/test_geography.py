@@ -165,7 +165,7 @@ def test_rotated_cells_keep_territories_off_nodata(estate):
 
 def test_a_threshold_on_the_wrong_scale_and_cells_that_are_too_large(estate):
     assert "run from 0.2 to 0.7" in estate.refusal("plan_from_raster", THRESHOLD=50)
-    assert "100 m by 100 m" in estate.refusal("plan_from_raster", TERRITORY_AREA=0.5)
+    assert "100 m by 100 m" in estate.refusal("plan_from_raster", TERRITORY_AREA=0.00005)
     ran = estate.run("derive_territories", SUITABILITY=estate.raster(estate.suitability * 100))
     assert "run from 20 to 70" in ran.warnings
 

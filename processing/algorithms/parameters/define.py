@@ -8,12 +8,14 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputNumber,
+    QgsProcessingParameterBand,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
@@ -34,6 +36,21 @@ def advanced(*parameters: Parameter) -> Sequence[Parameter]:
     for parameter in parameters:
         parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
     return parameters
+
+
+def suggested(parameter: Parameter, value: Any) -> Parameter:
+    """A new dialog starts with the `value`. Scripts and saved models keep the default."""
+    parameter.setGuiDefaultValueOverride(value)
+    return parameter
+
+
+def raster(name: str, label: str, help_text: str) -> Parameter:
+    return explained(QgsProcessingParameterRasterLayer(name, label, optional=True), help_text)
+
+
+def band(name: str, label: str, help_text: str, of: str) -> Parameter:
+    # Optional, since QGIS 3.22 would not let a script leave out a band that has a default.
+    return explained(QgsProcessingParameterBand(name, label, 1, of, True), help_text)
 
 
 def source(name: str, label: str, help_text: str, *kinds: Any, optional: bool = False) -> Parameter:
@@ -76,10 +93,12 @@ def number(
     return explained(parameter, help_text)
 
 
-def choice(name: str, label: str, help_text: str, options: list[str], default: int) -> Parameter:
-    return explained(
-        QgsProcessingParameterEnum(name, label, options, defaultValue=default), help_text
-    )
+def choice(
+    name: str, label: str, help_text: str, options: list[str], default: int | None
+) -> Parameter:
+    """Without a `default`, it may be left empty."""
+    parameter = QgsProcessingParameterEnum(name, label, options, False, default, default is None)
+    return explained(parameter, help_text)
 
 
 def flag(name: str, label: str, help_text: str) -> Parameter:

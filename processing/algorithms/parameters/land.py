@@ -1,57 +1,44 @@
-"""The parameters that describe the land: raster, parcels, territories and a given plan."""
+"""The parameters that describe the land: parcels, territories and a given plan."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
-from qgis.core import QgsProcessingParameterBand, QgsProcessingParameterRasterLayer
-
-from ... import defaults
 from ...qgis_io.text import tr
-from .define import POINTS, POLYGONS, TABLE, Parameter, advanced, explained, field, number, source
-
-
-def raster() -> Iterator[Parameter]:
-    yield explained(
-        QgsProcessingParameterRasterLayer("SUITABILITY", tr("Habitat suitability")),
-        tr(
-            "A raster of how suitable the land is for the species. It may have any CRS and "
-            "any range of values. Its cells must be smaller than a territory."
-        ),
-    )
-    # Optional, since QGIS 3.22 would not let a script leave out a band that has a default.
-    yield from advanced(
-        explained(
-            QgsProcessingParameterBand("BAND", tr("Suitability band"), 1, "SUITABILITY", True),
-            tr("The band that holds the suitability, counted from 1."),
-        )
-    )
-    yield number(
-        "THRESHOLD",
-        tr("Lowest suitable value"),
-        tr(
-            "This is the threshold: cells with this value or a higher one are habitat. Use the "
-            "raster's own scale. A common choice is a value so low that 90% of the occupied sites "
-            "are habitat."
-        ),
-        defaults.THRESHOLD,
-        lowest=None,
-    )
-    yield number(
-        "TERRITORY_AREA",
-        tr("Area of a territory (hectares)"),
-        tr("The suitable land that one breeding pair or group needs. 1 hectare is 2.47 acres."),
-        defaults.TERRITORY_AREA,
-        decimals=4,
-    )
+from .define import POINTS, POLYGONS, TABLE, Parameter, advanced, field, flag, source, suggested
+from .habitat import occupied_sites
 
 
 def parcel_layer(optional: bool = False) -> Parameter:
     help_text = tr(
-        "Polygons of the land that is protected already, or that you could buy. Each "
-        "territory lies inside one parcel."
+        "Polygons of the land that is protected already, or that you could buy. Points serve too: "
+        "each is then a site with its own price. 'Prepare parcels' makes parcels from rasters."
     )
-    return source("PARCELS", tr("Parcels"), help_text, POLYGONS, optional=optional)
+    return source("PARCELS", tr("Parcels"), help_text, POLYGONS, POINTS, optional=optional)
+
+
+def span_parcels() -> Parameter:
+    help_text = tr(
+        "A territory may then lie in several parcels, and is habitat only while all of them are "
+        "protected. Without this, a parcel that is smaller than a territory holds none."
+    )
+    return suggested(flag("SPAN_PARCELS", tr("Territories may span parcels"), help_text), True)
+
+
+def conserved_field() -> Parameter:
+    help_text = tr(
+        "This field holds yes or 1 for a parcel that is protected already, and so costs nothing. "
+        "In the model the species lives only on protected land, so set this if you have reserves."
+    )
+    parameter = field("CONSERVED_FIELD", tr("Already conserved field"), help_text, "PARCELS")
+    return suggested(parameter, "conserved")
+
+
+def excluded_field() -> Parameter:
+    help_text = tr("This field holds yes or 1 for a parcel that cannot be bought.")
+    return suggested(
+        field("EXCLUDED_FIELD", tr("Excluded field"), help_text, "PARCELS"), "excluded"
+    )
 
 
 def parcel_id() -> Parameter:
@@ -75,17 +62,9 @@ def parcels() -> Iterator[Parameter]:
         "cost",
         optional=False,
     )
-    yield field(
-        "CONSERVED_FIELD",
-        tr("Already conserved field"),
-        tr(
-            "This field holds yes or 1 for a parcel that is protected already, and so costs "
-            "nothing. In the model the species lives only on protected land, so set this if you "
-            "have reserves."
-        ),
-        "PARCELS",
-    )
+    yield conserved_field()
     yield from advanced(
+        span_parcels(),
         parcel_id(),
         field(
             "REQUIRED_FIELD",
@@ -96,11 +75,14 @@ def parcels() -> Iterator[Parameter]:
             ),
             "PARCELS",
         ),
-        field(
-            "EXCLUDED_FIELD",
-            tr("Excluded field"),
-            tr("This field holds yes or 1 for a parcel that cannot be bought."),
-            "PARCELS",
+        excluded_field(),
+        _lock(
+            "REQUIRED",
+            tr("Required parcels, as a layer"),
+            tr("The parcels that must be bought, out of the budget."),
+        ),
+        _lock(
+            "EXCLUDED", tr("Excluded parcels, as a layer"), tr("The parcels that cannot be bought.")
         ),
         field(
             "STATUS_FIELD",
@@ -115,12 +97,12 @@ def parcels() -> Iterator[Parameter]:
     )
 
 
-def occupied_sites(optional: bool) -> Parameter:
-    help_text = tr(
-        "Points where the species lives now, or a table with a latitude and a longitude, as from "
-        "GBIF. Absences are skipped, and records within one territory count once."
+def _lock(name: str, label: str, meaning: str) -> Parameter:
+    how = tr(
+        "Select them on the map, choose the parcel layer here and tick 'Selected features only'. "
+        "A point in a parcel, or a polygon over more than half of it, serves too."
     )
-    return source("OCCUPIED", tr("Occupied sites"), help_text, POINTS, TABLE, optional=optional)
+    return source(name, label, f"{meaning} {how}", POLYGONS, POINTS, optional=True)
 
 
 def territory_layer() -> Parameter:
@@ -147,7 +129,7 @@ def territories() -> Iterator[Parameter]:
         ),
         "TERRITORIES",
     )
-    yield occupied_sites(optional=True)
+    yield from occupied_sites(optional=True)
     yield from advanced(
         territory_id(),
         field(

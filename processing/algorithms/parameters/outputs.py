@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterFileDestination
 
 from ...qgis_io.text import tr
-from .define import ANY_SHAPE, POINTS, POLYGONS, TABLE, Parameter, explained, results, sink
+from .define import ANY_SHAPE, POINTS, TABLE, Parameter, explained, results, sink
 
 
 def report() -> Parameter:
@@ -77,7 +77,7 @@ def recommendation() -> Iterator[Any]:
         "OUTPUT",
         tr("Parcels to buy"),
         tr("The parcels that the plan buys, with all their own fields."),
-        POLYGONS,
+        ANY_SHAPE,
     )
     yield sink(
         "PARCEL_SCORES",
@@ -86,7 +86,7 @@ def recommendation() -> Iterator[Any]:
             "All parcels, with what each one adds, how often it was chosen, and what could "
             "replace it. This adds to the time of the run."
         ),
-        POLYGONS,
+        ANY_SHAPE,
     )
     yield from outcome()
     yield from certificate()

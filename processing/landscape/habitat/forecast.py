@@ -14,13 +14,16 @@ from ...engine.arrays import Floats
 from ...runtime.monitor import Monitor
 from ..raster import Grid
 from ..shapes import polygons_in
-from .packer import Habitat, TerritoryPacker
+from .habitat import Habitat
+from .packer import TerritoryPacker
 
 _WINDOWS = 80
 #: A window is this many territories across.
 _ACROSS = 8
 #: The time after which no more windows are tried, if a quarter of them are done.
 _SECONDS = 3
+#: Territories that may span parcels are taken to fill this share of the suitable land.
+_FILLED = 0.5
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,12 @@ class Forecast:
 
 
 def forecast(
-    habitat: Habitat, grid: Grid, cell: Floats, plots: Sequence[shapely.Polygon], monitor: Monitor
+    habitat: Habitat,
+    grid: Grid,
+    cell: Floats,
+    plots: Sequence[shapely.Polygon],
+    span: bool,
+    monitor: Monitor,
 ) -> Forecast:
     """`plots` are in columns and rows. Windows are drawn in proportion to their boxes' area."""
     size = grid.raster.width, grid.raster.height
@@ -64,11 +72,11 @@ def forecast(
         step = extent[plot] / tiles[plot]
         corner = boxes[plot, 0] + step * generator.integers(0, tiles[plot])
         parts = polygons_in(plots[plot] & shapely.box(*corner, *(corner + step)))
-        before = time.monotonic()
+        before, packer.suitable = time.monotonic(), 0.0
         found = sum(len(list(packer.territories(part, monitor.part(0)))) for part in parts)
         stands_for = tiles[plot].prod() / share[plot]
         places.append(corner + step / 2)
-        counts.append(found * stands_for)
+        counts.append(max(found, span * _FILLED * packer.suitable / habitat.area) * stands_for)
         # A window without territories is mostly overhead, which a whole plot does not repeat.
         seconds.append((time.monotonic() - before) * stands_for * (found > 0))
         if time.monotonic() - start > _SECONDS and len(counts) >= _WINDOWS / 4:

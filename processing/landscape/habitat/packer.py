@@ -9,41 +9,24 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ... import defaults
 from ...engine.arrays import Floats
 from ...runtime.monitor import Monitor
-from ..layer import Crs
-from ..raster import Grid, Raster
+from ..coverage import coverage
+from ..outlines import outline_of
+from ..raster import Grid
 from ..shapes import polygons_in
-from .coverage import coverage
+from .habitat import Habitat
+from .leftovers import Leftovers
 from .packing import Cells, pack
+from .raster_account import SeenValues
 
-HECTARE = 10_000
 #: Cells are subdivided until a square territory is at least this many across.
 _CELLS_ACROSS = 8
 #: A window is about this many cells across, or four territories if that is more.
 _WINDOW = 2048
-#: A value stored in 32 bits may lie this far below the decimal that it stands for.
-_SINGLE_PRECISION = 1.2e-7
+#: A territory whose area differs by no more than this share from that of a cell is one cell.
+ONE_CELL = 0.01
 _COVERED = 1e-6
-_NODATA_CODES = {-99999, -32768, -32767, -9999, -999, -128, -99, 255, 999, 9999, 32767, 65535}
-
-
-@dataclass(frozen=True)
-class Habitat:
-    """What counts as a territory: so many hectares at or above the threshold."""
-
-    raster: Raster
-    threshold: float = defaults.THRESHOLD
-    hectares: float = defaults.TERRITORY_AREA
-
-    @property
-    def crs(self) -> Crs | None:
-        return self.raster.crs
-
-    @property
-    def area(self) -> float:
-        return self.hectares * HECTARE
 
 
 @dataclass(frozen=True)
@@ -64,17 +47,24 @@ class TerritoryPacker:
         side = math.sqrt(habitat.area)
         self._split = np.ceil(cell * _CELLS_ACROSS / side - 1e-3).clip(1).astype(int)
         self._window = np.maximum(_WINDOW // self._split, 4 * side / cell).clip(1)
-        self.floor = habitat.threshold - abs(habitat.threshold) * _SINGLE_PRECISION
+        self._one_cell = abs(cell.prod() / habitat.area - 1) <= ONE_CELL
+        across, down = steps = grid.raster.affine[:, :2].T / self._split[:, None]
+        self._even_cell = abs(across[0] * down[1] - across[1] * down[0]), np.hypot(*steps.T)
         #: Square metres of suitable land, and the cells that have data.
         self.suitable = self.known = 0.0
-        #: The values that often stand for no data, and the range of all the others.
-        self.codes: set[float] = set()
-        self.lowest, self.highest = math.inf, -math.inf
+        self.seen = SeenValues(habitat)
+        #: The suitable land that no territory has taken, if it is to be kept.
+        self.leftovers: Leftovers | None = None
+
+    def keep_leftovers(self, cell: Floats) -> Leftovers:
+        step = cell / self._split / math.sqrt(self._habitat.area)
+        self.leftovers = Leftovers(self._split, step, self._footprints)
+        return self.leftovers
 
     def territories(self, polygon: shapely.Polygon, monitor: Monitor) -> Iterator[PackedTerritory]:
         """The territories in a polygon that is given in columns and rows."""
         raster, bounds = self._grid.raster, np.array(polygon.bounds).reshape(2, 2)
-        low, high = np.clip(bounds, 0, (raster.width, raster.height))
+        low, high = np.minimum(np.maximum(bounds, 0), (raster.width, raster.height))
         if not (high > low).all():
             return
         tiles = np.ceil((high - low) / self._window).astype(int)
@@ -97,58 +87,53 @@ class TerritoryPacker:
             return
         values = self._grid.raster.read(slice(top, bottom), slice(left, right))
         split, origin = self._split, np.array([left, top], float)
-        self._note_range(values)
+        self.seen.note(values)
         if (known := ~np.isnan(values)).all():
             self.known += polygon.area
         elif known.any():
             self.known += coverage(polygon, origin, np.ones(2), values.shape)[known].sum()
-        if not (values >= self.floor).any():
+        if not self._habitat.suits(values).any():
             return
 
         if split.max() > 1:
             values = values.repeat(split[1], axis=0).repeat(split[0], axis=1)
         covered = coverage(polygon, origin, split, values.shape)
-        covered *= (covered > _COVERED) & (values >= self.floor)
+        covered *= (covered > _COVERED) & self._habitat.suits(values)
         area, (width, height) = self._cell_size((left, top, right, bottom), values.shape)
-        land = covered * (area / self._habitat.area)
+        land = covered * (1 / split.prod() if self._one_cell else area / self._habitat.area)
         self.suitable += land.sum() * self._habitat.area
 
         side = math.sqrt(self._habitat.area)
+        taken = np.zeros(land.shape, bool)
         for cells in pack(land, (height / side, width / side), monitor.check):
+            taken[cells.rows, cells.columns] = True
             mean = (values[cells.rows, cells.columns] * cells.land).sum() / cells.land.sum()
             centre = _centre(cells, covered)
             footprint = None
             if self._footprints or centre is None:
-                outline = shapely.transform(_outline(cells), lambda xy: xy / split + origin)
+                outline = shapely.transform(
+                    outline_of(cells.rows, cells.columns), lambda xy: xy / split + origin
+                )
                 footprint = shapely.multipolygons(polygons_in(outline & polygon))
             if centre is None:
                 x, y = shapely.get_coordinates(shapely.point_on_surface(footprint))[0]
             else:
                 x, y = left + centre[1] / split[0], top + centre[0] / split[1]
             yield PackedTerritory((x, y), float(mean), footprint)
-
-    def _note_range(self, values: Floats) -> None:
-        while not np.isnan(low := np.fmin.reduce(values, None)):
-            high = np.fmax.reduce(values, None)
-            codes = {end for end in (low, high) if end in _NODATA_CODES or abs(end) > 1e30}
-            if not codes:
-                self.lowest, self.highest = min(self.lowest, low), max(self.highest, high)
-                return
-            self.codes |= codes
-            values = np.where(np.isin(values, list(codes)), np.nan, values)
+        if self.leftovers is not None:
+            self.leftovers.add(polygon, (left, top), land, taken, values)
 
     def _cell_size(
         self, window: tuple[int, int, int, int], shape: tuple[int, ...]
     ) -> tuple[Floats | float, Floats]:
         """The ground area of each subdivided cell, and their usual width and height."""
         left, top, right, bottom = window
-        count = 1 if self._grid.even else 3
-        x, y = np.meshgrid(np.linspace(left, right, count), np.linspace(top, bottom, count))
+        if self._grid.even:
+            return self._even_cell
+        x, y = np.meshgrid(np.linspace(left, right, 3), np.linspace(top, bottom, 3))
         steps = self._grid.steps(np.column_stack([x.ravel(), y.ravel()])) / self._split[:, None]
         areas = np.abs(steps[:, 0, 0] * steps[:, 1, 1] - steps[:, 0, 1] * steps[:, 1, 0])
         size = np.hypot(*steps[len(steps) // 2].T)
-        if self._grid.even:
-            return float(areas[0]), size
         down, across = (np.vander((np.arange(n) + 0.5) / n, 3) @ _QUADRATIC for n in shape)
         return np.einsum("rj,cj->rc", down @ areas.reshape(3, 3), across), size
 
@@ -171,12 +156,3 @@ def _centre(cells: Cells, covered: Floats) -> tuple[float, float] | None:
     rows, columns = cells.rows[whole] + 0.5, cells.columns[whole] + 0.5
     nearest = np.argmin(np.round((rows - row) ** 2 + (columns - column) ** 2, 6))
     return rows[nearest], columns[nearest]
-
-
-def _outline(cells: Cells) -> shapely.Geometry:
-    order = np.lexsort((cells.columns, cells.rows))
-    rows, columns = cells.rows[order], cells.columns[order]
-    starts = np.flatnonzero((np.diff(rows, prepend=-1) != 0) | (np.diff(columns, prepend=-2) != 1))
-    ends = np.append(starts[1:], len(rows)) - 1
-    runs = shapely.box(columns[starts], rows[starts], columns[ends] + 1, rows[starts] + 1)
-    return shapely.simplify(shapely.union_all(runs), 0)

@@ -42,6 +42,8 @@ class Cells(NamedTuple):
 
 def pack(land: Floats, cell: tuple[float, float], check: Callable[[], None]) -> Iterator[Cells]:
     """`land` is in territories' areas, and a `cell`'s height and width in their square roots."""
+    if land.sum() < 1 - _ROUNDING:
+        return
     grain = float(land.max(initial=0))
     if grain and abs(math.remainder(1 / grain, 1)) < _ROUNDING:
         whole = np.all((land == 0) | (land > grain * (1 - _ROUNDING)))

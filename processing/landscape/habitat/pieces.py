@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...engine.arrays import Floats, Ints
+from ...engine.arrays import Bools, Floats, Ints
 from ...runtime.monitor import Monitor
 from ..layer import Shapes
 from ..parcels import Parcels
@@ -24,11 +24,13 @@ _SMALL = 4
 
 @dataclass(frozen=True)
 class Pieces:
-    """No territory spans two pieces."""
+    """A territory lies in one piece, unless it is allowed to span parcels."""
 
     shapes: Shapes
     #: A parcel that covers each piece.
     parcel: Ints
+    #: The parcel whose protection counts for each piece: of several, that with the first claim.
+    owner: Ints
 
     def locate(self, xy: Floats) -> Ints:
         """The piece that each point lies in or on the edge of, or `NOWHERE`."""
@@ -76,7 +78,18 @@ def pieces_of(parcels: Parcels, territory_area: float, monitor: Monitor) -> Piec
     pieces = [*own.items(), *pieces]
     shapes = np.empty(len(pieces), object)
     shapes[:] = [shape for _, shape in pieces]
-    return Pieces(shapes, np.array([parcel for parcel, _ in pieces], int))
+    covering = np.array([parcel for parcel, _ in pieces], int)
+    return Pieces(shapes, covering, _owners(shapes, covering, np.isin(covering, pairs), parcels))
+
+
+def _owners(shapes: Shapes, covering: Ints, contested: Bools, parcels: Parcels) -> Ints:
+    owner, contested = covering.copy(), np.flatnonzero(contested)
+    piece, parcel = parcels.tree.query(shapes[contested], "intersects")
+    piece = contested[piece]
+    shared = shapely.area(shapely.intersection(shapes[piece], parcels.geometry[parcel]))
+    mostly = shared > shapely.area(shapes[piece]) / 2
+    np.minimum.at(owner, piece[mostly], parcel[mostly])
+    return owner
 
 
 def _cut(

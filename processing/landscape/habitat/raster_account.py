@@ -10,12 +10,16 @@ import numpy as np
 from ...engine.arrays import Floats, Ints
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
+from ...tables.ranges import in_words
 from ...tables.wording import amount, counted
 from ..parcels import Parcels
-from .packer import HECTARE, Habitat, TerritoryPacker
+from .habitat import HECTARE, Habitat, within
 
 #: A parcel is worth a warning if more than this share of it is unknown; all land, likewise.
 _OF_A_PARCEL, _OF_ALL_LAND = 0.5, 0.02
+#: The edges of parcels are worth a warning if they waste more than this share of the habitat.
+_WASTED = 0.3
+_NODATA_CODES = {-99999, -32768, -32767, -9999, -999, -128, -99, 255, 999, 9999, 32767, 65535}
 
 
 @dataclass(frozen=True)
@@ -27,32 +31,66 @@ class Cover:
     known: Floats
 
 
-def check_values(habitat: Habitat, packer: TerritoryPacker, where: str, monitor: Monitor) -> None:
-    """Refuse a threshold that nothing reaches, and warn of values that cannot be suitability."""
-    name, threshold = habitat.raster.name, habitat.threshold
-    lowest, highest = min([packer.lowest, *packer.codes]), max([packer.highest, *packer.codes])
-    if highest == -math.inf:
-        raise InputError(f"'{name}' has no data {where}. Check the band and its nodata value.")
-    values = f"Its values there run from {lowest:.6g} to {highest:.6g}"
-    if highest < packer.floor:
-        raise InputError(
-            f"No cell of '{name}' {where} reaches the threshold {threshold:g}. "
-            f"{values}: choose a threshold in that range."
+class SeenValues:
+    """What a raster held in the windows that were read."""
+
+    def __init__(self, habitat: Habitat) -> None:
+        self._habitat = habitat
+        #: The suitable values that no cell has had.
+        self._absent = list(habitat.ranges)
+        #: The values that often stand for no data, and the range of all the others.
+        self._codes: set[float] = set()
+        self._lowest, self._highest = math.inf, -math.inf
+
+    def note(self, values: Floats) -> None:
+        self._absent = [one for one in self._absent if not within(values, one).any()]
+        while not np.isnan(low := np.fmin.reduce(values, None)):
+            high = np.fmax.reduce(values, None)
+            codes = {end for end in (low, high) if end in _NODATA_CODES or abs(end) > 1e30}
+            if not codes:
+                self._lowest, self._highest = min(self._lowest, low), max(self._highest, high)
+                return
+            self._codes |= codes
+            values = np.where(np.isin(values, list(codes)), np.nan, values)
+
+    def check(self, where: str, monitor: Monitor) -> None:
+        """Refuse a raster in which nothing is suitable, and warn of values that look wrong."""
+        name, threshold, classes = (
+            self._habitat.name,
+            self._habitat.threshold,
+            self._habitat.classes,
         )
-    usual = max(abs(packer.lowest), abs(packer.highest))
-    if odd := [code for code in sorted(packer.codes) if abs(code) > 2 * usual]:
-        kind = "suitable" if odd[-1] >= packer.floor else "unsuitable"
-        monitor.warn(
-            f"'{name}' holds the value {odd[-1]:.6g}, far from its other values "
-            f"({packer.lowest:.6g} to {packer.highest:.6g}). Such cells are taken as {kind}. If "
-            "the value means no data, add it as a nodata value under Layer Properties, "
-            "Transparency."
-        )
-    elif highest > 10 and 0 < threshold < 1:
-        monitor.warn(
-            f"The threshold {threshold:g} is very low for '{name}'. {values}: check that the "
-            "threshold is on that scale."
-        )
+        lowest, highest = min([self._lowest, *self._codes]), max([self._highest, *self._codes])
+        if highest == -math.inf:
+            raise InputError(f"'{name}' has no data {where}. Check the band and its nodata value.")
+        values = f"Its values there run from {lowest:.6g} to {highest:.6g}"
+        if classes is not None:
+            text = f"No cell of '{name}' {where} has the value {in_words(self._absent)}. {values}"
+            if len(self._absent) == len(classes):
+                raise InputError(f"{text}: choose suitable values in that range.")
+            if self._absent:
+                monitor.warn(f"{text}: check the list of suitable values.")
+            return
+        if self._absent:
+            raise InputError(
+                f"No cell of '{name}' {where} reaches the threshold {threshold:g}. "
+                f"{values}: choose a threshold in that range."
+            )
+        usual = max(abs(self._lowest), abs(self._highest))
+        if odd := [code for code in sorted(self._codes) if abs(code) > 2 * usual]:
+            kind = "suitable" if odd[-1] >= threshold else "unsuitable"
+            monitor.warn(
+                f"'{name}' holds the value {odd[-1]:.6g}, far from its other values "
+                f"({self._lowest:.6g} to {self._highest:.6g}). Such cells are taken as {kind}. If "
+                "the value means no data, add it as a nodata value under Layer Properties, "
+                "Transparency."
+            )
+        elif highest > 10 and 0 < threshold < 1:
+            monitor.warn(
+                f"The threshold {threshold:g} is very low for '{name}'. {values}: check that the "
+                "threshold is on that scale. If the values are classes of land cover, list the "
+                "suitable values instead."
+            )
 
 
 def warn_of_unknown_land(name: str, parcels: Parcels, cover: Cover, monitor: Monitor) -> None:
@@ -78,27 +116,39 @@ def warn_of_unknown_land(name: str, parcels: Parcels, cover: Cover, monitor: Mon
 
 
 def describe_territories(
-    habitat: Habitat, sites: int, owner: Ints, suitable: Floats, where: str, monitor: Monitor
+    habitat: Habitat, sites: int, owner: Ints, suitable: Floats, span: bool, monitor: Monitor
 ) -> None:
     """`owner` is the parcel of each territory; `suitable` has each parcel's area, then the rest."""
-    found = len(owner) - sites
+    found, whole, in_parcels = len(owner) - sites, suitable.sum(), suitable[:-1]
     monitor.info(
         f"Derived {counted(len(owner), 'territory')}: {sites:,} at occupied sites, and "
-        f"{found:,} in the other {suitable.sum() / HECTARE:,.0f} ha of suitable land."
+        f"{found:,} in the other {whole / HECTARE:,.0f} ha of suitable land."
     )
-    if len(suitable := suitable[:-1]):
-        small = (suitable > 0) & ~np.isin(np.arange(len(suitable)), owner)
+    confined = len(in_parcels) > 1 and not span
+    remedy = (
+        "To let a territory lie in several parcels, turn on 'Territories may span parcels' "
+        "(SPAN_PARCELS)."
+    )
+    if confined:
+        small = (in_parcels > 0) & ~np.isin(np.arange(len(in_parcels)), owner)
         monitor.info(
-            f"{suitable[small].sum() / HECTARE:,.1f} ha of suitable land lie in "
+            f"{in_parcels[small].sum() / HECTARE:,.1f} ha of suitable land lie in "
             f"{counted(int(small.sum()), 'parcel')} too small to hold a territory, or with "
             "too little of it in one piece."
         )
+    unused = whole - found * habitat.area
     if not found:
+        where = "inside one parcel" if confined else "in the study area"
         text = (
             f"No compact piece of suitable land {where} is as large as a territory of "
-            f"{amount(habitat.hectares)} ha. Check that the territory area is in hectares, lower "
-            "the threshold, or merge small parcels."
-        )
+            f"{amount(habitat.hectares)} ha. Check that the territory area is in hectares, and "
+            f"that enough land counts as suitable. {remedy if confined else ''}"
+        ).strip()
         if not sites:
             raise InputError(text)
         monitor.warn(f"The occupied sites are the only territories. {text}")
+    elif confined and unused > max(_WASTED * whole, habitat.area):
+        monitor.warn(
+            f"{unused / whole:.0%} of the suitable land holds no territory, because it lies in "
+            f"pieces that are too small, or that the edges of parcels cut. {remedy}"
+        )

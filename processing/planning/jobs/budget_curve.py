@@ -21,6 +21,7 @@ from ..gap_messages import limit_in_words, warn_of_doubts
 from ..inputs import Inputs, read_inputs
 from ..outcome import at_once, check_test_size, simulate_plans
 from ..output_table import OutputTable
+from ..overview import preview
 from ..parcel_choice import ParcelChoice, check_budget, timed
 from ..settings import check_search
 from ..study import Study, build_study
@@ -60,6 +61,7 @@ class Curve:
     steps: Sequence[BudgetPlan]
     baseline: float
     warnings: Sequence[str]
+    overview: Sequence[str]
 
     @property
     def first_budget(self) -> np.ndarray:
@@ -124,6 +126,7 @@ def budget_curve(
 
     with search_workers(search, monitor) as (local, remote):
         study = build_study(checked, monitor.part(0.02))
+        overview = preview(study, limits, monitor, local)
         choice = ParcelChoice.of(study, limits, search, nested, monitor)
         load = choice.problem.load
         check_test_size(study, 4 * len(limits) + 1, load.test_cascades)
@@ -159,7 +162,9 @@ def budget_curve(
     widest = max(steps, key=lambda step: step.certificate.gap_limit if step.certificate else 0)
     subject = f"the plan for a budget of {amount(widest.budget)}"
     warn_of_doubts(widest.certificate, search, monitor, subject, widest.nesting_gap)
-    return Curve(study, search, load, nested, steps, float(final[-1].mean()), monitor.warnings)
+    return Curve(
+        study, search, load, nested, steps, float(final[-1].mean()), monitor.warnings, overview
+    )
 
 
 def _in_words(step: BudgetPlan) -> str:

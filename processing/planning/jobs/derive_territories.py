@@ -7,11 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...landscape.habitat.derive import Limits, TerritoryDeriver
-from ...landscape.habitat.packer import Habitat
+from ...landscape.habitat.derive import deriver_for, grouping_area
+from ...landscape.habitat.derived import Limits
+from ...landscape.habitat.habitat import Habitat
 from ...landscape.layer import Layer
 from ...landscape.parcels import read_parcels
 from ...landscape.projection import LayerOrRaster, Projection
+from ...landscape.record_filters import RecordFilter
 from ...landscape.shapes import polygons_in
 from ...landscape.sites import read_sites
 from ...landscape.status import ParcelFields
@@ -22,6 +24,7 @@ from ..inputs import occupied_records
 from ..output_table import OutputTable
 from ..settings import check_habitat
 from ..territory_table import territory_table
+from ..unused import note_unused_in_habitat
 
 
 @dataclass(frozen=True)
@@ -33,29 +36,35 @@ class TerritoryTables:
 def derive_territories(
     habitat: Habitat,
     parcel_layer: Layer | None,
-    id_field: str | None,
+    fields: ParcelFields,
+    span: bool,
     occupied: Layer | None,
+    record_filter: RecordFilter,
     footprints: bool,
     problems: InputProblems,
     monitor: Monitor,
 ) -> TerritoryTables:
     check_habitat(habitat, problems)
-    if id_field and parcel_layer is None:
-        monitor.warn("The parcel ID field is not used, because no parcels were given.")
-    occupied = None if occupied is None else occupied_records(occupied, problems, monitor)
-    inputs: list[LayerOrRaster] = [one for one in (habitat.raster, parcel_layer, occupied) if one]
-    projection = Projection.around(parcel_layer or habitat.raster, inputs, problems, monitor)
+    for role, field in (
+        ("parcel ID", fields.id),
+        ("conserved", fields.conserved),
+        ("excluded", fields.excluded),
+    ):
+        if field and parcel_layer is None:
+            monitor.warn(f"The {role} field is not used, because no parcels were given.")
+    occupied = occupied_records(occupied, record_filter, problems, monitor)
+    inputs: list[LayerOrRaster] = [one for one in (habitat.source, parcel_layer, occupied) if one]
+    projection = Projection.around(parcel_layer or habitat.source, inputs, problems, monitor)
     parcels = None
     if parcel_layer:
-        parcels = read_parcels(
-            parcel_layer, ParcelFields(id=id_field), projection, problems, monitor
-        )
+        parcels = read_parcels(parcel_layer, fields, projection, problems, monitor)
     if projection is None:
         raise problems.error()
     sites = np.empty((0, 2))
     if occupied:
-        sites = read_sites(occupied, projection, habitat.area, problems, monitor)
-    deriver = TerritoryDeriver(habitat, projection, parcels, problems)
+        sites = read_sites(occupied, projection, grouping_area(habitat, parcels), problems, monitor)
+    deriver = deriver_for(habitat, projection, parcels, span, problems, monitor)
+    note_unused_in_habitat(habitat, parcels, monitor)
     problems.refuse()
 
     derived = deriver.derive(sites, footprints, Limits(), monitor.part(1, "Deriving territories"))
@@ -64,7 +73,7 @@ def derive_territories(
             f"There are occupied sites outside all parcels ({outside:,} in "
             "all). The field parcel_id is empty for their territories."
         )
-    points = territory_table(derived, parcels, projection, habitat.raster.crs)
+    points = territory_table(derived, parcels, span, projection, habitat.crs)
     if derived.footprints is None:
         return TerritoryTables(points, None)
     shapes = projection.send(derived.footprints, points.crs)

@@ -10,6 +10,7 @@ from ...runtime.workers import threads
 from ...tables.problems import InputProblems
 from ..inputs import Inputs, read_inputs
 from ..outcome import Outcome, at_once, check_test_size, simulate_plans
+from ..overview import describe
 from ..plan_layer import read_plan
 from ..settings import MOST_CASCADES, check_range
 from ..study import build_study
@@ -29,12 +30,13 @@ def evaluate_plan(
     problems.refuse()
 
     study = build_study(checked, monitor.part(0.15))
+    overview = describe(study, monitor)
     check_test_size(study, 2, cascade_count)
     schedules = at_once(np.array([bought, np.zeros_like(bought)]))
     with threads(None, monitor) as workers:
         simulation = simulate_plans(
             study, schedules, cascade_count, monitor.part(0.85, "Simulating"), workers
         )
-    outcome = Outcome(study, bought, simulation, monitor.warnings)
+    outcome = Outcome(study, bought, simulation, monitor.warnings, overview)
     monitor.info(outcome.summary())
     return outcome

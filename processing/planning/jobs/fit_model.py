@@ -136,8 +136,8 @@ def _check_surveys(seen: Floats, name: str) -> None:
         raise InputError("There is one site. Colonization can be fitted only among several.")
     if not np.isfinite(seen[:, :-1] + seen[:, 1:]).any():
         raise InputError(
-            f"No site in '{name}' was surveyed in two consecutive years, so it shows no yearly change. "
-            "If some were, check the site field and the year field."
+            f"No site in '{name}' was surveyed in two consecutive years, so it shows no yearly "
+            "change. If some were, check the site field and the year field."
         )
     if not (seen[:, :-1] == 1).any():
         raise InputError(f"'{name}' has no presence before its last year, so nothing can spread.")

@@ -15,8 +15,9 @@ from ...tables.problems import InputProblems
 from ...tables.wording import amount, counted
 from ..fields import columns
 from ..inputs import Inputs, read_inputs
-from ..outcome import Outcome, check_test_size
+from ..outcome import Outcome, at_once, check_test_size
 from ..output_table import OutputTable
+from ..overview import describe
 from ..plan_layer import read_plan
 from ..schedule_search import PROBES, ScheduleSearch, ScheduleTerms
 from ..settings import MOST_CASCADES, check_range
@@ -128,12 +129,14 @@ def schedule_purchases(
     problems.refuse()
 
     study = build_study(checked, monitor.part(0.03))
+    overview = describe(study, monitor)
     check_test_size(study, PROBES + 1, cascade_count)
     with threads(None, monitor) as workers:
         search = ScheduleSearch(study, bought, terms, cascade_count, workers)
         buy_year, simulation = search.find(monitor.part(0.97))
 
-    schedule = Schedule(Outcome(study, bought, simulation, monitor.warnings), terms, buy_year)
+    outcome = Outcome(study, bought, simulation, monitor.warnings, overview)
+    schedule = Schedule(outcome, terms, buy_year)
     _warn_of_losses(schedule, monitor)
     monitor.info(schedule.outcome.summary())
     monitor.info(schedule.summary())
@@ -147,7 +150,9 @@ def _warn_of_losses(schedule: Schedule, monitor: Monitor) -> None:
             f"With this yearly budget, there is no money for {counted(late, 'parcel')} until after "
             "the horizon."
         )
-    if len(lost := np.flatnonzero(bought & (schedule.buy_year > 0) & (study.occupied_counts > 0))):
+    colonies = study.territories.occupied & (study.opening(at_once(bought)) == 0)
+    inhabited = study.placement.per_parcel(colonies) > 0
+    if len(lost := np.flatnonzero(bought & (schedule.buy_year > 0) & inhabited)):
         cause = (
             "only the last year counts"
             if terms.last_year_only

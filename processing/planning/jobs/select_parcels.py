@@ -17,6 +17,7 @@ from ...tables.wording import amount, counted
 from ..gap_messages import certificate_numbers, gap_in_words, warn_of_doubts
 from ..inputs import Inputs, read_inputs
 from ..outcome import Outcome, at_once, check_test_size, simulate_plans
+from ..overview import preview
 from ..parcel_choice import ParcelChoice, check_budget, timed
 from ..scores import Scores, score_parcels
 from ..settings import check_search
@@ -58,6 +59,7 @@ def select_parcels(
 
     with search_workers(search, monitor) as (local, remote):
         study = build_study(checked, monitor.part(0.03))
+        overview = preview(study, [budget], monitor, local)
         choice = ParcelChoice.of(study, [budget], search, False, monitor)
         problem, scoring = choice.problem, 0.25 * scored
         check_test_size(study, 4, problem.load.test_cascades)
@@ -76,7 +78,7 @@ def select_parcels(
 
     final = simulation.totals[:, :, -1]
     certificate = selection.certificate(final[0], final[3])
-    outcome = Outcome(study, bought, simulation, monitor.warnings)
+    outcome = Outcome(study, bought, simulation, monitor.warnings, overview)
     monitor.info(f"Buy {counted(int(bought.sum()), 'parcel')} for {amount(outcome.cost)}.")
     monitor.info(outcome.summary())
     monitor.info(gap_in_words(certificate))

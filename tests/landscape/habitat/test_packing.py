@@ -3,7 +3,7 @@ import pytest
 import shapely
 from scipy import ndimage
 
-from spreadwise.processing.landscape.habitat.coverage import coverage
+from spreadwise.processing.landscape.coverage import coverage
 from spreadwise.processing.landscape.habitat.packing import COMPACTNESS, pack
 
 

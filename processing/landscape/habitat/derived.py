@@ -1,0 +1,64 @@
+"""What every way of deriving territories gives, and must keep to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Protocol
+
+import numpy as np
+
+from ...engine.arrays import Bools, Floats, Ints
+from ...runtime.monitor import Monitor
+from ..layer import Shapes
+from ..projection import Projection
+
+MOST_DERIVED = 3_000_000
+
+
+@dataclass(frozen=True)
+class Limits:
+    territories: int = MOST_DERIVED
+    #: If the territories are to be linked: a distance within which every pair will be.
+    reach: float | None = None
+
+
+@dataclass(frozen=True)
+class DerivedTerritories:
+    """Territories in the working projection."""
+
+    xy: Floats
+    #: The parcel that holds each one's point, or `NOWHERE`.
+    parcel: Ints
+    occupied: Bools
+    #: The raster's mean over the territory; at an occupied site, its value there.
+    suitability: Floats
+    footprints: Shapes | None
+    #: All parcels of the territories that lie in more than one.
+    several: Mapping[int, Sequence[int]] = field(default_factory=dict)
+    #: In hectares, if the territories are patches.
+    size: Floats | None = None
+
+    def by_place(self, projection: Projection) -> DerivedTerritories:
+        """In an order that does not depend on the order or the CRS of the inputs."""
+        order = np.argsort(projection.rank(self.xy), kind="stable")
+        number = np.argsort(order).tolist()
+        arrays = {one.name: getattr(self, one.name) for one in fields(self)}
+        return replace(
+            self,
+            several={number[one]: parcels for one, parcels in self.several.items()},
+            **{
+                name: array[order]
+                for name, array in arrays.items()
+                if isinstance(array, np.ndarray)
+            },
+        )
+
+
+class Deriver(Protocol):
+    """It checks its inputs when it is made, and does the long work only when asked."""
+
+    def derive(
+        self, sites: Floats, footprints: bool, limits: Limits, monitor: Monitor
+    ) -> DerivedTerritories:
+        """The `sites` are where the species lives now."""

@@ -1,0 +1,94 @@
+"""What counts as habitat, and how it is divided into territories."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from ... import defaults
+from ...engine.arrays import Bools, Floats
+from ...runtime.errors import InputError
+from ...tables.problems import InputProblems
+from ...tables.ranges import Range, parse_ranges
+from ..layer import Crs, Layer
+from ..raster import Raster
+
+HECTARE = 10_000
+#: A value stored in 32 bits may lie this far from the decimal that it stands for.
+_SINGLE_PRECISION = 1.2e-7
+
+
+class TerritoryLayout(IntEnum):
+    """Habitat is divided into territories of equal area, or each connected patch is one."""
+
+    EQUAL_AREAS = 0
+    PATCHES = 1
+
+
+@dataclass(frozen=True)
+class Habitat:
+    #: A raster, or polygons that are all habitat.
+    source: Raster | Layer
+    threshold: float = defaults.THRESHOLD
+    hectares: float = defaults.TERRITORY_AREA
+    #: The raster's suitable values, in place of the threshold.
+    classes: Sequence[Range] | None = None
+    layout: TerritoryLayout = TerritoryLayout.EQUAL_AREAS
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    @property
+    def crs(self) -> Crs | None:
+        return self.source.crs
+
+    @property
+    def area(self) -> float:
+        return self.hectares * HECTARE
+
+    @property
+    def ranges(self) -> Sequence[Range]:
+        """The values that are suitable."""
+        if isinstance(self.source, Layer):
+            return [(1, 1)]
+        return [(self.threshold, np.inf)] if self.classes is None else self.classes
+
+    def suits(self, values: Floats) -> Bools:
+        suitable = np.zeros(values.shape, bool)
+        for one in self.ranges:
+            suitable |= within(values, one)
+        return suitable
+
+
+def within(values: Floats, ends: Range) -> Bools:
+    low, high = ends
+    above = values >= low - abs(low) * _SINGLE_PRECISION
+    return above if high == np.inf else above & (values <= high + abs(high) * _SINGLE_PRECISION)
+
+
+def habitat_from(
+    raster: Raster | None,
+    polygons: Layer | None,
+    threshold: float,
+    hectares: float,
+    classes: str | Iterable[float] | None,
+    layout: int,
+) -> Habitat:
+    """The habitat from a user's settings, of which only one may be its source."""
+    if raster is not None and polygons is not None:
+        raise InputError(
+            f"The habitat is given twice, as the raster '{raster.name}' and as the polygons "
+            f"'{polygons.name}'. Choose one of them."
+        )
+    if (source := raster or polygons) is None:
+        raise InputError("No habitat is given. Choose a suitability raster, or habitat polygons.")
+    if layout not in list(TerritoryLayout):
+        raise InputError(f"The layout is {layout!r}, but must be 0 (equal areas) or 1 (patches).")
+    problems = InputProblems()
+    ranges = None if classes is None else parse_ranges(classes, "The suitable values", problems)
+    problems.refuse()
+    return Habitat(source, threshold, hectares, ranges, TerritoryLayout(layout))

@@ -1,0 +1,150 @@
+"""Dropping the records that are too old, or whose place is too uncertain."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..engine.arrays import Bools, Floats
+from ..runtime.monitor import Monitor
+from ..tables.dates import year_in
+from ..tables.flags import meaning_of
+from ..tables.numbers import read_numbers
+from ..tables.problems import InputProblems
+from ..tables.table import Table, is_blank
+from ..tables.wording import counted, listing
+from .layer import Layer
+
+#: The names that GBIF, iNaturalist and eBird give these fields, the most telling first.
+DATES = (
+    "year",
+    "eventDate",
+    "observed_on",
+    "observation date",
+    "time_observed_at",
+    "obsDt",
+    "date",
+)
+METRES = (
+    "coordinateUncertaintyInMeters",
+    "public_positional_accuracy",
+    "positional_accuracy",
+    "uncertainty",
+    "accuracy",
+)
+#: An eBird checklist has one place, and a bird may have been seen anywhere along its route.
+_KILOMETRES = ("effort distance km", "distance traveled (km)")
+#: iNaturalist moves a hidden record within a cell of 0.2 degrees.
+_OBSCURED_METRES = 20_000
+_INTERVAL = re.compile(r"(\d{4}(?:-\d\d[^/]*)?)/.+")
+
+
+@dataclass(frozen=True)
+class RecordFilter:
+    since_year: int | None = None
+    #: In metres.
+    most_uncertainty: float | None = None
+
+
+def filtered(
+    layer: Layer, wanted: RecordFilter, problems: InputProblems, monitor: Monitor
+) -> Layer:
+    """A record without a date is dropped. One without an uncertainty is kept, as most have none."""
+    table = layer.table
+    kept = np.ones(len(table), bool)
+    if wanted.since_year is not None:
+        kept &= _recent(table, wanted.since_year, problems, monitor)
+    if wanted.most_uncertainty is not None:
+        kept &= _exact(table, kept, wanted.most_uncertainty, problems, monitor)
+    if wanted == RecordFilter():
+        return layer
+    monitor.info(
+        f"Of {counted(len(table), 'record')} in '{table.name}', the filters keep {kept.sum():,}."
+    )
+    rows = np.flatnonzero(kept)
+    return Layer(table.take(rows.tolist()), layer.geometry[rows], layer.crs)
+
+
+def _recent(table: Table, since: int, problems: InputProblems, monitor: Monitor) -> Bools:
+    if not (fields := _fields(table, DATES)):
+        problems.add(_missing(table, "the year", "year, eventDate, observed_on or date"))
+        return np.ones(len(table), bool)
+    year = _first_known([_each(table.columns[field], _first_year) for field in fields])
+    monitor.info(
+        f"Dropped {counted(int((year < since).sum()), 'record')} from before {since}, by "
+        f"{_named(fields)}."
+    )
+    if len(undated := np.flatnonzero(np.isnan(year))):
+        what = f"has no year that can be read in {counted(len(undated), 'record')}"
+        advice = "Such records were dropped. A year needs four digits, as in 2010 or 2010-06-14."
+        monitor.warn(table.complaint(fields[0], undated, what, advice))
+    return year >= since
+
+
+def _exact(
+    table: Table, among: Bools, most: float, problems: InputProblems, monitor: Monitor
+) -> Bools:
+    """The counts are of the records that are `among` those still kept."""
+    in_metres, in_kilometres = _fields(table, METRES), _fields(table, _KILOMETRES)
+    hidden = _fields(table, ["coordinates_obscured"])
+    if not (fields := [*in_metres, *in_kilometres, *hidden]):
+        names = "coordinateUncertaintyInMeters, positional_accuracy or uncertainty"
+        problems.add(_missing(table, "the uncertainty of a place", names))
+        return among
+    columns = [read_numbers(table, field, problems, wanted=among) for field in in_metres]
+    columns += [
+        1000 * read_numbers(table, f, problems, wanted=among, fractions=True) for f in in_kilometres
+    ]
+    # A negative number is a code for "not known".
+    metres = _first_known(
+        [np.where(one < 0, np.nan, one) for one in columns] or [np.full(len(table), np.nan)]
+    )
+    for field in hidden:
+        metres = np.fmax(metres, _each(table.columns[field], _obscured))
+    vague = among & (metres > most)
+    monitor.info(
+        f"Dropped {counted(int(vague.sum()), 'record')} whose place is uncertain by more than "
+        f"{most:,g} m, by {_named(fields)}."
+    )
+    if unknown := np.count_nonzero(among & np.isnan(metres)):
+        monitor.info(f"Kept {counted(unknown, 'record')} whose uncertainty is not given.")
+    return ~vague
+
+
+def _fields(table: Table, names: Sequence[str]) -> list[str]:
+    return list(dict.fromkeys(filter(None, map(table.find, names))))
+
+
+def _each(values: Sequence[Any], read: Callable[[Any], float | None]) -> Floats:
+    known = {value: None if is_blank(value) else read(value) for value in set(values)}
+    return np.array([known[value] for value in values], float)
+
+
+def _first_year(value: Any) -> int | None:
+    """GBIF writes a span of time as its start and its end, with a slash between them."""
+    interval = _INTERVAL.fullmatch(str(value).strip())
+    return year_in(value) or (year_in(interval[1]) if interval else None)
+
+
+def _obscured(value: Any) -> float | None:
+    return _OBSCURED_METRES if meaning_of(value) else None
+
+
+def _first_known(columns: Sequence[Floats]) -> Floats:
+    stacked = np.array(columns)
+    return stacked[np.isnan(stacked).argmin(axis=0), np.arange(stacked.shape[1])]
+
+
+def _named(fields: Sequence[str]) -> str:
+    return f"field{'s' * (len(fields) > 1)} {listing(map(repr, fields))}"
+
+
+def _missing(table: Table, what: str, names: str) -> str:
+    return (
+        f"'{table.name}' has no field for {what}, so its records cannot be filtered by that. Such "
+        f"a field is named {names}. Its fields are: {listing(table.columns, 20) or 'none'}."
+    )

@@ -1,0 +1,1 @@
+"""Making parcels from what planners have: rasters of cost, polygons of reserves, or nothing."""

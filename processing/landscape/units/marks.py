@@ -1,0 +1,108 @@
+"""Land that polygons or a raster mark, as protected or as unavailable."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+
+from ...engine.arrays import Bools, Floats
+from ...runtime.monitor import Monitor
+from ...tables.flags import read_marks
+from ...tables.problems import InputProblems
+from ...tables.table import Table
+from ...tables.wording import counted, listing
+from ..layer import Layer, Shapes
+from ..overlay import Region
+from ..projection import Projection
+from ..raster import Grid, Raster
+from ..shapes import POLYGON, centres_of, shapes_of
+from ..zonal import zonal_sums
+
+#: As a share of a parcel: less is an error of rounding, or of reprojection.
+HAIRLINE = 1e-4
+
+
+class MarkedLand:
+    """In a raster, 1 or more marks a cell, and a value between 0 and 1 marks that share of it."""
+
+    def __init__(
+        self,
+        source: Layer | Raster,
+        projection: Projection,
+        problems: InputProblems,
+        monitor: Monitor,
+    ) -> None:
+        self.name = source.name
+        self._odd_values: set[float] = set()
+        self.land: Region | Grid
+        if isinstance(source, Layer):
+            polygons = shapes_of(source, projection, (POLYGON,), problems, monitor)
+            self.land = Region.of(polygons, monitor)
+        else:
+            self.land = Grid(source.upright(), projection)
+
+    def holds(self, xy: Floats) -> Bools:
+        if isinstance(self.land, Region):
+            return self.land.holds(shapely.points(xy))
+        return self.land.values_at(xy) > 0
+
+    def shares(self, shapes: Shapes, monitor: Monitor) -> Floats:
+        """How much of each shape is marked. Of a point, that is all or nothing."""
+        area = np.nan_to_num(shapely.area(shapes))
+        if not area.any():
+            shares, placed = np.zeros(len(shapes)), ~shapely.is_missing(shapes)
+            shares[placed] = self.holds(centres_of(shapes[placed]))
+            return shares
+        if isinstance(self.land, Region):
+            return self.land.areas_in(shapes) / np.where(area > 0, area, 1)
+        sums = zonal_sums(self.land, shapes, self._as_shares, monitor)
+        if self._odd_values:
+            monitor.warn(
+                f"'{self.name}' holds other values than 0 to 1 "
+                f"({listing(f'{value:g}' for value in sorted(self._odd_values))}). Every value of "
+                "1 or more marks its cell. If one of them means no data, add it as a nodata value "
+                "under Layer Properties, Transparency."
+            )
+        return sums.total / np.where(sums.cells > 0, sums.cells, 1)
+
+    def _as_shares(self, values: Floats) -> Floats:
+        self._odd_values.update(np.unique(values[(values < 0) | (values > 1)])[:100].tolist())
+        return values.clip(0, 1)
+
+
+def marked_parcels(
+    shapes: Shapes, land: MarkedLand | None, percent: float, word: str, monitor: Monitor
+) -> Bools:
+    if land is None:
+        return np.zeros(len(shapes), bool)
+    share = land.shares(shapes, monitor)
+    touched = share > HAIRLINE
+    marked = touched & (share >= percent / 100 - HAIRLINE)
+    partly = touched & (share < 1 - HAIRLINE)
+    text = f"'{land.name}' makes {counted(int(marked.sum()), 'parcel')} {word}."
+    if partly.any():
+        text += (
+            f" It covers only a part of {counted(int(partly.sum()), 'parcel')}. Such a parcel "
+            f"counts as wholly {word} if the part is at least {percent:g}%, which is true of "
+            f"{np.count_nonzero(partly & marked):,} of them."
+        )
+    if marked.any() and not (len(marked) > 1 and marked.all()):
+        monitor.info(text)
+    else:
+        monitor.warn(f"{text} Check that it is the right layer.")
+    return marked
+
+
+def own_marks(table: Table, field: str, monitor: Monitor) -> Bools:
+    """What the input says already must not be lost under a new field of the same name."""
+    faults = InputProblems()
+    marks = read_marks(table, table.find(field), field, faults, monitor)
+    if faults:
+        monitor.warn(f"{faults.error()} This field is not used.")
+        return np.zeros(len(table), bool)
+    if marks.any():
+        monitor.info(
+            f"The field '{field}' of '{table.name}' makes {counted(int(marks.sum()), 'parcel')} "
+            f"{field}."
+        )
+    return marks

@@ -1,0 +1,186 @@
+"""A few lines on what a run is about, and warnings if its answer will be trivial or empty."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..engine.budget import exact_sum
+from ..engine.cascades.streams import Purpose
+from ..landscape.status import Status
+from ..runtime.monitor import Monitor
+from ..runtime.workers import Workers
+from ..tables.flags import meaning_of
+from ..tables.wording import amount, counted, percent
+from .outcome import at_once, simulate_plans
+from .study import Study
+
+_TRIALS = 30
+#: On very large land there are fewer trials, so that they take at most so many draws.
+_MOST_DRAWS, _FEWEST_TRIALS = 200_000_000, 5
+_RESERVE_FIELDS = ("conserved", "protected", "locked_in")
+_SAME_UNIT = (
+    "Check that the budget and the costs use the same unit. For example, one of them may be "
+    "in millions."
+)
+
+
+def describe(study: Study, monitor: Monitor, budgets: Sequence[float] = ()) -> list[str]:
+    """Log and return what was read, and warn of all that the species loses from the start."""
+    lines = [_parcels(study), _territories(study), _money(study, budgets), _reach(study)]
+    for line in lines:
+        monitor.info(line)
+    if shared := study.parcels.contested(study.territories.anchors[~study.placement.spanning]):
+        monitor.info(
+            f"There are territories on an edge or in an overlap of parcels ({shared:,} in all). "
+            "Such a territory is counted once. It goes to a conserved or required parcel if there "
+            "is one, and otherwise to the smallest parcel."
+        )
+    _warn_of_losses(study, monitor)
+    return lines
+
+
+def preview(
+    study: Study, budgets: Sequence[float], monitor: Monitor, workers: Workers
+) -> list[str]:
+    """`describe` a study before a search, and add what a few futures show of its prospects."""
+    lines = describe(study, monitor, budgets)
+    if not (study.territories.occupied & study.within_reach).any():
+        return lines
+    _warn_of_trivial_choice(study, max(budgets), monitor)
+
+    count = int(np.clip(_MOST_DRAWS / study.dynamics.draws, _FEWEST_TRIALS, _TRIALS))
+    everything = study.having(Status.AVAILABLE, Status.REQUIRED)
+    schedules = at_once(np.array([everything, np.zeros_like(everything)]))
+    trial = simulate_plans(study, schedules, count, monitor.part(0), workers, Purpose.OVERVIEW)
+    most, least = trial.totals[:, :, -1].mean(axis=1)
+    reached = trial.occupancy.any(axis=0)
+    lines.append(
+        f"In {len(trial.extinct[0])} trial futures with all that land, it reached "
+        f"{counted(int(reached.sum()), 'territory')} and ended with {most:,.1f} on average. With "
+        f"nothing bought, it ended with {least:,.1f}."
+    )
+    monitor.info(lines[-1])
+
+    for_sale = np.isin(study.territory_status, (Status.REQUIRED, Status.AVAILABLE))
+    if trial.extinct[0].all():
+        monitor.warn(
+            "The species died out in every trial future, even with all land for sale bought, so "
+            "probably no plan can save it. It seems to die out faster than it spreads. Check the "
+            "extinction probability, the foraging radius and gamma."
+        )
+    elif (for_sale & study.within_reach).any() and not (for_sale & reached).any():
+        monitor.warn(
+            "The species reached no land for sale in any trial future, so probably no plan gains "
+            "much. That land seems to lie too far from the occupied territories. Check the "
+            "foraging radius, gamma and the horizon."
+        )
+    return lines
+
+
+def _parcels(study: Study) -> str:
+    tally = np.bincount(study.parcels.status, minlength=len(Status))
+    kinds = ", ".join(f"{tally[s]:,} {s.name.lower()}" for s in Status if tally[s])
+    return f"The land has {counted(len(study.parcels), 'parcel')} ({kinds})."
+
+
+def _money(study: Study, budgets: Sequence[float]) -> str:
+    for_sale = study.having(Status.AVAILABLE, Status.REQUIRED)
+    total = float(study.parcels.cost[for_sale].sum())
+    line = f"The price of the {counted(int(for_sale.sum()), 'parcel')} for sale is {amount(total)}."
+    if not budgets or not total:
+        return line
+    low, high = percent(min(budgets) / total), percent(max(budgets) / total)
+    share = f"budget is {low}" if low == high else f"budgets are {low} to {high}"
+    return f"{line} The {share} of that."
+
+
+def _territories(study: Study) -> str:
+    occupied, protected = study.territories.occupied, study.territory_status == Status.CONSERVED
+    line = (
+        f"It holds {counted(len(occupied), 'territory')}: {occupied.sum():,} occupied, "
+        f"{protected.sum():,} protected already, and {(occupied & protected).sum():,} both."
+    )
+    if spanning := np.count_nonzero(study.placement.spanning):
+        line += f" More than one parcel is needed for {spanning:,} of them."
+    return line
+
+
+def _reach(study: Study) -> str:
+    return (
+        "If all land for sale were bought, the species could reach at most "
+        f"{counted(int(study.within_reach.sum()), 'territory')} in "
+        f"{counted(study.dynamics.horizon, 'year')}."
+    )
+
+
+def _warn_of_losses(study: Study, monitor: Monitor) -> None:
+    occupied, outside = study.territories.occupied, study.placement.outside
+    if outside.any():
+        rule = " A territory must lie within 1 m of a point." if study.parcels.are_sites else ""
+        monitor.warn(
+            f"There are territories outside all parcels ({outside.sum():,} in all, "
+            f"{np.count_nonzero(outside & occupied):,} of them occupied). In the model the species "
+            f"lives only on protected land, so such territories are lost under every plan.{rule}"
+        )
+    status = study.territory_status[occupied]
+    if barred := np.count_nonzero((status >= Status.EXCLUDED) & ~outside[occupied]):
+        monitor.warn(
+            f"There are occupied territories in parcels that cannot be bought ({barred:,} in all). "
+            "They are lost under every plan."
+        )
+    if (status >= Status.EXCLUDED).all():
+        monitor.warn(
+            "No occupied territory can be protected, so the species dies out under every plan."
+        )
+    elif (status > Status.REQUIRED).all():
+        monitor.warn(
+            "No occupied territory is protected yet. If the plan buys none of them, the "
+            f"species dies out.{_unchosen_reserves(study)}"
+        )
+    if not study.dynamics.horizon:
+        monitor.warn(
+            "With a horizon of 0 years, the species does not spread. Only the territories "
+            "that are occupied today count."
+        )
+
+
+def _unchosen_reserves(study: Study) -> str:
+    table = study.parcels.layer.table
+    if not study.having(Status.CONSERVED).any():
+        for name in filter(None, map(table.find, _RESERVE_FIELDS)):
+            if any(map(meaning_of, set(table.columns[name]))):
+                return f" If field '{name}' marks your reserves, choose it as the conserved field."
+    return ""
+
+
+def _warn_of_trivial_choice(study: Study, budget: float, monitor: Monitor) -> None:
+    cost, available = study.parcels.cost, study.having(Status.AVAILABLE)
+    required = study.having(Status.REQUIRED)
+    left = exact_sum([budget]) - exact_sum(cost[required])
+    empty = f"Nothing can be bought{' beyond the required parcels' if required.any() else ''}"
+    on_offer = study.territory_status == Status.AVAILABLE
+    if not on_offer.any():
+        monitor.warn(f"{empty}: no available parcel holds a territory that could be protected.")
+        return
+    cheapest = study.placement.total(np.where(available, cost, 0))[on_offer].min()
+    useful = available & (study.placement.per_parcel(on_offer) > 0)
+    if cheapest > float(left) * (1 + 1e-12):
+        what = "the cheapest parcel with a territory costs"
+        if study.placement.spanning.any():
+            what = "the parcels of the cheapest territory cost"
+        monitor.warn(
+            f"{empty}: only {amount(float(left))} can be spent, and {what} {amount(cheapest)}. "
+            f"{_SAME_UNIT}"
+        )
+    elif not (on_offer & study.within_reach).any():
+        monitor.warn(
+            "No purchase can help, because the species cannot reach any territory that is for "
+            "sale. Check the foraging radius, gamma, the links and the horizon."
+        )
+    elif (price := exact_sum(cost[useful])) <= left:
+        monitor.warn(
+            "The budget covers all available land that holds a territory, which costs "
+            f"{amount(float(price))}. Only parcels that are found to help are bought. {_SAME_UNIT}"
+        )
