@@ -9,7 +9,7 @@ from .. import defaults
 from ..qgis_io.text import tr
 from .base import Algorithm
 from .parameters import land, model, outputs
-from .parameters.define import ANY_SHAPE, TABLE, advanced, flag, number, results, sink
+from .parameters.define import ANY_SHAPE, TABLE, added_later, advanced, flag, number, results, sink
 
 if TYPE_CHECKING:
     from ..qgis_io.run import Run
@@ -57,13 +57,15 @@ class SchedulePurchases(Algorithm):
             decimals=2,
         )
         yield from advanced(
-            flag(
-                "LAST_YEAR_ONLY",
-                tr("Count the loss in the last year only"),
-                tr(
-                    "This saves more money, but the population may be far smaller until then, and "
-                    "occupied parcels may be left unprotected."
-                ),
+            added_later(
+                flag(
+                    "LAST_YEAR_ONLY",
+                    tr("Count the loss in the last year only"),
+                    tr(
+                        "This saves more money, but the population may be far smaller until "
+                        "then, and occupied parcels may be left unprotected."
+                    ),
+                )
             )
         )
         yield from model.model()

@@ -73,8 +73,8 @@ def nothing_found(search: Search, noun: str) -> str:
     """Why a search that could afford something has bought nothing."""
     if search.method in (Method.GREEDY, Method.GREEDY_PER_COST):
         return (
-            f"A greedy search tries one {noun} at a time, and found none that helps on its own. "
-            "Several together may still help, and the default method looks for that."
+            "A greedy search buys step by step, and found no first step that helps on its own. "
+            f"More {noun}s together may still help, and the default method looks for that."
         )
     return f"The search found no {noun}s within the budget that help in the simulated futures."
 

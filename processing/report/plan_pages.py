@@ -134,7 +134,7 @@ def _comparison(found: Recommendation) -> Html:
     outcome, cost = found.outcome, found.outcome.study.parcels.cost
     if found.search.method in (Method.GREEDY, Method.GREEDY_PER_COST):
         text = (
-            "This plan comes from a greedy search, which adds the best single parcel again and "
+            "This plan comes from a greedy search, which makes the best small purchase again and "
             "again. It can miss a corridor whose parcels help only together. The default method "
             "can find such corridors."
         )
@@ -151,7 +151,7 @@ def _comparison(found: Recommendation) -> Html:
     if found.certificate:
         rows.append(("Estimated upper bound", "", "", shown(found.certificate.upper_bound)))
     text = (
-        "A greedy choice takes the parcel that adds most for its price, again and again. In the "
+        "A greedy choice takes the land that adds most for its price, again and again. In the "
         f"same simulated futures, this plan differs from it by {found.lead.mean:+,.1f} territories "
         f"(standard error {found.lead.error:.2g}). The gap is the distance from this plan to the "
         "upper bound, in percent of that bound. Both figures are estimates, so the best possible "

@@ -154,3 +154,11 @@ def test_fit_model_and_the_example(estate, example):
         ran["GAMMA_HIGH"],
     ]
     assert_same(fit.scenarios, ran, "SCENARIOS")
+
+
+def test_prepare_parcels(estate):
+    given = {"grid": 1, "unit_area": 40, "cost_raster": estate.raster(), "cost_is": 1}
+    given.update(protected=estate.parcels.query("conserved == 1"), protected_share=20)
+    upper = {name.upper(): value for name, value in given.items()}
+    ran = estate.run("prepare_parcels", PARCELS=None, COST_FIELD=None, **upper)
+    assert_same(spreadwise.prepare_parcels(**given), ran, "OUTPUT")

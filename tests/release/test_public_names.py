@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
+from qgis.core import QgsApplication
 
 from support.public import breaks, snapshot
 
@@ -31,3 +32,15 @@ def test_no_name_default_or_position_has_changed(today, path):
 
 def test_the_last_snapshot_holds_every_public_name(today):
     assert breaks(today, json.loads(STORED[-1].read_text())) == []
+
+
+def test_a_saved_model_lacks_no_setting_that_the_designer_demands(qgis):
+    released = json.loads(STORED[0].read_text())["toolbox"]
+    registry = QgsApplication.processingRegistry()
+    demanded = [
+        f"{name}: {one.name()}"
+        for name, known in released.items()
+        for one in registry.algorithmById(f"spreadwise:{name}").parameterDefinitions()
+        if one.name() not in known["parameters"] and not one.flags() & one.Flag.FlagOptional
+    ]
+    assert demanded == []

@@ -87,6 +87,7 @@ class Estate:
                 **habitat,
                 **output,
             },
+            "prepare_parcels": {"PARCELS": self.parcels, "COST_FIELD": "cost", **output},
             "colonization_links": {"TERRITORIES": self.territories, **KERNEL, **output},
         }[algorithm] | changes
         return {

@@ -13,7 +13,7 @@ from spreadwise.processing.runtime.workers import ALONE
 from spreadwise.processing.tables.problems import InputProblems
 
 
-def inputs_of(land, species=None):
+def inputs_of(land, species=None, span=False):
     parcels, territories = land
     return Inputs(
         layer_of(parcels, "parcels"),
@@ -21,15 +21,18 @@ def inputs_of(land, species=None):
         layer_of(territories, "territories"),
         TerritoryFields("occupied"),
         species=species or Species(),
+        span=span,
     )
 
 
-def study_of(land, species=None):
-    return build_study(read_inputs(inputs_of(land, species), InputProblems(), Monitor()), Monitor())
+def study_of(land, species=None, span=False):
+    checked = read_inputs(inputs_of(land, species, span), InputProblems(), Monitor())
+    return build_study(checked, Monitor())
 
 
-def problem_of(land, budget, species=None):
-    return ParcelChoice.of(study_of(land, species), [budget], Search(), False, Monitor()).problem
+def problem_of(land, budget, species=None, span=False):
+    study = study_of(land, species, span)
+    return ParcelChoice.of(study, [budget], Search(), False, Monitor()).problem
 
 
 def sample_of(problem, cascades):

@@ -105,7 +105,8 @@ def snapshot(folder):
 def breaks(old, new, where=""):
     """All that `old` holds and `new` lacks or has changed."""
     if not isinstance(old, dict) or not isinstance(new, dict):
-        return [] if old == new else [f"{where}: {old!r} has become {new!r}"]
+        relaxed = where.endswith("/default") and old == "required"
+        return [] if old == new or relaxed else [f"{where}: {old!r} has become {new!r}"]
     found = [f"{where}/{name} is gone" for name in old if name not in new]
     for name in old.keys() & new.keys():
         found += breaks(old[name], new[name], f"{where}/{name}")

@@ -38,6 +38,12 @@ def advanced(*parameters: Parameter) -> Sequence[Parameter]:
     return parameters
 
 
+def added_later(parameter: Parameter) -> Parameter:
+    """The model designer calls a saved model invalid if it lacks a setting that is not optional."""
+    parameter.setFlags(parameter.flags() | Parameter.Flag.FlagOptional)
+    return parameter
+
+
 def suggested(parameter: Parameter, value: Any) -> Parameter:
     """A new dialog starts with the `value`. Scripts and saved models keep the default."""
     parameter.setGuiDefaultValueOverride(value)

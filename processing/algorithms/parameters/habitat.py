@@ -11,6 +11,7 @@ from .define import (
     POLYGONS,
     TABLE,
     Parameter,
+    added_later,
     advanced,
     band,
     choice,
@@ -71,15 +72,18 @@ def habitat() -> Iterator[Parameter]:
             POLYGONS,
             optional=True,
         ),
-        choice(
-            "LAYOUT",
-            tr("How habitat becomes territories"),
-            tr(
-                "Choose patches for a species that lives in ponds, meadows or other separate "
-                "places. Each patch then has a field size, and the area of a territory is not used."
-            ),
-            [tr("Territories of equal area"), tr("One territory for each connected patch")],
-            0,
+        added_later(
+            choice(
+                "LAYOUT",
+                tr("How habitat becomes territories"),
+                tr(
+                    "Choose patches for a species that lives in ponds, meadows or other separate "
+                    "places. Each patch then has a field size, and the area of a territory is "
+                    "not used."
+                ),
+                [tr("Territories of equal area"), tr("One territory for each connected patch")],
+                0,
+            )
         ),
     )
 

@@ -5,7 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ...qgis_io.text import tr
-from .define import POINTS, POLYGONS, TABLE, Parameter, advanced, field, flag, source, suggested
+from .define import (
+    POINTS,
+    POLYGONS,
+    TABLE,
+    Parameter,
+    added_later,
+    advanced,
+    field,
+    flag,
+    source,
+    suggested,
+)
 from .habitat import occupied_sites
 
 
@@ -22,7 +33,8 @@ def span_parcels() -> Parameter:
         "A territory may then lie in several parcels, and is habitat only while all of them are "
         "protected. Without this, a parcel that is smaller than a territory holds none."
     )
-    return suggested(flag("SPAN_PARCELS", tr("Territories may span parcels"), help_text), True)
+    parameter = flag("SPAN_PARCELS", tr("Territories may span parcels"), help_text)
+    return suggested(added_later(parameter), True)
 
 
 def conserved_field() -> Parameter:
