@@ -8,7 +8,7 @@ demo: setup ## Plan the built-in example; the layers, project and map go to buil
 	PYTHONPATH=tests $(BIN)/python scripts/demo.py build/demo
 
 test: setup
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 # mypy names modules after their folders, so it is given the checkout under the package's name.
 lint: setup

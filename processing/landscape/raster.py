@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -18,6 +19,8 @@ from .projection import Projection
 _CELLS_A_STRIP = 2_000_000
 #: Points that lie in one square of so many cells a side are looked up together.
 _TILE = 256
+#: Windows of up to so many cells a side are cut from tiles, of which so many are kept.
+_SMALL_WINDOW, _KEPT_TILES = 8, 64
 _LATTICE = 33
 #: A straight edge is bent by reprojection, so it gets a point every so many cells.
 _STRAIGHT_CELLS = 4
@@ -57,6 +60,25 @@ class Raster:
         for top in range(rows.start, rows.stop if columns.stop > columns.start else 0, step):
             strip = slice(top, min(top + step, rows.stop))
             yield strip, self.read(strip, columns)
+
+    def buffered(self) -> Raster:
+        """The same raster, for a reader of thousands of tiny windows. Each read has a price."""
+
+        @lru_cache(_KEPT_TILES)
+        def tile(top: int, left: int) -> Floats:
+            side = _TILE + _SMALL_WINDOW
+            rows, columns = min(top + side, self.height), min(left + side, self.width)
+            return self.read(slice(top, rows), slice(left, columns))
+
+        def read(rows: slice, columns: slice) -> Floats:
+            height, width = rows.stop - rows.start, columns.stop - columns.start
+            if max(height, width) > _SMALL_WINDOW:
+                return self.read(rows, columns)
+            row, column = rows.start % _TILE, columns.start % _TILE
+            values = tile(rows.start - row, columns.start - column)
+            return values[row : row + height, column : column + width].copy()
+
+        return replace(self, read=read)
 
     def upright(self) -> Raster:
         """The same cells with columns running east and rows south, however they were stored."""

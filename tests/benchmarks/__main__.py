@@ -4,10 +4,18 @@ import subprocess
 import sys
 import warnings
 
-from spreadwise.tests.benchmarks import calibration, data_steps, paper, quality, scheduling, speed
+from spreadwise.tests.benchmarks import (
+    calibration,
+    data_steps,
+    paper,
+    planning_units,
+    quality,
+    scheduling,
+    speed,
+)
 from spreadwise.tests.benchmarks.measure import CASES
 
-MODULES = (quality, speed, calibration, data_steps, scheduling, paper)
+MODULES = (quality, speed, calibration, data_steps, planning_units, scheduling, paper)
 
 
 def main(words):

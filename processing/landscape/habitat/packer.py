@@ -44,6 +44,7 @@ class TerritoryPacker:
     def __init__(self, habitat: Habitat, grid: Grid, cell: Floats, footprints: bool) -> None:
         """`cell` is the typical width and height of a cell, in metres."""
         self._habitat, self._grid, self._footprints = habitat, grid, footprints
+        self._read = grid.raster.buffered().read
         side = math.sqrt(habitat.area)
         self._split = np.ceil(cell * _CELLS_ACROSS / side - 1e-3).clip(1).astype(int)
         self._window = np.maximum(_WINDOW // self._split, 4 * side / cell).clip(1)
@@ -85,7 +86,7 @@ class TerritoryPacker:
         right, bottom = math.ceil(east - _COVERED), math.ceil(south - _COVERED)
         if left >= right or top >= bottom:
             return
-        values = self._grid.raster.read(slice(top, bottom), slice(left, right))
+        values = self._read(slice(top, bottom), slice(left, right))
         split, origin = self._split, np.array([left, top], float)
         self.seen.note(values)
         if (known := ~np.isnan(values)).all():
