@@ -129,4 +129,4 @@ def test_a_greedy_search_does_not_claim_that_nothing_helps():
     actions = [(node, 1, node, "node") for node in "ab"]
     result = solve(edges, actions, [("s", 0, 1), ("a", 0, 0), ("b", 9, 0)], 2, Method.GREEDY)
     assert result.count == 0
-    assert "Several together may still help" in " ".join(result.warnings)
+    assert "More actions together may still help" in " ".join(result.warnings)
