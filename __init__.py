@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .processing.api import (
         BudgetCurve,
         CostIs,
+        Description,
         Effort,
         Example,
         Fit,
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
         colonization_links,
         create_example,
         derive_territories,
+        describe_species,
         evaluate_plan,
         fit_model,
         optimize_network,
@@ -41,6 +43,7 @@ if TYPE_CHECKING:
 __all__ = [
     "BudgetCurve",
     "CostIs",
+    "Description",
     "Effort",
     "Example",
     "Fit",
@@ -57,6 +60,7 @@ __all__ = [
     "colonization_links",
     "create_example",
     "derive_territories",
+    "describe_species",
     "evaluate_plan",
     "fit_model",
     "optimize_network",

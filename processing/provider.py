@@ -7,6 +7,7 @@ from .algorithms.budget_curve import BudgetCurve
 from .algorithms.colonization_links import ColonizationLinks
 from .algorithms.create_example import CreateExample
 from .algorithms.derive_territories import DeriveTerritories
+from .algorithms.describe_species import DescribeSpecies
 from .algorithms.evaluate_plan import EvaluatePlan
 from .algorithms.fit_model import FitModel
 from .algorithms.optimize_network import OptimizeNetwork
@@ -27,6 +28,7 @@ ALGORITHMS = (
     PrepareParcels,
     DeriveTerritories,
     ColonizationLinks,
+    DescribeSpecies,
     FitModel,
 )
 

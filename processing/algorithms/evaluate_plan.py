@@ -44,5 +44,5 @@ class EvaluatePlan(Algorithm):
             run.monitor,
         )
         run.write_outcome(outcome)
-        run.outputs.report(lambda: plan_pages.evaluation(outcome, run.provenance()))
+        run.outputs.report(lambda: plan_pages.evaluation(outcome, run.provenance(), run.monitor))
         run.outputs.results.update(outcome.numbers())

@@ -6,11 +6,23 @@ from collections.abc import Iterator
 from dataclasses import astuple, replace
 from typing import TYPE_CHECKING, Any
 
+from qgis.core import QgsProcessingOutputString
+
 from ..engine.model.species import FITTED, PARAMETERS
 from ..qgis_io.text import tr
 from .base import Algorithm
 from .parameters import land, model, outputs
-from .parameters.define import TABLE, advanced, field, results, sink, source
+from .parameters.define import (
+    TABLE,
+    added_later,
+    advanced,
+    field,
+    flag,
+    results,
+    sink,
+    source,
+    suggested,
+)
 
 if TYPE_CHECKING:
     from ..qgis_io.run import Run
@@ -56,6 +68,15 @@ class FitModel(Algorithm):
         ):
             yield field(f"{name.upper()}_FIELD", label, help_text, "SURVEYS", name)
         yield model.of_species("foraging_radius")
+        yield land.size_field()
+        help_text = tr(
+            "Colonization and extinction may then differ from year to year, for all territories "
+            "at once. Bad years decide the risk of extinction, so leave this on unless you have "
+            "a reason not to."
+        )
+        yield suggested(
+            added_later(flag("YEARS_VARY", tr("Allow good and bad years"), help_text)), True
+        )
         yield from advanced(model.of_species("seed"))
         yield sink(
             "SCENARIOS",
@@ -67,10 +88,15 @@ class FitModel(Algorithm):
             TABLE,
         )
         yield outputs.report()
+        yield QgsProcessingOutputString("VERDICT", tr("Verdict on the fit: good, doubtful or poor"))
+        yield from results(
+            TYPICAL_SIZE=tr("Typical size of a territory"),
+            DETECTION=tr("Chance that one visit finds the species"),
+        )
         forms = {"": "{}", "_LOW": tr("{}: lower 95% limit"), "_HIGH": tr("{}: upper 95% limit")}
         for suffix, form in forms.items():
             for name in FITTED:
-                label = form.format(PARAMETERS[name].words.capitalize())
+                label = form.format(PARAMETERS[name].title)
                 yield from results(**{name.upper() + suffix: label})
 
     def perform(self, run: Run) -> None:
@@ -83,10 +109,11 @@ class FitModel(Algorithm):
         named = (given.text(name) if given.was_set(name) else None for name in _FIELDS)
         fit = fit_model(
             given.layer("TERRITORIES"),
-            given.text("TERRITORY_ID_FIELD"),
+            given.territory_fields(),
             given.optional_table("SURVEYS"),
             SurveyFields(*named),
             given.species(),
+            given.flag("YEARS_VARY"),
             run.outputs.wants("SCENARIOS"),
             run.problems,
             run.monitor,
@@ -97,4 +124,4 @@ class FitModel(Algorithm):
         provenance = replace(provenance, settings=[row for row in rows if row[2] is not None])
         run.outputs.layer("SCENARIOS", fit.scenario_table)
         run.outputs.report(lambda: fit_page.page(fit, provenance))
-        run.outputs.results.update(fit.numbers())
+        run.outputs.results.update(fit.numbers(), VERDICT=fit.verdict.word)

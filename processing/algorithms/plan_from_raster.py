@@ -7,7 +7,7 @@ from typing import Any
 
 from ..qgis_io.text import tr
 from .parameters import habitat, land, model, outputs
-from .parameters.define import advanced
+from .parameters.define import advanced, text
 from .select_parcels import SelectParcels
 
 
@@ -23,6 +23,17 @@ class PlanFromRaster(SelectParcels):
         yield from habitat.occupied_sites(optional=False)
         yield model.budget()
         yield from model.model()
-        yield from advanced(land.links())
+        yield from advanced(
+            text(
+                "SIZE_FIELD",
+                tr("Territory size field: size or suitability"),
+                tr(
+                    "The effects of size use this field of the derived territories. If it is "
+                    "empty, a patch has its area in hectares as its size, and territories of "
+                    "equal area have none."
+                ),
+            ),
+            land.links(),
+        )
         yield from model.search()
         yield from outputs.recommendation()

@@ -121,5 +121,5 @@ class SchedulePurchases(Algorithm):
         run.outputs.layer("OUTPUT", schedule.plan_table, styles.buy_year)
         run.outputs.layer("SPENDING", schedule.spending_table)
         run.write_outcome(schedule.outcome, schedule.trajectory_table)
-        run.outputs.report(lambda: plan_pages.schedule(schedule, run.provenance()))
+        run.outputs.report(lambda: plan_pages.schedule(schedule, run.provenance(), run.monitor))
         run.outputs.results.update(schedule.numbers())

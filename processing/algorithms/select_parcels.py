@@ -47,5 +47,5 @@ class SelectParcels(Algorithm):
             run.outputs.layer("PARCEL_SCORES", found.scores.table, styles.scores)
         run.outputs.layer("OUTPUT", found.outcome.plan_table, styles.plan)
         run.write_outcome(found.outcome)
-        run.outputs.report(lambda: plan_pages.recommendation(found, run.provenance()))
+        run.outputs.report(lambda: plan_pages.recommendation(found, run.provenance(), run.monitor))
         run.outputs.results.update(found.numbers())

@@ -20,10 +20,10 @@ from .preparation import (
     colonization_links,
     create_example,
     derive_territories,
-    fit_model,
     prepare_parcels,
 )
-from .results import BudgetCurve, Example, Fit, Result, Schedule
+from .results import BudgetCurve, Description, Example, Fit, Result, Schedule
+from .species import describe_species, fit_model
 
 with_parameters(Species)
 with_parameters(Search)

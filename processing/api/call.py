@@ -94,6 +94,11 @@ class Call:
             *self._fields("cost", "id", "conserved", "required", "excluded", "status")
         )
 
+    def territory_fields(self) -> TerritoryFields:
+        return TerritoryFields(
+            *self._fields("occupied", "territory_id", "weight", "extinction", "size")
+        )
+
     def record_filter(self) -> RecordFilter:
         return RecordFilter(self._arguments["since_year"], self._arguments["most_uncertainty"])
 
@@ -107,7 +112,7 @@ class Call:
             self.layer("parcels"),
             self.parcel_fields(),
             self.habitat() if "suitability" in self._arguments else self.layer("territories"),
-            TerritoryFields(*self._fields("occupied", "territory_id", "weight", "extinction")),
+            self.territory_fields(),
             self.records("occupied"),
             self.species,
             self.optional_table("links"),

@@ -66,6 +66,8 @@ _ARGUMENTS = {
     '"territory_id" if that exists. Otherwise the territories are numbered from 1.',
     "weight_field": "The field that says how much each occupied territory counts.",
     "extinction_field": "The field with a territory's own yearly extinction probability.",
+    "size_field": "The field with a territory's size: its area, or any measure of its quality. "
+    'For derived territories it is "size" or "suitability".',
     "links": "A table of from_id, to_id, and a yearly probability or a distance in metres.",
     "scenarios": "A table with a weight and some parameters of the species in each row. Each "
     "simulated future draws one row.",
@@ -82,6 +84,17 @@ _ARGUMENTS = {
     "data is a barrier.",
     "surveys": "A table with a row for each survey, or with a column for each year. None if the "
     "surveys are fields of the territories.",
+    "typical_dispersal": "The mean distance in metres that a disperser goes to settle.",
+    "occupancy_years": "The mean years that a territory stays occupied if no newcomers arrive.",
+    "new_per_year": (
+        "The territories that one occupied territory among empty ones founds in a year."
+    ),
+    **{
+        f"{name}_{end}": f"The {end} end of the range of `{name}`, if you are not sure of it."
+        for name in ("typical_dispersal", "occupancy_years", "new_per_year")
+        for end in ("low", "high")
+    },
+    "years_vary": "Whether colonization and extinction may differ from year to year.",
     "site_field": 'The field of the surveys with the territory\'s ID, if it is not "site".',
     "year_field": 'The field of the surveys with the year or the date, if it is not "year".',
     "presence_field": 'The field that says whether the species was found, if it is not "presence".',

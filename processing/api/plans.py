@@ -25,6 +25,7 @@ from ..planning.schedule_search import ScheduleTerms
 from ..report import curve_page, plan_pages
 from ..report.map import Group, draw_parcels
 from ..report.outcome_sections import draw_spread
+from ..runtime.monitor import Monitor
 from ..tables.budgets import parse_budgets
 from .call import Call
 from .docstrings import with_parameters
@@ -60,6 +61,7 @@ def plan_from_raster(
     span_parcels: bool = False,
     since_year: int | None = None,
     most_uncertainty: float | None = None,
+    size_field: str | None = None,
     links: TableLike | None = None,
     scenarios: TableLike | None = None,
     species: Species | None = None,
@@ -116,6 +118,7 @@ def select_parcels(
     territory_id_field: str | None = None,
     weight_field: str | None = None,
     extinction_field: str | None = None,
+    size_field: str | None = None,
     links: TableLike | None = None,
     scenarios: TableLike | None = None,
     species: Species | None = None,
@@ -171,6 +174,7 @@ def evaluate_plan(
     territory_id_field: str | None = None,
     weight_field: str | None = None,
     extinction_field: str | None = None,
+    size_field: str | None = None,
     links: TableLike | None = None,
     scenarios: TableLike | None = None,
     species: Species | None = None,
@@ -203,7 +207,7 @@ def evaluate_plan(
         outcome = evaluation_job.evaluate_plan(
             inputs, layer, field, test_cascades, call.problems, call.monitor
         )
-    page = partial(plan_pages.evaluation, outcome, call.provenance())
+    page = _later(plan_pages.evaluation, outcome, call)
     result = Result(**_contents(outcome, outcome.numbers()))
     return result.with_views(_views(outcome, plan_pages.plan_groups(outcome), page))
 
@@ -231,6 +235,7 @@ def budget_curve(
     territory_id_field: str | None = None,
     weight_field: str | None = None,
     extinction_field: str | None = None,
+    size_field: str | None = None,
     links: TableLike | None = None,
     scenarios: TableLike | None = None,
     species: Species | None = None,
@@ -302,6 +307,7 @@ def schedule_purchases(
     territory_id_field: str | None = None,
     weight_field: str | None = None,
     extinction_field: str | None = None,
+    size_field: str | None = None,
     links: TableLike | None = None,
     scenarios: TableLike | None = None,
     species: Species | None = None,
@@ -341,7 +347,7 @@ def schedule_purchases(
         plan=frame_of(found.plan_table()), trajectory=frame_of(found.trajectory_table())
     )
     result = Schedule(**contents, spending=frame_of(found.spending_table()))
-    page = partial(plan_pages.schedule, found, call.provenance())
+    page = _later(plan_pages.schedule, found, call)
     return result.with_views(_views(found.outcome, plan_pages.schedule_groups(found), page))
 
 
@@ -392,9 +398,15 @@ def _select(call: Call, budget: float, scored: bool) -> Result:
     )
     scores = frame_of(found.scores.table()) if found.scores else None
     result = Result(**_contents(found.outcome, found.numbers()), parcel_scores=scores)
-    page = partial(plan_pages.recommendation, found, call.provenance())
+    page = _later(plan_pages.recommendation, found, call)
     groups = plan_pages.plan_groups(found.outcome, found.scores)
     return result.with_views(_views(found.outcome, groups, page))
+
+
+def _later(page: Callable[..., str], found: Any, call: Call) -> Callable[[], str]:
+    """A plan's report simulates more futures, so it is made only when it is asked for."""
+    provenance = call.provenance()
+    return lambda: page(found, provenance, Monitor())
 
 
 def _contents(outcome: Outcome, numbers: dict[str, float | None]) -> dict[str, Any]:

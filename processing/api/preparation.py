@@ -1,36 +1,31 @@
-"""The public functions that prepare the inputs of a plan."""
+"""The public functions that prepare the land for a plan."""
 
 from __future__ import annotations
 
 import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from geopandas import GeoDataFrame
-from pandas import DataFrame
 
 from .. import defaults
-from ..engine.model.species import FITTED, Species
+from ..engine.model.species import Species
 from ..landscape.habitat.habitat import TerritoryLayout
 from ..landscape.synthetic import EPSG
 from ..landscape.units.grids import GridShape
 from ..landscape.units.prices import CostIs
-from ..planning.fitting.layout import SurveyFields
 from ..planning.jobs import colonization_links as links_job
 from ..planning.jobs import create_example as example_job
 from ..planning.jobs import derive_territories as territories_job
-from ..planning.jobs import fit_model as fit_job
 from ..planning.jobs import prepare_parcels as parcels_job
 from ..planning.preparation import Marking, Preparation
-from ..report import fit_page
 from ..runtime.monitor import Monitor
 from .call import Call
 from .docstrings import with_parameters
 from .frames import FilePath, ProjCrs, TableLike, frame_of, write_raster
 from .listener import Progress
-from .results import Example, Fit, Views
+from .results import Example
 
 
 @with_parameters
@@ -214,50 +209,3 @@ def colonization_links(
             call.monitor,
         )
     return frame_of(links)
-
-
-@with_parameters
-def fit_model(
-    territories: GeoDataFrame,
-    surveys: TableLike | None = None,
-    *,
-    site_field: str | None = None,
-    year_field: str | None = None,
-    presence_field: str | None = None,
-    territory_id_field: str | None = None,
-    foraging_radius: float = Species.foraging_radius,
-    seed: int = Species.seed,
-    progress: Progress = False,
-) -> Fit:
-    """Estimate alpha, gamma and extinction from yearly surveys, for a given foraging radius.
-
-    Returns
-    -------
-    Fit
-        The estimates with their intervals, a species to plan with, and scenarios.
-
-    Examples
-    --------
-    >>> import spreadwise
-    >>> example = spreadwise.create_example()
-    >>> fit = spreadwise.fit_model(example.territories, example.surveys)
-    >>> round(fit.species.extinction, 1), len(fit.scenarios)
-    (0.3, 100)
-    """
-    with Call("fit_model", locals()) as call:
-        fit = fit_job.fit_model(
-            call.layer("territories"),
-            territory_id_field,
-            call.optional_table("surveys"),
-            SurveyFields(site_field, year_field, presence_field),
-            Species(foraging_radius=foraging_radius, seed=seed),
-            True,
-            call.problems,
-            call.monitor,
-        )
-    rows = [getattr(fit.estimates, name) for name in FITTED]
-    estimates = DataFrame(rows, list(FITTED), ["estimate", "low", "high", "identified"])
-    species, scenarios = replace(fit.species, horizon=Species.horizon), fit.scenario_table()
-    result = Fit(species, estimates, scenarios and frame_of(scenarios), fit.warnings)
-    page = partial(fit_page.page, fit, call.provenance())
-    return result.with_views(Views(partial(fit_page.draw_calibration, fit), page))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
-from ..engine.model.species import FITTED, Species
+from ..engine.model.species import PLAIN, Species
 from ..runtime.errors import SpreadwiseError
 from ..runtime.packages import require
 from ..tables.wording import amount
@@ -256,15 +256,51 @@ class Fit(Presentable):
         100 sets of parameters that span the uncertainty, ready for planning.
     warnings : sequence of str
         Read these before you trust the result.
+    verdict, reasons : str, sequence of str
+        Whether the fit is "good", "doubtful" or "poor", and why.
+    detection : float or None
+        The chance that one visit finds the species, if repeated visits show it.
     """
 
     species: Species
     estimates: DataFrame
     scenarios: DataFrame
     warnings: Sequence[str]
+    verdict: str | None = None
+    reasons: Sequence[str] = ()
+    detection: float | None = None
 
     def _figures(self) -> dict[str, object]:
-        return {name: f"{getattr(self.species, name):.3g}" for name in FITTED}
+        values = {name: f"{getattr(self.species, name):.3g}" for name in PLAIN}
+        return {**values, "verdict": self.verdict}
+
+
+@dataclass(frozen=True, repr=False)
+class Description(Presentable):
+    """A species that was described by three answers.
+
+    Attributes
+    ----------
+    species : Species
+        The parameters for the best guesses, ready for planning.
+    scenarios : DataFrame
+        A set of parameters for each combination of the answers, ready for planning.
+    expected, extinction_risk : float
+        The territories at the horizon, and the chance of none, if all land is protected. Both are
+        for the mixture of the scenarios.
+    warnings : sequence of str
+        Read these before you trust the result.
+    """
+
+    species: Species
+    scenarios: DataFrame
+    expected: float
+    extinction_risk: float
+    warnings: Sequence[str]
+
+    def _figures(self) -> dict[str, object]:
+        values = {name: f"{getattr(self.species, name):.3g}" for name in PLAIN}
+        return {**values, "extinction_risk": f"{self.extinction_risk:.1%}"}
 
 
 @dataclass(frozen=True, repr=False)

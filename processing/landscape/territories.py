@@ -12,11 +12,12 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..engine.arrays import Bools, Floats, Ints
+from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.field_checks import check_roles, warn_if_not_counts, warn_if_numbering
 from ..tables.flags import read_flags
 from ..tables.identifiers import NOWHERE, key_of, read_ids, warn_of_near_misses
-from ..tables.numbers import read_quantities
+from ..tables.numbers import read_numbers, read_quantities
 from ..tables.problems import InputProblems
 from ..tables.table import Table
 from ..tables.wording import counted, listing
@@ -37,6 +38,7 @@ class TerritoryFields:
     id: str | None = None
     weight: str | None = None
     extinction: str | None = None
+    size: str | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ class Territories:
     weight: Floats
     #: NaN where the model's own rate holds.
     extinction: Floats
+    #: None if the territories have no sizes.
+    size: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -92,7 +96,9 @@ def read_territories(
     `referred_to` says that another table names them by their IDs.
     """
     table = layer.table
-    check_roles(table, asdict(fields), monitor)
+    # A territory may well count by its size.
+    same = fields.size == fields.weight
+    check_roles(table, asdict(replace(fields, size=None) if same else fields), monitor)
     ids = _read_ids(table, fields.id, referred_to, problems, monitor)
     occupied = read_flags(table, fields.occupied, problems)
     if fields.occupied and len(table) > 1 and occupied.all():
@@ -117,12 +123,17 @@ def read_territories(
             )
     if fields.extinction:
         extinction = read_quantities(table, fields.extinction, problems, ceiling=1, default=np.nan)
+    size = (
+        _read_sizes(table, fields.size, problems, monitor) if fields.size else np.ones(len(table))
+    )
     if projection is None:
         return None
 
     geometry = shapes_of(layer, projection, (POINT, POLYGON), problems, monitor)
     placed = np.flatnonzero(~shapely.is_missing(geometry))
-    placed = placed[np.lexsort((extinction[placed], -weight[placed], ~occupied[placed]))]
+    placed = placed[
+        np.lexsort((-size[placed], extinction[placed], -weight[placed], ~occupied[placed]))
+    ]
     xy = centres_of(geometry)
     leader = placed[first_at_same_place(xy[placed])]
     rows = np.unique(leader)
@@ -137,14 +148,25 @@ def read_territories(
     of_row[rows] = np.arange(len(rows))
     of_row[placed] = of_row[leader]
     columns = geometry, xy, occupied, weight, extinction
-    return Territories(table, rows, of_row, ids, *(column[rows] for column in columns))
+    territories = Territories(table, rows, of_row, ids, *(column[rows] for column in columns))
+    return replace(territories, size=size[rows]) if fields.size else territories
 
 
-def from_derived(derived: DerivedTerritories, name: str) -> Territories:
+def from_derived(derived: DerivedTerritories, name: str, size_field: str | None) -> Territories:
+    """A patch has its area as its size, unless the `size_field` asks for the suitability."""
     rows, ids = np.arange(len(derived.xy)), range(1, len(derived.xy) + 1)
     points, rate = shapely.points(derived.xy), np.full(len(rows), np.nan)
-    table, weight = Table(name, {}, ids), np.ones(len(rows))
-    return Territories(table, rows, rows, ids, points, derived.xy, derived.occupied, weight, rate)
+    table, weight, size = Table(name, {}, ids), np.ones(len(rows)), derived.size
+    if (size_field or "").strip().lower() == "suitability":
+        size = derived.suitability
+        if unfit := np.count_nonzero(~(size > 0)):
+            raise InputError(
+                "The suitability cannot serve as the size, because it is 0, negative or unknown "
+                f"for {counted(unfit, 'territory')}. Every size must be above 0. Check the lowest "
+                "suitable value, and whether some occupied sites lie outside the habitat."
+            )
+    columns = derived.occupied, weight, rate, size
+    return Territories(table, rows, rows, ids, points, derived.xy, *columns)
 
 
 def occupy(
@@ -179,6 +201,20 @@ def occupy(
     occupied = territories.occupied.copy()
     occupied[home] = True
     return replace(territories, occupied=occupied)
+
+
+def _read_sizes(table: Table, column: str, problems: InputProblems, monitor: Monitor) -> Floats:
+    size = read_numbers(table, column, problems)
+    if table.find(column):
+        advice = "Give every territory a size above 0, or remove those that are not habitat."
+        for rows, what in (
+            (table.blanks(column), "has empty sizes"),
+            (size <= 0, "has sizes of 0 or less"),
+        ):
+            if rows.any():
+                problems.add(table.complaint(column, np.flatnonzero(rows), what, advice))
+        warn_if_numbering(table, column, size, "size", monitor)
+    return size
 
 
 def _read_ids(

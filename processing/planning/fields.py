@@ -75,6 +75,7 @@ FIELDS = {
     "present_value": Field(float, "Present value"),
     # Scenarios
     "weight": Field(float, "Weight"),
+    "verdict": Field(str, "Verdict on the fit"),
     **{name: Field(float, PARAMETERS[name].label) for name in IN_SCENARIOS},
 }
 

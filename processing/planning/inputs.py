@@ -28,7 +28,7 @@ from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.problems import InputProblems
 from ..tables.table import Table
-from .settings import check_habitat, check_record_filter, check_species
+from .settings import check_derived_size, check_habitat, check_record_filter, check_species
 from .unused import note_unused_filter, note_unused_in_habitat
 
 MOST_TERRITORIES = 250_000
@@ -74,17 +74,15 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
     check_species(species, problems)
     if isinstance(source, Habitat):
         check_habitat(source, problems)
+        check_derived_size(inputs.territory_fields.size, source, problems)
     if inputs.occupied is None and not inputs.territory_fields.occupied:
         problems.add(
             "No input says where the species lives now. Give a layer of occupied sites, or a "
             "field that marks the occupied territories."
         )
     occupied = occupied_records(inputs.occupied, inputs.record_filter, problems, monitor)
-    if isinstance(source, Layer) and len(source.table) > MOST_TERRITORIES:
-        raise InputError(
-            f"'{source.name}' has {len(source.table):,} territories, more than the limit of "
-            f"{MOST_TERRITORIES:,}. Plan a smaller area."
-        )
+    if isinstance(source, Layer):
+        check_territory_count(source)
     scenarios = None
     if inputs.scenarios is not None:
         scenarios = read_scenarios(inputs.scenarios, species, problems, monitor)
@@ -127,6 +125,14 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
             )
         links = links_among(territories, inputs.links, scenarios, problems, monitor)
     return CheckedInputs(inputs, projection, parcels, territories, sites, links, scenarios)
+
+
+def check_territory_count(layer: Layer) -> None:
+    if len(layer.table) > MOST_TERRITORIES:
+        raise InputError(
+            f"'{layer.name}' has {len(layer.table):,} territories, more than the limit of "
+            f"{MOST_TERRITORIES:,}. Plan a smaller area."
+        )
 
 
 def occupied_records(

@@ -8,6 +8,8 @@ import numpy as np
 
 from ..engine.budget import exact_sum
 from ..engine.cascades.streams import Purpose
+from ..engine.model.species import PARAMETERS
+from ..landscape.dispersal.population import Population
 from ..landscape.status import Status
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
@@ -31,6 +33,8 @@ def describe(study: Study, monitor: Monitor, budgets: Sequence[float] = ()) -> l
     lines = [_parcels(study), _territories(study), _money(study, budgets), _reach(study)]
     for line in lines:
         monitor.info(line)
+    if notice := about_defaults(study.population):
+        monitor.info(notice)
     if shared := study.parcels.contested(study.territories.anchors[~study.placement.spanning]):
         monitor.info(
             f"There are territories on an edge or in an overlap of parcels ({shared:,} in all). "
@@ -77,6 +81,29 @@ def preview(
             "foraging radius, gamma and the horizon."
         )
     return lines
+
+
+def about_defaults(population: Population) -> str | None:
+    """A notice if the run rests on parameters that nobody has chosen for this species."""
+    used = [name for name in population.parameters if not PARAMETERS[name].term_of]
+    unchanged = [
+        name
+        for name in used
+        if all(getattr(one, name) == PARAMETERS[name].default for one in population.variants)
+    ]
+    names = ", ".join(PARAMETERS[name].words for name in unchanged)
+    advice = "For another species, use 'Describe a species' or 'Fit the model to surveys'."
+    if unchanged and unchanged == used:
+        return (
+            f"This run uses the default parameters ({names}), which describe the red-cockaded "
+            f"woodpecker. {advice}"
+        )
+    if unchanged:
+        return (
+            f"These parameters still have their default values: {names}. Check that they suit "
+            "your species."
+        )
+    return None
 
 
 def _parcels(study: Study) -> str:

@@ -8,7 +8,7 @@ from numbers import Real
 from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Method, Search
 from ..engine.search.mip.solve import find_solver
-from ..landscape.habitat.habitat import Habitat
+from ..landscape.habitat.habitat import Habitat, TerritoryLayout
 from ..landscape.record_filters import RecordFilter
 from ..runtime.errors import SpreadwiseError
 from ..tables.problems import InputProblems
@@ -53,6 +53,20 @@ def check_habitat(habitat: Habitat, problems: InputProblems) -> None:
     check_range(problems, "The territory area", habitat.hectares, 1e-6)
     if not math.isfinite(habitat.threshold):
         problems.add(f"The threshold is {habitat.threshold}, but must be a number.")
+
+
+def check_derived_size(field: str | None, habitat: Habitat, problems: InputProblems) -> None:
+    name = (field or "").strip().lower()
+    if name == "size" and habitat.layout is not TerritoryLayout.PATCHES:
+        problems.add(
+            "The size field is 'size', but only patches have that field. Choose one territory "
+            "for each connected patch, or use 'suitability' as the size field."
+        )
+    elif name not in ("", "size", "suitability"):
+        problems.add(
+            f"The size field is '{field}', but derived territories have only the fields 'size' "
+            "and 'suitability' for that. Choose one of them."
+        )
 
 
 def check_record_filter(filters: RecordFilter, problems: InputProblems) -> bool:

@@ -11,11 +11,11 @@ from ..engine.cascades.graph import adjacency
 from ..engine.cascades.links import Links
 from ..engine.cascades.prospect import within_reach
 from ..engine.model.dynamics import Dynamics
-from ..engine.model.kernel import Kernel
 from ..engine.model.simulation import NEVER
-from ..landscape.dispersal.connections import Connections, StraightLines, connect
+from ..landscape.dispersal.connections import StraightLines
 from ..landscape.dispersal.link_checks import warn_of_scale
-from ..landscape.dispersal.scenarios import KernelMixture, Scenarios
+from ..landscape.dispersal.population import Population
+from ..landscape.dispersal.scenarios import Scenarios
 from ..landscape.habitat.derived import Limits
 from ..landscape.parcels import Parcels
 from ..landscape.placement import Placement
@@ -47,12 +47,16 @@ class Study:
     parcels: Parcels
     territories: Territories
     placement: Placement
+    population: Population
     dynamics: Dynamics
-    scenarios: Scenarios | None
     #: The territories as a layer, if they were derived.
     derived: OutputTable | None
     #: The territories that the species could reach with any luck, if all land were bought.
     within_reach: Bools
+
+    @property
+    def scenarios(self) -> Scenarios | None:
+        return self.population.scenarios
 
     def having(self, *statuses: Status) -> Bools:
         return np.isin(self.parcels.status, statuses)
@@ -86,11 +90,8 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         placement = place_territories(territories, parcels, inputs.span, problems, monitor)
         problems.refuse()
     else:
-        reach = (
-            None
-            if inputs.links is not None
-            else max(kernel.reach(1) for kernel in _kernels(checked))
-        )
+        variants = checked.scenarios.variants if checked.scenarios else [inputs.species]
+        reach = max(one.kernel.reach(1) for one in variants) if inputs.links is None else None
         stage = monitor.part(0.5, "Deriving territories")
         found = checked.territories.derive(
             checked.sites, False, Limits(MOST_TERRITORIES, reach), stage
@@ -100,7 +101,7 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
                 "No territory is occupied, so nothing can spread: all occupied sites lie too far "
                 f"from the habitat of '{inputs.territories.name}' in the parcels."
             )
-        territories = from_derived(found, "territories")
+        territories = from_derived(found, "territories", inputs.territory_fields.size)
         placement = Placement(len(parcels), found.parcel, found.several)
         crs = inputs.territories.crs
         derived = territory_table(found, parcels, inputs.span, checked.projection, crs)
@@ -115,7 +116,19 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         problems.refuse()
         checked = replace(checked, links=links)
 
-    dynamics, linked = _dynamics(checked, territories, monitor.part(0.5, "Linking territories"))
+    population = Population(
+        inputs.species,
+        StraightLines(territories.xy) if checked.links is None else checked.links,
+        territories.occupied,
+        checked.scenarios,
+        territories.size,
+        territories.extinction,
+    )
+    note_unused_in_model(population, inputs.territory_fields.size, monitor)
+    if checked.links is None:
+        warn_of_scale(territories.xy, population.kernels, monitor)
+    dynamics, linked = link(population, monitor.part(0.5, "Linking territories"))
+    monitor.info(f"The territories are joined by {counted(len(linked), 'link')}.")
     possible = placement.highest(parcels.status, Status.EXCLUDED) <= Status.AVAILABLE
     study = Study(
         inputs,
@@ -123,8 +136,8 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         parcels,
         territories,
         placement,
+        population,
         dynamics,
-        checked.scenarios,
         derived,
         dynamics.reachable if possible.all() else _within_reach(linked, possible, dynamics),
     )
@@ -132,39 +145,15 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
     return study
 
 
-def _kernels(checked: CheckedInputs) -> list[Kernel]:
-    variants = checked.scenarios.variants if checked.scenarios else [checked.inputs.species]
-    return list(dict.fromkeys(variant.kernel for variant in variants))
-
-
-def _dynamics(
-    checked: CheckedInputs, territories: Territories, monitor: Monitor
-) -> tuple[Dynamics, Links]:
-    species, scenarios = checked.inputs.species, checked.scenarios
-    fixed_links = isinstance(checked.links, Connections)
-    note_unused_in_model(species, territories, scenarios, fixed_links, monitor)
-    if isinstance(checked.links, Connections):
-        connections = checked.links
-    else:
-        distances = StraightLines(territories.xy) if checked.links is None else checked.links
-        if checked.links is None:
-            warn_of_scale(territories.xy, _kernels(checked), monitor)
-        connections = connect(distances, _kernels(checked), monitor)
-    monitor.info(f"The territories are joined by {counted(len(connections.links), 'link')}.")
-
-    rate = scenarios.values("extinction")[:, None] if scenarios else np.array(species.extinction)
-    extinction = np.where(np.isnan(territories.extinction), rate, territories.extinction)
-    mixture = KernelMixture(scenarios, connections) if scenarios else None
-    dynamics = Dynamics(
-        connections.links, extinction, territories.occupied, int(species.horizon), monitor, mixture
-    )
+def link(population: Population, monitor: Monitor) -> tuple[Dynamics, Links]:
+    dynamics, links = population.linked(monitor)
     if (draws := dynamics.draws) > MOST_DRAWS:
         raise InputError(
             f"One simulated future could hold {draws:,.0f} colonizations and survivals, more than "
             f"the limit of {MOST_DRAWS:,}. Shorten the horizon, plan a smaller area, or check that "
             "gamma is per metre."
         )
-    return dynamics, connections.links
+    return dynamics, links
 
 
 def _within_reach(links: Links, possible: Bools, dynamics: Dynamics) -> Bools:

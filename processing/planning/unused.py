@@ -11,14 +11,15 @@ from typing import Any
 import numpy as np
 
 from .. import defaults
-from ..engine.model.species import IN_KERNEL, Species
+from ..engine.model.species import IN_KERNEL, OF_SIZE, PARAMETERS
+from ..engine.model.variation import geometric_mean
 from ..engine.search.effort import Method, Search
-from ..landscape.dispersal.scenarios import Scenarios
+from ..landscape.dispersal.connections import Connections
+from ..landscape.dispersal.population import Population
 from ..landscape.habitat.habitat import Habitat, TerritoryLayout
 from ..landscape.layer import Layer
 from ..landscape.parcels import Parcels
 from ..landscape.record_filters import RecordFilter
-from ..landscape.territories import Territories
 from ..runtime.monitor import Monitor
 from ..tables.wording import counted
 
@@ -56,18 +57,24 @@ def note_unused_filter(filters: RecordFilter, monitor: Monitor) -> None:
     _note(filters, ["since_year", "most_uncertainty"], reason, monitor)
 
 
-def note_unused_in_model(
-    species: Species,
-    territories: Territories,
-    scenarios: Scenarios | None,
-    fixed_links: bool,
-    monitor: Monitor,
-) -> None:
-    if fixed_links:
+def note_unused_in_model(population: Population, size_field: str | None, monitor: Monitor) -> None:
+    species, scenarios = population.species, population.scenarios
+    if isinstance(population.ways, Connections):
         _note(species, IN_KERNEL, "the table of links gives the probabilities", monitor)
     if scenarios:
         _note(species, scenarios.complete, "every scenario gives its own value", monitor)
-    own_rate = np.isfinite(territories.extinction)
+    _note_unused_sizes(population, size_field, monitor)
+    if "year_correlation" not in population.parameters:
+        reason = "colonization and extinction do not both vary between the years"
+        _note(species, {"year_correlation"} - set(monitor.unused), reason, monitor)
+    if population.own_extinction is None:
+        return
+    own_rate = np.isfinite(population.own_extinction)
+    if own_rate.any() and population.size is not None and _uses(population, "size_extinction"):
+        monitor.warn(
+            f"Size has no effect on the survival of {counted(int(own_rate.sum()), 'territory')}, "
+            "because the extinction field gives those their own value."
+        )
     if own_rate.all() and "extinction" not in monitor.unused:
         _note(
             species, ["extinction"], "every territory has its own extinction probability", monitor
@@ -80,14 +87,44 @@ def note_unused_in_model(
         )
 
 
+def _note_unused_sizes(population: Population, size_field: str | None, monitor: Monitor) -> None:
+    species, size = population.species, population.size
+    settings = [name for name in (*OF_SIZE, "typical_size") if name not in monitor.unused]
+    if size is None:
+        _note(species, settings, "the territories have no sizes. Choose a size field", monitor)
+        given = population.scenarios.given if population.scenarios else ()
+        if _uses(population, *set(given) & set(OF_SIZE)):
+            monitor.warn(
+                "The scenarios have effects of size, but the territories have no sizes. So every "
+                "territory is treated as a typical one. Choose a size field to use these effects."
+            )
+    elif not _uses(population, *OF_SIZE):
+        reason = "all three effects of size are 0"
+        _note_one("size_field", size_field is not None, reason, monitor)
+        _note(species, settings, reason, monitor)
+    else:
+        typical = [one.typical_size for one in population.variants if one.typical_size]
+        if typical and abs(np.log10(np.median(typical) / geometric_mean(size))) > 1:
+            monitor.warn(
+                f"The typical size is {np.median(typical):,.6g}, but the geometric mean of the "
+                f"sizes is {geometric_mean(size):,.6g}. Check that both have the same unit."
+            )
+
+
+def _uses(population: Population, *terms: str) -> bool:
+    return any(getattr(variant, name) for variant in population.variants for name in terms)
+
+
 def _note(settings: Any, names: Iterable[str], reason: str, monitor: Monitor) -> None:
     usual = type(settings)()
     for name in names:
-        _note_one(name, getattr(settings, name) != getattr(usual, name), reason, monitor)
+        changed = (getattr(settings, name) or 0) != (getattr(usual, name) or 0)
+        _note_one(name, changed, reason, monitor)
 
 
 def _note_one(name: str, changed: bool, reason: str, monitor: Monitor) -> None:
     monitor.mark_unused(name)
     if changed:
         words = name.replace("_", " ").replace("cascades", "futures")
+        words = PARAMETERS[name].words if name in PARAMETERS else words
         monitor.warn(f"The setting '{words}' is not used, because {reason}.")

@@ -157,6 +157,11 @@ class Arguments:
             *self._fields("COST", "ID", "CONSERVED", "REQUIRED", "EXCLUDED", "STATUS")
         )
 
+    def territory_fields(self) -> TerritoryFields:
+        return TerritoryFields(
+            *self._fields("OCCUPIED", "TERRITORY_ID", "WEIGHT", "EXTINCTION", "SIZE")
+        )
+
     def record_filter(self) -> RecordFilter:
         return RecordFilter(
             self.number("SINCE_YEAR") or None, self.number("MOST_UNCERTAINTY") or None
@@ -172,7 +177,7 @@ class Arguments:
             self.layer("PARCELS"),
             self.parcel_fields(),
             self.habitat() if derived else self.layer("TERRITORIES"),
-            TerritoryFields(*self._fields("OCCUPIED", "TERRITORY_ID", "WEIGHT", "EXTINCTION")),
+            self.territory_fields(),
             self.records("OCCUPIED"),
             self.species(),
             self.optional_table("LINKS"),

@@ -13,6 +13,7 @@ from ..tables.wording import amount, counted
 from .canvas import label, money, picture
 from .map import by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table
+from .outcome_sections import defaults_notice
 from .parcel_table import Columns, parcel_table
 from .provenance import (
     Provenance,
@@ -44,6 +45,7 @@ def page(curve: Curve, provenance: Provenance) -> str:
     return document(
         "What more money would buy",
         paragraph(opening, kind="lead"),
+        defaults_notice(curve.study),
         figure(
             picture(lambda axes: draw_curve(curve, axes), 3.6),
             "The best plan found for each budget.",
@@ -58,7 +60,7 @@ def page(curve: Curve, provenance: Provenance) -> str:
         overview_section(curve.overview),
         warnings_section(curve.warnings),
         provenance.section(workload_note(curve.search, curve.load)),
-        assumptions_section("All parcels of a plan are bought now."),
+        assumptions_section(curve.study, "All parcels of a plan are bought now."),
     )
 
 

@@ -6,8 +6,10 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from .. import palette
-from ..engine.model.species import FITTED
+from ..engine.model.species import PARAMETERS
+from ..landscape.dispersal.scenarios import GOOD
 from ..planning.fitting import findings
+from ..planning.fitting.replay import Replay
 from ..planning.jobs.fit_model import Fit
 from ..planning.outcome import BAND
 from ..tables.wording import counted
@@ -25,20 +27,25 @@ _ASSUMPTIONS = (
     "A site that was not surveyed is never taken as empty. The model estimates the chance that it "
     "was occupied, and uses that. The intervals do not include this uncertainty.",
     "The foraging radius is given, not estimated. To choose one, compare held-out scores.",
-    "Distances are straight lines, and the rates are the same in every year and at every site. If "
-    "good and bad years strike all sites at once, the intervals are too narrow.",
+    "Distances are straight lines.",
 )
 
 
 def page(fit: Fit, provenance: Provenance) -> str:
+    verdict, terms = fit.verdict, fit.estimates.terms
+    typical = fit.species.typical_size
     return document(
         "The model, fitted to surveys",
-        paragraph(findings.summary(fit.estimates, fit.species.foraging_radius), kind="lead"),
+        paragraph(f"The fit is {verdict.word}.", kind="lead"),
+        paragraph(" ".join(verdict.reasons), kind="" if verdict.word == GOOD else "notice"),
+        paragraph(findings.summary(fit.estimates, fit.species.foraging_radius)),
+        *([bullets(findings.about_terms(fit.estimates))] if terms else []),
         _estimates(fit),
         paragraph(
             f"These are maximum likelihood estimates from {counted(fit.transitions, 'transition')} "
             "of a site from one year to the next, with profile-likelihood intervals. Gamma is per "
-            "metre. Detection is assumed to be perfect.",
+            "metre.",
+            f" The typical size is {typical:,.6g}." if typical else "",
             f" {findings.about_draws(fit.draws)}" if fit.draws else "",
         ),
         warnings_section(fit.warnings),
@@ -46,17 +53,31 @@ def page(fit: Fit, provenance: Provenance) -> str:
         _replay(fit),
         _held_out(fit),
         provenance.section(),
-        section("What the fit assumes", bullets(_ASSUMPTIONS)),
+        section("What the fit assumes", bullets([*_ASSUMPTIONS, _about_rates(fit)])),
+    )
+
+
+def _about_rates(fit: Fit) -> str:
+    if "year_sd_extinction" in fit.estimates.terms:
+        return (
+            "A good or bad year strikes all sites at once, and says nothing about the next year. "
+            "There is no trend over the years."
+        )
+    return (
+        "The rates are the same in every year. If good and bad years strike all sites at once, "
+        "the intervals are too narrow."
     )
 
 
 def _estimates(fit: Fit) -> Html:
     rows = []
-    for name in FITTED:
-        value, low, high, identified = getattr(fit.estimates, name)
+    for name, (value, low, high, identified) in fit.estimates.by_name.items():
         unlimited = name == "gamma" and fit.estimates.gamma_unlimited
         figures = f"{value:.4g}", f"{low:.4g}", "no limit" if unlimited else f"{high:.4g}"
-        rows.append((name.capitalize() + ("" if identified else " (not identified)"), *figures))
+        note = "" if identified else " (not identified)"
+        if name in fit.estimates.terms and not value:
+            note = " (left out)"
+        rows.append((PARAMETERS[name].title + note, *figures))
     return table(("Parameter", "Estimate", "Lower 95% limit", "Upper 95% limit"), rows)
 
 
@@ -76,6 +97,8 @@ def _calibration(fit: Fit) -> Html:
         "chance. A bar reaches two standard errors up and down. In a good model, nearly every bar "
         "touches the line."
     )
+    if fit.species.year_sd_colonization or fit.species.year_sd_extinction:
+        caption += " The predictions know how good or bad each year was."
     return section("Calibration", figure(picture(partial(draw_calibration, fit)), caption))
 
 
@@ -87,7 +110,7 @@ def _replay(fit: Fit) -> Html:
 
     def draw(axes: Axes) -> None:
         years = fit.surveys.first_year + replay.year
-        axes.fill_between(years, replay.low, replay.high, color=palette.PLAN, alpha=0.18, lw=0)
+        axes.fill_between(years, *replay.band, color=palette.PLAN, alpha=0.18, lw=0)
         axes.plot(years, replay.simulated, color=palette.PLAN, label="Simulated mean")
         axes.plot(years, replay.observed, "o", color=palette.INK, ms=4, label="Observed")
         axes.locator_params(axis="x", integer=True)
@@ -100,7 +123,30 @@ def _replay(fit: Fit) -> Html:
         f"alone. In each surveyed year, the band holds the middle {BAND[1] - BAND[0]}% of them. "
         "They all use the estimates, so the band leaves out their uncertainty."
     )
-    return section(title, figure(picture(draw), caption))
+    rows = [
+        (
+            check.name,
+            format(check.observed, check.form),
+            " to ".join(format(end, check.form) for end in check.usual),
+            check.result,
+        )
+        for check in fit.verdict.checks
+    ]
+    checks = table(("Check", "Surveys", "Nine in ten simulations", "Result"), rows, (0, 3))
+    key = bullets(["A check fails only if the difference is both unusual and large."], "key")
+    return section(title, figure(picture(draw), caption), checks, key, _by_site(replay))
+
+
+def _by_site(replay: Replay) -> Html:
+    def draw(axes: Axes) -> None:
+        observed, simulated = replay.histories.by_site[0], replay.histories.by_site[1:].mean(axis=0)
+        look = {"ms": 4, "alpha": min(0.7, 15 / len(observed) ** 0.5), "mew": 0}
+        axes.plot([0, 1], [0, 1], "--", color="#666666")
+        axes.plot(simulated, observed, "o", color=palette.PLAN, **look)
+        label(axes, "Share of years occupied, in the simulations", "In the surveys", legend=False)
+
+    caption = "Each point is one site. In a good model, the points lie on both sides of the line."
+    return figure(picture(draw, vector=False), caption)
 
 
 def _held_out(fit: Fit) -> Html:

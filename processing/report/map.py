@@ -74,7 +74,7 @@ def draw_parcels(study: Study, bought: Sequence[Group], axes: Axes) -> None:
     look = {"c": palette.INK, "mec": "white", "label": "Occupied now"}
     keys += axes.plot(*sites, "o", ms=2.8, mew=0.3, **look)
     _label_parcels(study, np.any([members for _, _, members in bought], axis=0), axes)
-    _scale_bar(axes, left, bottom - 0.03 * (top - bottom), right - left)
+    scale_bar(axes, left, bottom - 0.03 * (top - bottom), right - left)
     axes.set_aspect("equal")
     axes.autoscale_view()
     axes.margins(0.01)
@@ -117,7 +117,7 @@ def _paths(shapes: Shapes) -> list[Path]:
     return [Path(xy[a:b], codes[a:b]) for a, b in zip(bounds[:-1], bounds[1:]) if a < b]
 
 
-def _scale_bar(axes: Axes, x: float, y: float, width: float) -> None:
+def scale_bar(axes: Axes, x: float, y: float, width: float) -> None:
     unit = 10 ** np.floor(np.log10(width / 5))
     length = unit * max(step for step in (1, 2, 5) if step * unit <= width / 4.99)
     axes.plot([x, x + length], [y, y], color=palette.INK, lw=2, solid_capstyle="butt")

@@ -8,10 +8,10 @@ import numpy as np
 
 from .. import palette
 from ..engine.arrays import Floats, Ints
-from ..engine.cascades.streams import Purpose, cascade_keys
-from ..engine.model.species import PARAMETERS
-from ..landscape.dispersal.scenarios import Scenarios
 from ..planning.outcome import BAND, Outcome
+from ..planning.overview import about_defaults
+from ..planning.scenario_groups import group_scenarios
+from ..planning.study import Study
 from ..tables.wording import amount, counted
 from .canvas import label, picture
 from .markup import Html, escaped, figure, headlines, paragraph, section, shown, table
@@ -19,10 +19,7 @@ from .markup import Html, escaped, figure, headlines, paragraph, section, shown,
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-#: More scenarios than this are shown in fifths.
-_MOST_LISTED = 12
 _BARS = 45
-_FIFTHS = ("Worst fifth", "Second fifth", "Middle fifth", "Fourth fifth", "Best fifth")
 
 
 def answer(outcome: Outcome, opening: str, *further: str) -> Html:
@@ -35,8 +32,8 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
     outlook = (
         f"In {years}, expect {plan:,.1f} occupied territories with this plan, and {nothing:,.1f} "
         f"if nothing is bought. Today there are {now:,.6g}.{weighted} The species dies out in "
-        f"{_risk(risk)} of the simulated futures with the plan, and in {_risk(risk_without)} "
-        "without."
+        f"{risk_in_words(risk)} of the simulated futures with the plan, and in "
+        f"{risk_in_words(risk_without)} without."
     )
     pointer = f"Read the {counted(len(outcome.warnings), 'warning')} below before acting on this."
     return escaped(
@@ -45,11 +42,17 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
             (f"{plan:,.1f}", f"territories in {years}"),
             (f"{plan - nothing:+,.1f}", "more than without the plan"),
             (amount(outcome.cost), f"for {counted(int(outcome.bought.sum()), 'parcel')}"),
-            (_risk(risk), "risk of extinction"),
+            (risk_in_words(risk), "risk of extinction"),
         ),
         *map(paragraph, (outlook, *further)),
+        defaults_notice(outcome.study),
         *([paragraph(pointer, kind="notice")] if outcome.warnings else []),
     )
+
+
+def defaults_notice(study: Study) -> Html:
+    text = about_defaults(study.population)
+    return paragraph(text, kind="notice") if text else Html()
 
 
 def over_the_years(outcome: Outcome, buying_now: Floats | None) -> Html:
@@ -107,31 +110,13 @@ def scenarios(outcome: Outcome) -> Html:
     if study.scenarios is None:
         return Html()
     weights, final = study.scenarios.weights, outcome.final
-    keys = cascade_keys(int(study.inputs.species.seed), Purpose.TEST, final.shape[1])
-    drawn, cascade_count = study.dynamics.scenarios(keys), np.arange(len(keys))
-    listed = len(weights) <= _MOST_LISTED
-    # Cascades that ranked the scenarios would make the worst look worse than they are.
-    ranking, judging = (
-        (cascade_count, cascade_count) if listed else (cascade_count[::2], cascade_count[1::2])
-    )
-    tried = np.bincount(drawn[ranking], minlength=len(weights))
-    total = np.bincount(drawn[ranking], final[0, ranking], len(weights))
-    order = np.argsort(
-        np.where(tried, total / np.maximum(tried, 1), final[0].mean()), kind="stable"
-    )
-    if listed:
-        groups = [(_parameters(study.scenarios, index), np.array([index])) for index in order]
-    else:
-        fifth = ((np.cumsum(weights[order]) - weights[order] / 2) * 5).astype(int)
-        groups = [(name, order[fifth == index]) for index, name in enumerate(_FIFTHS)]
 
-    def row(name: str, members: Ints) -> list[str]:
-        own = judging[np.isin(drawn[judging], members)]
+    def row(name: str, members: Ints, own: Ints) -> list[str]:
         figures = ["", "", ""]
         if len(own):
             figures = [
                 *map(shown, final[:2, own].mean(axis=1)),
-                _risk(outcome.simulation.extinct[0, own].mean()),
+                risk_in_words(outcome.simulation.extinct[0, own].mean()),
             ]
         return [name, f"{weights[members].sum():.0%}", f"{len(own):,}", *figures]
 
@@ -142,19 +127,11 @@ def scenarios(outcome: Outcome) -> Html:
             f"The results above are for the mixture of {counted(len(weights), 'scenario')}. This "
             "table shows them separately, with the worst first."
         ),
-        table(header, (row(*group) for group in groups)),
+        table(header, (row(*group) for group in group_scenarios(outcome, study.scenarios))),
     )
 
 
-def _parameters(scenarios: Scenarios, index: int) -> str:
-    variant, parts = scenarios.variants[index], []
-    for parameter in (PARAMETERS[name] for name in scenarios.given):
-        value = f"{getattr(variant, parameter.name):,.4g}"
-        parts.append(f"{parameter.words} {value} {parameter.unit}".strip())
-    return ", ".join(parts)
-
-
-def _risk(share: float) -> str:
+def risk_in_words(share: float) -> str:
     if 0.999 < share < 1:
         return "over 99.9%"
     return f"{share:.1%}" if share >= 0.001 or not share else "under 0.1%"

@@ -16,6 +16,8 @@ from ..planning.jobs.schedule_purchases import Schedule
 from ..planning.jobs.select_parcels import Recommendation
 from ..planning.outcome import Outcome
 from ..planning.scores import Scores
+from ..planning.sensitivity import sensitivity_of
+from ..runtime.monitor import Monitor
 from ..tables.wording import amount, counted
 from . import outcome_sections as sections
 from . import parcel_table
@@ -29,15 +31,19 @@ from .provenance import (
     warnings_section,
     workload_note,
 )
+from .sensitivity_section import sensitivity_section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _BOUGHT_NOW = "All parcels of the plan are bought now."
+#: The trials of the parameters may take this share of a time limit.
+_SHARE_OF_TIME = 0.1
 
 
-def recommendation(found: Recommendation, provenance: Provenance) -> str:
+def recommendation(found: Recommendation, provenance: Provenance, monitor: Monitor) -> str:
     outcome, scores = found.outcome, found.scores
+    monitor = monitor.part(0, seconds=_SHARE_OF_TIME * (found.search.time_limit or np.inf))
     opening = f"Buy {_purchase(outcome)}, out of a budget of {amount(found.budget)}."
     if not outcome.bought.any():
         opening = f"This search found nothing to buy for a budget of {amount(found.budget)}."
@@ -48,27 +54,29 @@ def recommendation(found: Recommendation, provenance: Provenance) -> str:
         *_outlook(outcome, plan_groups(outcome, scores)),
         _comparison(found),
         section("The parcels to buy", parcels),
+        sensitivity_section(outcome.study, sensitivity_of(outcome, None, monitor)),
         overview_section(outcome.overview),
         warnings_section(outcome.warnings),
         provenance.section(workload_note(found.search, found.load)),
-        assumptions_section(_BOUGHT_NOW),
+        assumptions_section(outcome.study, _BOUGHT_NOW),
     )
 
 
-def evaluation(outcome: Outcome, provenance: Provenance) -> str:
+def evaluation(outcome: Outcome, provenance: Provenance, monitor: Monitor) -> str:
     return document(
         "What this plan brings",
         sections.answer(outcome, f"The plan buys {_purchase(outcome)}."),
         *_outlook(outcome, plan_groups(outcome)),
         section("The parcels of the plan", parcel_table.plain(outcome)),
+        sensitivity_section(outcome.study, sensitivity_of(outcome, None, monitor)),
         overview_section(outcome.overview),
         warnings_section(outcome.warnings),
         provenance.section(),
-        assumptions_section(_BOUGHT_NOW),
+        assumptions_section(outcome.study, _BOUGHT_NOW),
     )
 
 
-def schedule(found: Schedule, provenance: Provenance) -> str:
+def schedule(found: Schedule, provenance: Provenance, monitor: Monitor) -> str:
     outcome, year = found.outcome, found.buy_year
     chosen = np.flatnonzero(outcome.bought)
     opening = (
@@ -85,10 +93,13 @@ def schedule(found: Schedule, provenance: Provenance) -> str:
         *_outlook(outcome, schedule_groups(found), found.buying_now),
         _spending(found),
         section("The parcels, in order", parcels),
+        sensitivity_section(outcome.study, sensitivity_of(outcome, year, monitor)),
         overview_section(outcome.overview),
         warnings_section(outcome.warnings),
         provenance.section(),
-        assumptions_section("Every parcel is still for sale, and still habitat, in its year."),
+        assumptions_section(
+            outcome.study, "Every parcel is still for sale, and still habitat, in its year."
+        ),
     )
 
 

@@ -11,6 +11,7 @@ from importlib import metadata
 
 from ..engine.search.effort import Method, Search, Workload
 from ..installation import version
+from ..planning.study import Study
 from .markup import Html, bullets, paragraph, section, table
 
 _PACKAGES = ("numpy", "scipy", "shapely", "highspy", "pulp", "matplotlib")
@@ -58,15 +59,22 @@ def warnings_section(warnings: Sequence[str]) -> Html:
     return section("Warnings", bullets(warnings, "warnings") if warnings else paragraph("None."))
 
 
-def assumptions_section(*further: str) -> Html:
-    assumptions = (
-        "Each year an occupied territory may become empty, and it may colonize other territories. "
+def assumptions_section(study: Study, *further: str) -> Html:
+    years = (
         "All these events are independent, so there are no good or bad years for the whole "
-        "population.",
+        "population."
+    )
+    if study.dynamics.years:
+        years = (
+            "Good and bad years strike all territories at once. One year says nothing about the "
+            "next."
+        )
+    assumptions = (
+        "Each year an occupied territory may become empty, and it may colonize other "
+        f"territories. {years}",
         "The species lives only on protected land. Territories elsewhere are lost from the start, "
         "though dispersers can cross them.",
-        "Habitat, prices and the species' parameters stay as they are. Unless they were set or "
-        "fitted for your species, the parameters are those of the red-cockaded woodpecker.",
+        "Habitat, prices and the species' parameters stay as they are.",
         "The standard errors and the gap show how much the simulations vary by chance. They do "
         "not include errors in the data or in the model.",
         *further,

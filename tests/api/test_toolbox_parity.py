@@ -14,6 +14,7 @@ from spreadwise.processing.engine.model.species import PARAMETERS
 from support.estate import BEST, MODEL, SEARCH, read
 from support.pages import Page
 from support.qgis_app import run
+from support.surveys import FULLER, simulated_surveys
 
 SPECIES = Species(**{name.lower(): value for name, value in MODEL.items()})
 QUICK = Search(**{name.lower(): value for name, value in SEARCH.items() if name != "BUDGET"})
@@ -154,6 +155,45 @@ def test_fit_model_and_the_example(estate, example):
         ran["GAMMA_HIGH"],
     ]
     assert_same(fit.scenarios, ran, "SCENARIOS")
+
+
+def test_describe_species_feeds_a_plan(estate):
+    ran = estate.run("describe_species", NEW_PER_YEAR_HIGH=0.9, **files(estate, "SCENARIOS"))
+    found = spreadwise.describe_species(
+        estate.territories, 800, 5, 0.6, new_per_year_high=0.9, horizon=15
+    )
+    assert_same(found.scenarios, ran, "SCENARIOS")
+    assert_same_report(found, ran, estate.path(".html"))
+    assert (ran["ALPHA"], ran["EXTINCTION_RISK"]) == (found.species.alpha, found.extinction_risk)
+    assert estate.run(SCENARIOS=ran["SCENARIOS"])["EXPECTED"] > 0
+
+
+def test_a_fuller_fit_feeds_a_plan(estate):
+    territories, table = simulated_surveys(1, 80, 6, FULLER)
+    given = {"TERRITORIES": estate.save(territories), "SURVEYS": estate.save(table, ".csv")}
+    terms = {"SIZE_FIELD": "size", "YEARS_VARY": True, "FORAGING_RADIUS": 0}
+    ran = run("fit_model", **given, **terms, SCENARIOS=estate.path(".csv"))
+    fit = spreadwise.fit_model(territories, table, **{k.lower(): v for k, v in terms.items()})
+    assert ran["VERDICT"] == fit.verdict
+    for name, (value, low, high, _) in fit.estimates.iterrows():
+        assert [ran[name.upper() + end] for end in ("", "_LOW", "_HIGH")] == pytest.approx(
+            [value, low, high]
+        )
+    estate.territories["area"] = np.arange(48) % 5 + 4.5
+    planned = estate.run("evaluate_plan", SCENARIOS=ran["SCENARIOS"], SIZE_FIELD="area")
+    land = estate.parcels, estate.territories, estate.parcels[estate.parcels["name"].isin(BEST)]
+    options = {"scenarios": fit.scenarios, "size_field": "area", "test_cascades": 200, **OPTIONS}
+    assert_same_numbers(spreadwise.evaluate_plan(*land, **options), planned)
+
+
+def test_patches_use_their_own_size(estate):
+    estate.suitability[:, 9::10] = 0
+    given = {"LAYOUT": 1, "TERRITORY_AREA": None, "SIZE_EXTINCTION": 3, "TYPICAL_SIZE": 500}
+    sized, plain = (
+        estate.run("plan_from_raster", **{**given, "SIZE_EXTINCTION": s}) for s in (3, 0)
+    )
+    assert sized["EXPECTED"] < plain["EXPECTED"] / 2
+    assert "only patches have that field" in estate.refusal("plan_from_raster", SIZE_FIELD="size")
 
 
 def test_prepare_parcels(estate):

@@ -6,7 +6,8 @@ import numpy as np
 import pandas
 
 import spreadwise
-from spreadwise import Effort, Method, Search
+from spreadwise import Effort, Method, Search, Species
+from spreadwise.processing.engine.model.species import OF_SIZE, OF_YEARS
 from spreadwise.processing.engine.search.exact import decomposition
 from spreadwise.processing.engine.search.exact.branch_and_cut import BranchAndCut
 from spreadwise.processing.engine.search.mip import solve as mip
@@ -16,6 +17,7 @@ from spreadwise.processing.tables.problems import InputProblems
 from spreadwise.tests.benchmarks.measure import case, gigabytes, report, score, select, timed
 from support.frames import edge_table, landscape
 from support.problems import inputs_of, problem_of, sample_of
+from support.surveys import FULLER
 
 BUDGET = 398_000_000
 
@@ -35,6 +37,26 @@ def evaluate():
     land = landscape("near")
     plan = select(land, BUDGET, method=Method.GREEDY_PER_COST, effort=Effort.QUICK)[0].plan
     report("seconds for 1,000 runs", timed(score, land, plan, 1_000)[1], at_most=5)
+
+
+@case()
+def fuller_model():
+    """Standard effort on `near`, with and without sizes and years."""
+    parcels, territories = landscape("near")
+    territories["area"] = np.exp(np.random.default_rng(1).normal(0, 0.7, len(territories)))
+    terms = {name: getattr(FULLER, name) for name in (*OF_SIZE, *OF_YEARS)}
+    figures = []
+    for species, size in ((Species(), None), (Species(**terms), "area")):
+        options = {"species": species, "size_field": size, "conserved_field": "conserved"}
+        result, seconds = timed(spreadwise.select_parcels, parcels, territories, BUDGET, **options)
+        problem = problem_of((parcels, territories), BUDGET, species, size=size)
+        figures.append(seconds / sample_of(problem, 20).nodes)
+        report(f"seconds, {'fuller' if size else 'plain'}", seconds)
+        report("  its gap, %", result.gap)
+        report("  its 95% limit, %", result.gap_limit)
+    report(
+        "time for as many nodes, in times the plain model's", figures[1] / figures[0], at_most=1.5
+    )
 
 
 @case()

@@ -88,6 +88,13 @@ class Estate:
                 **output,
             },
             "prepare_parcels": {"PARCELS": self.parcels, "COST_FIELD": "cost", **output},
+            "describe_species": {
+                "TERRITORIES": self.territories,
+                "TYPICAL_DISPERSAL": 800,
+                "OCCUPANCY_YEARS": 5,
+                "NEW_PER_YEAR": 0.6,
+                "HORIZON": 15,
+            },
             "colonization_links": {"TERRITORIES": self.territories, **KERNEL, **output},
         }[algorithm] | changes
         return {

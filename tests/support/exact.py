@@ -3,6 +3,8 @@
 import itertools
 
 import numpy as np
+from scipy.special import expit, logit
+from scipy.stats import gmean
 
 
 def kernel_matrix(xy, radius, alpha, gamma):
@@ -54,3 +56,37 @@ def searched_rewards(cascades, gates, plan):
                     waiting.append(child)
         rewards.append(cascades.reward[list(seen)].sum())
     return np.array(rewards)
+
+
+def all_states(count):
+    return np.array(list(itertools.product((0, 1), repeat=count)))
+
+
+def yearly_step(p, species, size=None):
+    """The chance of each state given the one before, with the year's luck integrated on a grid."""
+    states = all_states(len(p))
+    s = np.ones(len(p)) if size is None else size / (species.typical_size or gmean(size))
+    escape = np.log(np.maximum(1 - p, 1e-300))
+    escape *= np.outer(s**species.size_emigration, s**species.size_immigration)
+    escape[p == 1] = -1e100
+    log_odds = logit(species.extinction) - species.size_extinction * np.log(s)
+    varies = species.year_sd_colonization or species.year_sd_extinction
+    grid = np.linspace(-5, 5, 31) if varies else np.zeros(1)
+    weights = np.exp(-(grid**2) / 2) / np.exp(-(grid**2) / 2).sum()
+    step, rho = 0, species.year_correlation
+    for (z, of_z), (other, of_other) in itertools.product(zip(grid, weights), repeat=2):
+        w = rho * z + np.sqrt(1 - rho**2) * other
+        extinction = expit(log_odds + species.year_sd_extinction * w)
+        missed = np.exp(states @ escape * np.exp(species.year_sd_colonization * z))
+        empty = (missed * np.where(states, extinction, 1))[:, None]
+        step = step + of_z * of_other * np.prod(np.where(states[None], 1 - empty, empty), axis=2)
+    return step
+
+
+def follow(step, start, habitat):
+    """The chance of each state in the last year. `habitat` has a row of flags for each year."""
+    codes, bits = np.arange(len(step)), 2 ** np.arange(len(start))[::-1]
+    chance = (codes == (start & habitat[0]) @ bits).astype(float)
+    for flags in habitat[1:]:
+        chance = np.bincount(codes & (flags @ bits), chance @ step, len(step))
+    return chance

@@ -13,25 +13,25 @@ from spreadwise.processing.runtime.workers import ALONE
 from spreadwise.processing.tables.problems import InputProblems
 
 
-def inputs_of(land, species=None, span=False):
+def inputs_of(land, species=None, span=False, size=None):
     parcels, territories = land
     return Inputs(
         layer_of(parcels, "parcels"),
         ParcelFields("cost", conserved="conserved"),
         layer_of(territories, "territories"),
-        TerritoryFields("occupied"),
+        TerritoryFields("occupied", size=size),
         species=species or Species(),
         span=span,
     )
 
 
-def study_of(land, species=None, span=False):
-    checked = read_inputs(inputs_of(land, species, span), InputProblems(), Monitor())
+def study_of(land, species=None, span=False, size=None):
+    checked = read_inputs(inputs_of(land, species, span, size), InputProblems(), Monitor())
     return build_study(checked, Monitor())
 
 
-def problem_of(land, budget, species=None, span=False):
-    study = study_of(land, species, span)
+def problem_of(land, budget, species=None, span=False, size=None):
+    study = study_of(land, species, span, size)
     return ParcelChoice.of(study, [budget], Search(), False, Monitor()).problem
 
 

@@ -1,5 +1,7 @@
 """Surveys of a population whose parameters are known, simulated without the product's engine."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas
 import shapely
@@ -8,6 +10,7 @@ from scipy.spatial.distance import cdist
 from spreadwise import Species
 from spreadwise.processing.api.frames import layer_of, table_of
 from spreadwise.processing.landscape.synthetic import ORIGIN
+from spreadwise.processing.landscape.territories import TerritoryFields
 from spreadwise.processing.planning.fitting.layout import SurveyFields
 from spreadwise.processing.planning.jobs.fit_model import fit_model
 from spreadwise.processing.runtime.monitor import Monitor
@@ -17,33 +20,52 @@ from spreadwise.tests.support.frames import geoframe
 TRUTH = Species(foraging_radius=0, alpha=0.12, gamma=0.0012, extinction=0.4)
 
 
+FULLER = replace(
+    TRUTH,
+    size_emigration=0.4,
+    size_immigration=0.3,
+    size_extinction=0.6,
+    year_sd_colonization=0.6,
+    year_sd_extinction=0.8,
+    year_correlation=-0.5,
+)
+
+
 def simulated_surveys(seed, sites=300, years=12, truth=TRUTH, spacing=1100):
-    """The territories, and a table of site, year and presence."""
-    random = np.random.default_rng(seed)
+    """The territories with their sizes, and a table of site, year and presence."""
+    random, further = np.random.default_rng(seed), np.random.default_rng([seed, 13])
     xy = random.uniform(0, spacing * np.sqrt(sites), (sites, 2))
+    size = np.exp(further.normal(0, 1, sites))
+    size /= np.exp(np.log(size).mean())
     distance = cdist(xy, xy)
     np.fill_diagonal(distance, np.inf)
     near = distance <= truth.foraging_radius
     share = 1 / np.maximum(near.sum(axis=1, keepdims=True), 1)
     p = np.where(near, share, truth.alpha * np.exp(-truth.gamma * distance))
     escape, states = np.log(np.maximum(1 - p, 1e-300)), [random.random(sites) < 0.35]
-    for _ in range(years - 1):
-        empty = np.exp(states[-1] @ escape) * np.where(states[-1], truth.extinction, 1)
-        states.append(random.random(sites) >= empty)
+    escape *= np.outer(size**truth.size_emigration, size**truth.size_immigration)
+    odds = truth.extinction / (1 - truth.extinction) * size**-truth.size_extinction
+    covariance = [[1, truth.year_correlation], [truth.year_correlation, 1]]
+    for z, w in further.multivariate_normal([0, 0], covariance, years - 1, method="cholesky"):
+        extinction = 1 - 1 / (1 + odds * np.exp(truth.year_sd_extinction * w))
+        missed = np.exp(states[-1] @ escape * np.exp(truth.year_sd_colonization * z))
+        states.append(random.random(sites) >= missed * np.where(states[-1], extinction, 1))
     year, site = np.indices((years, sites)).reshape(2, -1)
     table = pandas.DataFrame(
         {"site": site + 1, "year": year + 2000, "presence": np.ravel(states) * 1.0}
     )
-    return geoframe(shapely.points(xy + ORIGIN), territory_id=np.arange(sites) + 1), table
+    ids = np.arange(sites) + 1
+    return geoframe(shapely.points(xy + ORIGIN), territory_id=ids, size=7 * size), table
 
 
-def fit(territories, table, radius=0, scenarios=False):
+def fit(territories, table, radius=0, scenarios=False, size=None, years_vary=False):
     return fit_model(
         layer_of(territories, "territories"),
-        None,
+        TerritoryFields(size=size),
         table_of(table, "surveys", Monitor()),
         SurveyFields("site", "year", "presence"),
         Species(foraging_radius=radius),
+        years_vary,
         scenarios,
         InputProblems(),
         Monitor(),
@@ -51,11 +73,14 @@ def fit(territories, table, radius=0, scenarios=False):
 
 
 def limits(result):
-    """Rows for alpha, gamma and extinction: the estimate and its interval."""
-    return np.reshape(list(result.numbers().values()), (3, 3))
+    """A row for each parameter that was fitted: the estimate and its interval."""
+    return np.array([estimate[:3] for estimate in result.estimates.by_name.values()])
 
 
 def covered(result, truth=TRUTH):
-    """Whether the interval of alpha, of gamma and of extinction holds the truth."""
-    true, (_, low, high) = [truth.alpha, truth.gamma, truth.extinction], limits(result).T
+    """Whether the interval of each parameter holds the truth."""
+    true, (_, low, high) = (
+        [getattr(truth, name) for name in result.estimates.by_name],
+        limits(result).T,
+    )
     return (low <= true) & (true <= high)

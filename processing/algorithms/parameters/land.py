@@ -130,6 +130,15 @@ def territory_id() -> Parameter:
     return field("TERRITORY_ID_FIELD", tr("Territory ID field"), help_text, "TERRITORIES")
 
 
+def size_field() -> Parameter:
+    help_text = tr(
+        "This field holds the area of each territory, or any other measure of its quality. Every "
+        "value must be above 0. Larger territories may then last longer, and send and receive "
+        "more colonists."
+    )
+    return field("SIZE_FIELD", tr("Territory size field"), help_text, "TERRITORIES")
+
+
 def territories() -> Iterator[Parameter]:
     yield territory_layer()
     yield field(
@@ -162,6 +171,7 @@ def territories() -> Iterator[Parameter]:
             ),
             "TERRITORIES",
         ),
+        size_field(),
         links(),
     )
 

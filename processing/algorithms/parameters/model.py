@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 from ...engine.model.species import IN_SCENARIOS, PARAMETERS
 from ...qgis_io.text import tr
-from .define import TABLE, Parameter, advanced, choice, number, source, text
+from .define import TABLE, Parameter, added_later, advanced, choice, number, source, text
 
 
 def of_species(name: str) -> Parameter:
     """A parameter of the species, from its declaration."""
     declared = PARAMETERS[name]
     unit = f" ({tr(declared.unit)})" if declared.unit else ""
-    return number(
+    parameter = number(
         name.upper(),
         tr(declared.label) + unit,
         tr(declared.help),
@@ -22,12 +22,14 @@ def of_species(name: str) -> Parameter:
         lowest=declared.lowest,
         highest=declared.highest if math.isfinite(declared.highest) else None,
         decimals=declared.decimals,
+        optional=declared.default is None,
     )
+    return added_later(parameter) if declared.term_of else parameter
 
 
 def model() -> Iterator[Parameter]:
-    for name, declared in PARAMETERS.items():
-        yield from advanced(of_species(name)) if declared.advanced else [of_species(name)]
+    for name in sorted(PARAMETERS, key=lambda name: name == "seed"):
+        yield from advanced(of_species(name)) if PARAMETERS[name].advanced else [of_species(name)]
     help_text = tr(
         "Use this if the parameters are uncertain. It is a table with a field weight and any of "
         "the fields {}. Each simulated future draws one row."

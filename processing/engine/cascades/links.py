@@ -13,7 +13,7 @@ from . import streams
 from .alias import AliasTable
 
 #: From this probability on, a coin of its own costs a link less than its share of the hits.
-_LIKELY = 0.5
+LIKELY = 0.5
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,14 @@ class Links:
     def __len__(self) -> int:
         return len(self.tail)
 
+    def among(self, nodes: Ints) -> Links:
+        """The links that join these sorted `nodes`, which are numbered anew."""
+        number = np.full(self.size, -1, np.int32)
+        number[nodes] = np.arange(len(nodes))
+        tail, head = number.take(self.tail), number.take(self.head)
+        kept = (tail >= 0) & (head >= 0)
+        return Links(len(nodes), tail[kept], head[kept], self.probability[kept])
+
 
 class LinkSampler:
     """Finds the links that fire in time proportional to their number.
@@ -48,7 +56,7 @@ class LinkSampler:
     def __init__(self, links: Links, monitor: Monitor, labels: Ints | None = None) -> None:
         """A link that fires is reported by its label, which is its head unless given."""
         labels = links.head if labels is None else labels
-        likely = links.probability >= _LIKELY
+        likely = links.probability >= LIKELY
         self._likely_count = np.bincount(links.tail[likely], minlength=links.size)
         self._likely_start = offsets(self._likely_count)
         self._likely_label = labels[likely]
@@ -87,7 +95,7 @@ class LinkSampler:
 def survives_thinning(drawn: Floats, wanted: Floats, bits: Words) -> Bools:
     """Which firings, `drawn` at one probability, to keep for a lower `wanted` one."""
     chance = wanted / drawn
-    hits = drawn < _LIKELY
+    hits = drawn < LIKELY
     chance[hits] = np.log1p(-wanted[hits]) / np.log1p(-drawn[hits])
     return streams.uniform(streams.draw(bits)) < chance
 

@@ -15,6 +15,8 @@ import numpy as np
 from ..arrays import Floats, Ints, Words
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
+#: The steps from a cascade's key to what all its territories share. Theirs are 0 and up.
+SCENARIO, WEATHER = -1, -2
 
 
 class Purpose(IntEnum):
@@ -27,6 +29,7 @@ class Purpose(IntEnum):
     SCORING = 4
     SUBSTITUTES = 5
     OVERVIEW = 6
+    SENSITIVITY = 7
 
 
 def cascade_keys(seed: int, purpose: Purpose, count: int, replicate: int = 0) -> Words:

@@ -2,26 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Protocol
-
 import numpy as np
 
 from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Words
 from ..cascades import streams
 from ..cascades.graph import adjacency
-from ..cascades.links import Links, LinkSampler, survives_thinning
+from ..cascades.links import Links
 from ..cascades.prospect import within_reach
-
-
-class Mixture(Protocol):
-    """Several versions of the parameters, of which each cascade draws one."""
-
-    @property
-    def weights(self) -> Floats: ...
-
-    def probability(self, scenario: Ints, link: Ints) -> Floats:
-        """Pair by pair, a link's probability in a scenario: never more than the link's own."""
+from .colonization import Mixture, SteadyColonization, VaryingColonization
+from .variation import Variation
 
 
 class Dynamics:
@@ -35,15 +25,27 @@ class Dynamics:
         horizon: int,
         monitor: Monitor,
         mixture: Mixture | None = None,
+        variation: Variation | None = None,
     ) -> None:
-        """With a `mixture`, `extinction` has a row for each of its scenarios."""
+        """With a `mixture`, `extinction` has a row for each of its scenarios.
+
+        It holds for the median year, and has the sizes of the territories in it already.
+        """
         self.size = links.size
         self.occupied = occupied
         self.horizon = horizon
-        self._mixture = None if mixture is None else (mixture, links)
-        labels = None if mixture is None else np.arange(len(links), dtype=np.int32)
-        self._colonization = LinkSampler(links, monitor, labels)
+        self.mixed = mixture is not None
+        self._weights = [1.0] if mixture is None else mixture.weights
+        self.colonization: SteadyColonization | VaryingColonization
+        if variation and (variation.sizes_colonize or variation.years_colonize):
+            self.colonization = VaryingColonization(links, mixture, variation, monitor)
+        else:
+            self.colonization = SteadyColonization(links, mixture, monitor)
+        #: None if all years are alike.
+        self.years = variation if variation and variation.years_vary else None
         self._survival = streams.Coins(1 - extinction.ravel())
+        with np.errstate(divide="ignore"):
+            self._odds = (extinction / (1 - extinction)).ravel()
         graph = adjacency(links.tail, links.head, links.size)
         #: The territories that the species could get to by the horizon, with any luck.
         self.reachable = within_reach(graph, np.flatnonzero(occupied), horizon)
@@ -52,7 +54,7 @@ class Dynamics:
             mixture is None and (links.probability == 1).all() and np.isin(extinction, (0, 1)).all()
         )
         #: The mean number of draws in a year in which every territory is occupied.
-        self.load = float(self.size + self._colonization.load.sum())
+        self.load = self.size + self.colonization.load
 
     @property
     def draws(self) -> float:
@@ -61,28 +63,19 @@ class Dynamics:
 
     def scenarios(self, keys: Words) -> Ints:
         """The scenario of each cascade."""
-        edges = np.cumsum(self._mixture[0].weights if self._mixture else [1.0])
-        luck = streams.uniform(streams.draw(keys + streams.step(-1)))
+        edges = np.cumsum(self._weights)
+        luck = streams.uniform(streams.draw(keys + streams.step(streams.SCENARIO)))
         return np.searchsorted(edges[:-1] / edges[-1], luck, side="right")
 
-    def advance(
-        self, territory: Ints, scenario: Ints | None, keys: Words
-    ) -> tuple[Ints, Ints, Ints]:
-        """Who stays and who colonizes (positions in `territory`), and what the latter reach."""
+    def survivors(
+        self, territory: Ints, scenario: Ints | None, factor: Floats | None, keys: Words
+    ) -> Ints:
+        """Who stays (positions in `territory`), if the year multiplies the odds by a `factor`."""
         luck = streams.draw(keys + streams.step(-1))
         coin = territory if scenario is None else scenario * self.size + territory
-        survivors = np.flatnonzero(self._survival.flip(coin, luck))
-        colonists, fired, bits = self._colonization.fire(territory, keys)
-        if self._mixture is None or scenario is None:
-            return survivors, colonists, fired
-        mixture, links = self._mixture
-        wanted = mixture.probability(scenario.take(colonists), fired)
-        kept = survives_thinning(links.probability.take(fired), wanted, bits)
-        return survivors, colonists[kept], links.head.take(fired[kept])
-
-    @property
-    def mixed(self) -> bool:
-        return self._mixture is not None
+        if factor is None:
+            return np.flatnonzero(self._survival.flip(coin, luck))
+        return np.flatnonzero(streams.uniform(luck) < 1 / (1 + self._odds.take(coin) * factor))
 
 
 class Batch:
@@ -93,14 +86,21 @@ class Batch:
         self.cascade = np.repeat(np.arange(len(keys)), dynamics.size)
         self.territory = np.tile(np.arange(dynamics.size), len(keys))
         self._position = keys.take(self.cascade) + streams.step(self.territory)
-        self._scenario = dynamics.scenarios(keys).take(self.cascade) if dynamics.mixed else None
+        scenario, years = dynamics.scenarios(keys), dynamics.years
+        self._scenario = scenario.take(self.cascade) if dynamics.mixed else None
+        self._factors = years.factors(keys, scenario, dynamics.horizon) if years else None
 
     def spread(self, cells: Ints, year: int) -> tuple[Ints, Ints]:
         """Where the occupied `cells` put the species next year: positions in `cells`, and cells."""
-        territory = self.territory.take(cells)
-        keys = streams.draw(self._position.take(cells) + streams.step(year * self._dynamics.size))
+        dynamics, territory = self._dynamics, self.territory.take(cells)
+        keys = streams.draw(self._position.take(cells) + streams.step(year * dynamics.size))
         scenario = None if self._scenario is None else self._scenario.take(cells)
-        survivors, colonists, colonized = self._dynamics.advance(territory, scenario, keys)
+        on_hazard = on_odds = None
+        if self._factors is not None:
+            cascade = self.cascade.take(cells)
+            on_hazard, on_odds = (factor[year].take(cascade) for factor in self._factors)
+        survivors = dynamics.survivors(territory, scenario, on_odds, keys)
+        colonists, colonized = dynamics.colonization.spread(territory, scenario, on_hazard, keys)
         landed = (cells - territory).take(colonists) + colonized
         return np.append(survivors, colonists), np.append(cells.take(survivors), landed)
 

@@ -22,7 +22,7 @@ class Kernel:
         """The radius, with room for rounding: a neighbour exactly on it is within it."""
         return self.foraging_radius * (1 + 1e-9) if self.foraging_radius else -1.0
 
-    def reach(self, territories: int, unseen: float = _UNSEEN) -> float:
+    def reach(self, territories: float, unseen: float = _UNSEEN) -> float:
         """The distance beyond which all territories together get less than `unseen`."""
         excess = self.alpha * territories / unseen
         if excess <= 1:

@@ -13,11 +13,14 @@ from typing import Any
 
 from .kernel import Kernel
 
+SIZE, YEARS = "size", "years"
+
 
 @dataclass(frozen=True)
 class Parameter:
     name: str
-    default: float
+    #: None if it follows from the data unless it is set.
+    default: float | None
     label: str
     help: str
     unit: str = ""
@@ -31,15 +34,30 @@ class Parameter:
     in_scenarios: bool = False
     in_kernel: bool = False
     fitted: bool = False
+    #: `SIZE` or `YEARS`, for a term that the paper's model lacks.
+    term_of: str | None = None
+    #: How far a report raises and lowers it, if not by a share of its value.
+    step: float | None = None
 
     @property
     def words(self) -> str:
         """The name as it stands in a sentence."""
-        return self.name.replace("_", " ")
+        return self.name.replace("_sd_", " SD of ").replace("_", " ")
+
+    @property
+    def title(self) -> str:
+        """The name as it starts a sentence."""
+        return self.words[0].upper() + self.words[1:]
 
 
-def _declare(default: float, **declaration: Any) -> Any:
+def _declare(default: float | None, **declaration: Any) -> Any:
     return field(default=default, metadata=declaration)
+
+
+def _term(term_of: str, lowest: float, highest: float, step: float, **words: str) -> Any:
+    """A term that can be fitted, and that leaves the paper's model as it is while it is 0."""
+    span = {"lowest": lowest, "highest": highest, "step": step, "decimals": 4}
+    return _declare(0.0, term_of=term_of, in_scenarios=True, fitted=True, **span, **words)
 
 
 @dataclass(frozen=True)
@@ -117,6 +135,84 @@ class Species:
         "luck, so that plans can be compared.",
         decimals=0,
     )
+    size_emigration: float = _term(
+        SIZE,
+        -10,
+        10,
+        0.2,
+        label="Size: effect on colonists sent",
+        help=(
+            "With 1, a territory of twice the size sends out twice as many colonists. With 0, "
+            "its size makes no difference. This needs the sizes of the territories."
+        ),
+    )
+    size_immigration: float = _term(
+        SIZE,
+        -10,
+        10,
+        0.2,
+        label="Size: effect on colonists received",
+        help=(
+            "With 1, a territory of twice the size receives twice as many colonists. With 0, its "
+            "size makes no difference. This needs the sizes of the territories."
+        ),
+    )
+    size_extinction: float = _term(
+        SIZE,
+        -10,
+        10,
+        0.2,
+        label="Size: effect on survival",
+        help=(
+            "With 1, a territory of twice the size has half the odds of becoming empty. With 0, "
+            "its size makes no difference. This needs the sizes of the territories."
+        ),
+    )
+    typical_size: float | None = _declare(
+        None,
+        label="Size: the typical territory",
+        help=(
+            "Alpha and the extinction probability describe a territory of this size. Use the "
+            "unit of the sizes. If it is not set, it is the geometric mean of all sizes."
+        ),
+        in_scenarios=True,
+        term_of=SIZE,
+    )
+    year_sd_colonization: float = _term(
+        YEARS,
+        0,
+        5,
+        0.5,
+        label="Years: variation in colonization",
+        help=(
+            "Good and bad years strike all territories at once. This is the standard deviation "
+            "(SD) of the log of the colonization rate. With 0.7, one year in six has more than "
+            "twice the usual colonization."
+        ),
+    )
+    year_sd_extinction: float = _term(
+        YEARS,
+        0,
+        5,
+        0.5,
+        label="Years: variation in extinction",
+        help=(
+            "Good and bad years strike all territories at once. This is the standard deviation "
+            "(SD) of the log of the odds of becoming empty. With 0.7, one year in six has more "
+            "than twice the usual odds."
+        ),
+    )
+    year_correlation: float = _term(
+        YEARS,
+        -1,
+        1,
+        0.3,
+        label="Years: correlation of colonization and extinction",
+        help=(
+            "This is between −1 and 1. It is below 0 if years with much extinction also have "
+            "little colonization, as in a drought."
+        ),
+    )
 
     @property
     def kernel(self) -> Kernel:
@@ -130,3 +226,8 @@ PARAMETERS = {
 IN_SCENARIOS = tuple(name for name, one in PARAMETERS.items() if one.in_scenarios)
 IN_KERNEL = tuple(name for name, one in PARAMETERS.items() if one.in_kernel)
 FITTED = tuple(name for name, one in PARAMETERS.items() if one.fitted)
+#: The fitted parameters of the paper's model, and those that sizes and years add to it.
+PLAIN, OF_SIZE, OF_YEARS = (
+    tuple(name for name in FITTED if PARAMETERS[name].term_of == kind)
+    for kind in (None, SIZE, YEARS)
+)

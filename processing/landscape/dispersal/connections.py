@@ -125,6 +125,29 @@ class ListedDistances:
         return np.hypot(*(self._xy[tail] - self._xy[head]).T)
 
 
+class Among:
+    """The distances among some territories. The others still count in the crowds."""
+
+    def __init__(self, whole: Distances, chosen: Ints) -> None:
+        self._whole, self._chosen = whole, chosen
+        self._number = np.full(len(whole), -1)
+        self._number[chosen] = np.arange(len(chosen))
+
+    def __len__(self) -> int:
+        return len(self._chosen)
+
+    def within(self, origins: Ints, reach: float) -> tuple[Ints, Ints, Floats]:
+        origin, head, distance = self._whole.within(self._chosen[origins], reach)
+        head = self._number.take(head)
+        return origin[head >= 0], head[head >= 0], distance[head >= 0]
+
+    def crowd(self, radius: float) -> Ints:
+        return self._whole.crowd(radius)[self._chosen]
+
+    def straight(self, tail: Ints, head: Ints) -> Floats | None:
+        return self._whole.straight(self._chosen[tail], self._chosen[head])
+
+
 def check_links(territories: int, links: float) -> None:
     if links > MOST_LINKS:
         raise InputError(
@@ -134,17 +157,28 @@ def check_links(territories: int, links: float) -> None:
         )
 
 
-def connect(distances: Distances, kernels: Sequence[Kernel], monitor: Monitor) -> Connections:
-    """The links that matter under any of the `kernels`, each with its highest probability."""
+def connect(
+    distances: Distances,
+    kernels: Sequence[Kernel],
+    monitor: Monitor,
+    emphasis: tuple[Floats, Floats] | None = None,
+) -> Connections:
+    """The links that matter under any of the `kernels`, each with its highest probability.
+
+    The `emphasis` says how much more the links from each territory matter, and those to it.
+    """
     size = len(distances)
-    reach = max(kernel.reach(size) for kernel in kernels)
+    sent, received = emphasis = emphasis or (np.ones(size), np.ones(size))
+    reach = max(kernel.reach(sent.max() * received.sum()) for kernel in kernels)
     probes = np.unique(np.linspace(0, size - 1, 16).astype(int))
     pairs = distances.within(probes, reach)
     radii = {kernel.inner for kernel in kernels}
     # Counting the crowds takes as long as linking them, so first see that they are not too large.
     check_links(size, np.count_nonzero(pairs[2] <= max(radii)) * size / len(probes) - size)
     crowds = {radius: distances.crowd(radius) for radius in radii}
-    links_from = partial(_links_from, distances=distances, kernels=kernels, crowds=crowds)
+    links_from = partial(
+        _links_from, distances=distances, kernels=kernels, crowds=crowds, emphasis=emphasis
+    )
     expected = len(links_from(probes, pairs)[0]) * size / len(probes)
     step = max(1, _PAIRS_AT_ONCE * len(probes) // max(len(pairs[0]), 1))
 
@@ -165,6 +199,7 @@ def _links_from(
     distances: Distances,
     kernels: Sequence[Kernel],
     crowds: dict[float, Ints],
+    emphasis: tuple[Floats, Floats],
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Leave out each origin's outermost rings of neighbours, as long as that loses little."""
     origin, head, distance = (column[origins[pairs[0]] != pairs[1]] for column in pairs)
@@ -181,7 +216,8 @@ def _links_from(
     inner = max(kernel.inner for kernel in kernels)
     width = min(max(k.reach(1) for k in kernels) * 2, 1e7) / _RINGS or 1.0
     ring = origin * _RINGS + np.minimum(distance / width, _RINGS - 1).astype(np.int64)
-    mass = np.bincount(ring, probability, len(origins) * _RINGS).reshape(-1, _RINGS)
+    weight = probability * emphasis[0].take(tail) * emphasis[1].take(head)
+    mass = np.bincount(ring, weight, len(origins) * _RINGS).reshape(-1, _RINGS)
     needed = mass[:, ::-1].cumsum(axis=1)[:, ::-1] >= _DROPPED
     kept = np.flatnonzero((needed.take(ring) | (distance <= inner)) & (probability > 0))
     kept = kept[np.argsort((origin[kept].astype(np.int64) << 32) + head[kept])]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,8 @@ from ...tables.wording import counted, listing
 from .connections import Connections, colonization_chance
 
 MOST_SCENARIOS = 1_000
+#: How well the fit that made the scenarios has reproduced its surveys.
+GOOD, DOUBTFUL, POOR = "good", "doubtful", "poor"
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,17 @@ class Scenarios:
         """A parameter's value in each scenario."""
         return np.array([getattr(variant, name) for variant in self.variants])
 
+    @property
+    def middle(self) -> Species:
+        """The species that has the weighted median of each parameter."""
+
+        def median(name: str) -> Any:
+            values = np.array([getattr(variant, name) or 0.0 for variant in self.variants])
+            order = np.argsort(values)
+            return float(values[order][np.searchsorted(np.cumsum(self.weights[order]), 0.5 - 1e-9)])
+
+        return replace(self.variants[0], **{name: median(name) for name in self.given})
+
 
 def read_scenarios(
     table: Table, species: Species, problems: InputProblems, monitor: Monitor
@@ -50,13 +64,14 @@ def read_scenarios(
             f"{listing(table.columns, 20)}."
         )
         return None
-    known = {table.find(name) for name in ("weight", "fid", "scenario", *given)}
+    known = {table.find(name) for name in ("weight", "fid", "scenario", "verdict", *given)}
     if others := [name for name in table.columns if name not in known]:
         monitor.warn(
             f"In '{table.name}', these fields were not used: {listing(others)}. The parameters "
             f"are {names}."
         )
 
+    _warn_of_verdict(table, monitor)
     weights = read_quantities(table, "weight", problems, fractions=True)
     values = {name: _read_parameter(table, PARAMETERS[name], species, problems) for name in given}
     if weights.sum() == 0:
@@ -69,6 +84,23 @@ def read_scenarios(
     return Scenarios(weights[used] / weights.sum(), variants, given, complete)
 
 
+def _warn_of_verdict(table: Table, monitor: Monitor) -> None:
+    verdicts = {
+        str(one).strip().lower() for one in table.columns.get(table.find("verdict") or "", ())
+    }
+    if POOR in verdicts:
+        monitor.warn(
+            f"The scenarios in '{table.name}' come from a poor fit: the model did not reproduce "
+            "the surveys. So the results of this run may be far from the truth. Read the report "
+            "of the fit."
+        )
+    elif DOUBTFUL in verdicts:
+        monitor.warn(
+            f"The scenarios in '{table.name}' come from a doubtful fit. The report of the fit "
+            "says why."
+        )
+
+
 def _read_parameter(
     table: Table, parameter: Parameter, species: Species, problems: InputProblems
 ) -> Floats:
@@ -78,9 +110,9 @@ def _read_parameter(
         problems,
         floor=parameter.lowest,
         ceiling=parameter.highest,
-        default=getattr(species, parameter.name),
+        default=getattr(species, parameter.name) or 0.0,
         # Only a parameter that can run into the thousands may have a thousands separator.
-        fractions=parameter.default < 100,
+        fractions=parameter.default is not None and parameter.default < 100,
     )
 
 

@@ -30,7 +30,7 @@ _LINK_REACH = 18
 
 @dataclass(frozen=True)
 class Draws:
-    #: A row of alpha, gamma and extinction for each.
+    #: A row for each, in the order of `FITTED`. A plain fit has only the first three.
     values: Floats
     #: No draw was allowed a lower gamma.
     least_gamma: float
@@ -39,10 +39,7 @@ class Draws:
 
 
 def draw(likelihood: Likelihood, peak: Peak, estimates: Estimates, xy: Floats, seed: int) -> Draws:
-    linkable = _linkable_gamma(xy)
-    least = max(math.log(2) / (_LONGEST_HALVING * likelihood.width), linkable)
-    # Where the surveys do show a low gamma, they have the last word.
-    least = min(least, estimates.gamma.high / 5)
+    least = least_gamma(xy, likelihood.width, estimates)
     low, high = gamma_range(likelihood, peak, _FALL)
 
     power = 14 if len(likelihood) < 2_000 else 12
@@ -60,7 +57,13 @@ def draw(likelihood: Likelihood, peak: Peak, estimates: Estimates, xy: Floats, s
     order = np.argsort(extinction)
     total = np.cumsum(np.exp(log_weight - log_weight.max())[order])
     chosen = order[np.searchsorted(total, (np.arange(DRAWS) + 0.5) / DRAWS * total[-1])]
-    return Draws(candidates[chosen], least, bool(gamma[chosen].min() < linkable))
+    return Draws(candidates[chosen], least, bool(gamma[chosen].min() < linkable_gamma(xy)))
+
+
+def least_gamma(xy: Floats, width: float, estimates: Estimates) -> float:
+    least = max(math.log(2) / (_LONGEST_HALVING * width), linkable_gamma(xy))
+    # Where the surveys do show a low gamma, they have the last word.
+    return min(least, estimates.gamma.high / 5)
 
 
 def _angles(extinction: Estimate) -> Floats:
@@ -85,7 +88,7 @@ def _alpha_ranges(likelihood: Likelihood, gamma: Floats) -> Floats:
     return np.array([top * np.interp(gamma, knots, low / high), top])
 
 
-def _linkable_gamma(xy: Floats) -> float:
+def linkable_gamma(xy: Floats) -> float:
     """About the lowest gamma at which a plan can still link all these territories."""
     neighbours = MOST_LINKS // len(xy)
     if neighbours >= len(xy):

@@ -6,16 +6,17 @@ import math
 
 import numpy as np
 
-from ...engine.model.species import FITTED, IN_KERNEL
+from ...engine.model.species import IN_KERNEL, OF_SIZE, PARAMETERS, PLAIN
+from ...landscape.dispersal.scenarios import POOR
 from ...runtime.monitor import Monitor
-from ...tables.wording import counted
-from .checks import LEAST_CHANCE, HeldOut, Replay
+from ...tables.wording import counted, percent
+from .checks import LEAST_CHANCE, HeldOut
+from .detection import Detection
 from .draws import Draws
 from .intervals import Estimate, Estimates
 from .transitions import Transitions
+from .verdict import Verdict
 
-#: The surveys are unlike the simulations if a smaller share of these strays as often.
-_RARE = 0.02
 _FOR_SPREAD = (
     "To estimate it, the surveys must show more colonizations from beyond the foraging "
     "radius, at many distances."
@@ -28,7 +29,44 @@ _FOR_FAILURE = (
 
 def summary(estimates: Estimates, radius: float) -> str:
     """The result in plain words, which claim no more than the surveys show."""
-    return f"{_of_extinction(estimates.extinction)} {_of_distance(estimates, radius)}"
+    text = f"{_of_extinction(estimates.extinction)} {_of_distance(estimates, radius)}"
+    kept = [name for name, estimate in estimates.terms.items() if estimate.value]
+    typical = [
+        words
+        for words, holds in (
+            (" for a territory of the typical size", any(name in OF_SIZE for name in kept)),
+            (" in an ordinary year", any(name not in OF_SIZE for name in kept)),
+        )
+        if holds
+    ]
+    return f"{text} These figures hold{''.join(typical)}." if typical else text
+
+
+def about_terms(estimates: Estimates) -> list[str]:
+    """What each term that was asked for means, or that the surveys do not show it."""
+    sentences = [_meaning(name, one.value) for name, one in estimates.terms.items() if one.value]
+    if dropped := [PARAMETERS[n].words for n, one in estimates.terms.items() if not one.value]:
+        sentences.append(
+            "The surveys do not show that these terms differ from 0, so they are left out of the "
+            f"estimates: {', '.join(dropped)}. The intervals and the scenarios still allow for "
+            "them."
+        )
+    return sentences
+
+
+def _meaning(name: str, value: float) -> str:
+    twice, rare = "A territory of twice the size", "One year in six has more than"
+    return {
+        "size_emigration": f"{twice} sends {2**value:,.3g} times as many colonists.",
+        "size_immigration": f"{twice} receives {2**value:,.3g} times as many colonists.",
+        "size_extinction": f"{twice} has {2**-value:,.3g} times the odds of becoming empty.",
+        "year_sd_colonization": f"{rare} {math.exp(value):.1f} times the usual colonization.",
+        "year_sd_extinction": f"{rare} {math.exp(value):.1f} times the usual odds of extinction.",
+        "year_correlation": (
+            f"Years with much extinction tend to have {'little' if value < 0 else 'much'} "
+            "colonization."
+        ),
+    }[name]
 
 
 def _of_extinction(extinction: Estimate) -> str:
@@ -92,7 +130,7 @@ def describe_transitions(transitions: Transitions, monitor: Monitor) -> None:
 
 
 def describe_estimates(estimates: Estimates, monitor: Monitor) -> None:
-    for name in FITTED:
+    for name in PLAIN:
         estimate = getattr(estimates, name)
         needs = _FOR_SPREAD if name in IN_KERNEL else _FOR_FAILURE
         unlimited = name == "gamma" and estimates.gamma_unlimited
@@ -112,7 +150,38 @@ def describe_estimates(estimates: Estimates, monitor: Monitor) -> None:
             "The surveys set no upper limit to gamma. The output for that limit holds "
             f"{estimates.gamma.high:.4g}, the highest value that was tried."
         )
-    monitor.info("Detection is assumed to be perfect: an absence in the surveys is a true absence.")
+    for name, (value, low, high, identified) in estimates.terms.items():
+        monitor.info(
+            f"{PARAMETERS[name].title}: {value:.4g} (95% interval {low:.4g} to {high:.4g})."
+        )
+        if value and not identified and name != "year_correlation":
+            monitor.warn(
+                f"These surveys cannot identify {PARAMETERS[name].words}, so do not rely on its "
+                f"estimate: it may be {low:.4g} to {high:.4g}. Plan with the scenarios instead."
+            )
+    if estimates.terms:
+        monitor.info(" ".join(about_terms(estimates)))
+
+
+def describe_detection(detection: Detection | None, monitor: Monitor) -> None:
+    (monitor.warn if detection and detection.mixed else monitor.info)(about_detection(detection))
+
+
+def about_detection(detection: Detection | None) -> str:
+    assumed = "Detection is assumed to be perfect: an absence in the surveys is a true absence."
+    if detection is None:
+        return assumed
+    repeated = counted(detection.repeated, "occupied site-year")
+    if not detection.mixed:
+        return f"{assumed} In the {repeated} with repeated visits, no visit missed the species."
+    return (
+        f"The surveys sometimes miss the species: in {detection.mixed:,} of {repeated} with "
+        "repeated visits, some visit did not find it. One visit finds it with a chance of "
+        f"{_percent(detection.chance)} (95% interval {_percent(detection.low)} to "
+        f"{_percent(detection.high)}). So it was probably overlooked altogether in "
+        f"{percent(detection.overlooked)} of the occupied site-years. The fit takes those for "
+        "true absences, so both extinction and colonization are overstated."
+    )
 
 
 def describe_draws(draws: Draws, estimates: Estimates, monitor: Monitor) -> None:
@@ -130,19 +199,14 @@ def describe_draws(draws: Draws, estimates: Estimates, monitor: Monitor) -> None
         )
 
 
-def describe_replay(replay: Replay | None, monitor: Monitor) -> None:
-    if replay is None:
+def describe_verdict(verdict: Verdict, monitor: Monitor) -> None:
+    if not verdict.checks:
         monitor.warn(
             "One check was skipped: the surveyed years were not simulated, because the fitted "
             "model links too many pairs of territories. The estimates are not affected, but a plan "
             "for all these territories will meet the same limit."
         )
-    elif replay.as_far_outside < _RARE:
-        monitor.warn(
-            f"The fitted model does not reproduce the surveys well. In {replay.outside} of "
-            f"{len(replay.year)} surveyed years, the share of occupied sites lies outside the band "
-            "of its simulations. Its forecasts may be wrong too: see the report before you plan."
-        )
+    (monitor.warn if verdict.word == POOR else monitor.info)(str(verdict))
 
 
 def about_draws(draws: Draws) -> str:

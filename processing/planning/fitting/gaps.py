@@ -2,17 +2,31 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...engine.arrays import Floats, Ints
+from ...engine.cascades.hazards import hazard_of
 from ...engine.model.kernel import Kernel
 from ...runtime.monitor import Monitor
 from .transitions import Parameters, decay, neighbours_within
 
 _NEIGHBOURS = 8
 _TARGETS_AT_ONCE = 64
+
+
+class Effects(NamedTuple):
+    """What sizes and years do to the rates."""
+
+    #: The factors on the hazards: from each site, to each site, and in each year.
+    sent: Floats
+    received: Floats
+    yearly: Floats
+    #: By site and year.
+    extinction: Floats
 
 
 def first_guess(xy: Floats, seen: Floats) -> Floats:
@@ -29,7 +43,13 @@ def first_guess(xy: Floats, seen: Floats) -> Floats:
 
 
 def predicted(
-    xy: Floats, seen: Floats, first: Floats, radius: float, parameters: Parameters, monitor: Monitor
+    xy: Floats,
+    seen: Floats,
+    first: Floats,
+    radius: float,
+    parameters: Parameters,
+    monitor: Monitor,
+    effects: Effects | None = None,
 ) -> Floats:
     """Year by year from the `first`, what the model expects given the surveys so far.
 
@@ -44,18 +64,26 @@ def predicted(
         for start in range(0, len(unknown), _TARGETS_AT_ONCE):
             monitor.check()
             targets = unknown[start : start + _TARGETS_AT_ONCE]
-            stays = before[targets] * (1 - parameters.extinction)
-            occupancy[targets, year] = 1 - _missed(xy, targets, before, kernel, share) * (1 - stays)
+            sources, chance = _chances(xy, targets, before, kernel, share)
+            extinction = parameters.extinction
+            if effects:
+                factor = np.outer(effects.received[targets], effects.sent[sources])
+                chance = -np.expm1(-hazard_of(chance) * factor * effects.yearly[year - 1])
+                extinction = effects.extinction[targets, year - 1]
+            missed = np.prod(1 - chance * before[sources], axis=1)
+            occupancy[targets, year] = 1 - missed * (1 - before[targets] * (1 - extinction))
     return occupancy
 
 
-def _missed(xy: Floats, targets: Ints, occupancy: Floats, kernel: Kernel, share: Floats) -> Floats:
-    """The chance that no other territory colonizes each of the `targets`."""
+def _chances(
+    xy: Floats, targets: Ints, occupancy: Floats, kernel: Kernel, share: Floats
+) -> tuple[Ints, Floats]:
+    """The territories that may colonize the `targets`, and the chance for each pair."""
     reach = kernel.reach(len(xy))
     low, high = xy[targets].min(axis=0) - reach, xy[targets].max(axis=0) + reach
     sources = np.flatnonzero((occupancy > 0) & ((low <= xy) & (xy <= high)).all(axis=1))
     distance = cdist(xy[targets], xy[sources])
     far = kernel.alpha * decay(kernel.gamma * distance)
-    chance = np.where(distance <= kernel.inner, share[sources], far) * occupancy[sources]
+    chance = np.where(distance <= kernel.inner, share[sources], far)
     chance[targets[:, None] == sources] = 0
-    return np.prod(1 - chance, axis=1)
+    return sources, chance

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
 from typing import NamedTuple
 
 from scipy.optimize import brentq
 from scipy.special import expit, logit
 
+from ...engine.model.species import PLAIN
 from .likelihood import ALWAYS, NEVER, Likelihood, Peak
 
 #: How far the log-likelihood falls at a 95% limit: half of chi-squared.
-_FALL = 1.920729
+FALL = 1.920729
 #: The same for an event that was never seen. It gives the exact one-sided limit, about 3 / n,
 #: where the usual fall would miss the truth up to one time in seven.
 _FALL_IF_UNSEEN = -math.log(0.05)
@@ -33,15 +35,37 @@ class Estimates(NamedTuple):
     extinction: Estimate
     #: Whether the surveys set no upper limit to gamma, so that its `high` is the highest tried.
     gamma_unlimited: bool
+    #: The terms of size and of the years that were asked for. One that is not kept is 0.
+    terms: Mapping[str, Estimate] = MappingProxyType({})
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[float]], steepest: float) -> Estimates:
+        """From the value and the two limits of alpha, of gamma and of extinction."""
+        (alpha, least, most), (gamma, flat, steep), (extinction, low, high) = rows
+        unlimited = bool(steep >= steepest * (1 - 1e-9))
+        return cls(
+            Estimate(alpha, least, most, most < _VAGUE * least and alpha < 1),
+            Estimate(gamma, flat, steep, steep < _VAGUE * flat and not unlimited),
+            Estimate(extinction, low, high, high * (1 - low) < _VAGUE * low * (1 - high)),
+            unlimited,
+        )
+
+    @property
+    def by_name(self) -> dict[str, Estimate]:
+        return {**{name: getattr(self, name) for name in PLAIN}, **self.terms}
+
+    @property
+    def unidentified(self) -> list[str]:
+        """Of the parameters of the plain model."""
+        return [name for name in PLAIN if not getattr(self, name).identified]
 
 
 def intervals(likelihood: Likelihood, peak: Peak) -> Estimates:
     alpha, gamma, extinction = peak.parameters
-    gammas = gamma_range(likelihood, peak, _FALL)
-    unlimited = gammas[1] == likelihood.steepest
+    gammas = gamma_range(likelihood, peak, FALL)
 
     def limits(name: str, value: float, unseen: bool) -> tuple[float, float]:
-        fall = _FALL_IF_UNSEEN if unseen else _FALL
+        fall = _FALL_IF_UNSEEN if unseen else FALL
         span = gamma_range(likelihood, peak, fall) if unseen else gammas
 
         def profile(x: float) -> float:
@@ -49,14 +73,12 @@ def intervals(likelihood: Likelihood, peak: Peak) -> Estimates:
 
         return probability_range(profile, value, peak.log_likelihood, fall)
 
-    least, most = limits("alpha", alpha, alpha == 0)
-    low, high = limits("extinction", extinction, extinction in (0, 1))
-    return Estimates(
-        Estimate(alpha, least, most, most < _VAGUE * least and alpha < 1),
-        Estimate(gamma, *gammas, gammas[1] < _VAGUE * gammas[0] and not unlimited),
-        Estimate(extinction, low, high, high * (1 - low) < _VAGUE * low * (1 - high)),
-        unlimited,
+    rows = (
+        (alpha, *limits("alpha", alpha, alpha == 0)),
+        (gamma, *gammas),
+        (extinction, *limits("extinction", extinction, extinction in (0, 1))),
     )
+    return Estimates.of(rows, likelihood.steepest)
 
 
 def gamma_range(likelihood: Likelihood, peak: Peak, fall: float) -> tuple[float, float]:

@@ -23,7 +23,7 @@ NEVER, ALWAYS = 1e-15, 1 - 1e-12
 #: Log-likelihoods that differ by less are equal.
 TIE = 1e-4
 #: The highest gamma, times the usual distance: hardly a disperser then reaches any neighbour.
-_STEEPEST = 150
+STEEPEST = 150
 _SCAN_STEP = 0.5
 _ENDS = (("extinction", 0.0), ("extinction", 1.0), ("alpha", 1.0))
 _CELLS_AT_ONCE = 1_000_000
@@ -50,7 +50,7 @@ class Likelihood:
         self._ladder, self._unit = transitions.ladder, transitions.unit
         self._monitor = monitor
         self.width = transitions.width
-        self.steepest = _STEEPEST / transitions.unit
+        self.steepest = STEEPEST / transitions.unit
 
     def __len__(self) -> int:
         """The number of transitions that take work."""

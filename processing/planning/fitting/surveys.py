@@ -15,6 +15,7 @@ from ...tables.identifiers import NOWHERE
 from ...tables.problems import InputProblems
 from ...tables.table import Table
 from ...tables.wording import counted
+from .detection import Detection, estimate_detection
 from .layout import SITE, SurveyFields, headed, read_records
 from .sites import match_sites
 
@@ -26,6 +27,8 @@ class Surveys:
     seen: Floats
     #: The fields that were read.
     fields: SurveyFields
+    #: None unless some occupied site was visited more than once in a year.
+    detection: Detection | None
 
     @property
     def has_gaps(self) -> bool:
@@ -75,7 +78,9 @@ def read_surveys(
             f"'{table.name}' records no absence. A blank or a missing row means no survey, so "
             "write 0 wherever the species was looked for and not found. Otherwise the fit is wrong."
         )
-    return Surveys(first, seen, records.fields)
+    site_year = np.ravel_multi_index((site, year - first), seen.shape)
+    visits, finds = np.bincount(site_year), np.bincount(site_year, present).astype(int)
+    return Surveys(first, seen, records.fields, estimate_detection(visits, finds))
 
 
 def _describe(seen: Floats, first: int, records: int, monitor: Monitor) -> None:

@@ -11,9 +11,10 @@ import shapely
 
 from ...engine.arrays import Bools, Floats
 from ...engine.cascades.streams import Purpose, cascade_keys
-from ...engine.model.dynamics import Batch, Dynamics
+from ...engine.model.dynamics import Batch
 from ...engine.model.species import Species
-from ...landscape.dispersal.connections import StraightLines, connect
+from ...landscape.dispersal.connections import StraightLines
+from ...landscape.dispersal.population import Population
 from ...landscape.synthetic import Synthetic, invent
 from ...runtime.monitor import Monitor
 from ..output_table import Column, OutputTable
@@ -80,10 +81,7 @@ def landscape_tables(land: Synthetic) -> dict[str, OutputTable]:
 
 def simulate_surveys(xy: Floats, start: Bools, species: Species, monitor: Monitor) -> Bools:
     """One cascade on land that is all protected: who is occupied, by territory and year."""
-    links = connect(StraightLines(xy), [species.kernel], monitor.part(0)).links
-    dynamics = Dynamics(
-        links, np.full(len(xy), species.extinction), start, species.horizon, monitor
-    )
+    dynamics, _ = Population(species, StraightLines(xy), start).linked(monitor.part(0))
     return Batch(dynamics, cascade_keys(species.seed, Purpose.TEST, 1)).history(start)
 
 

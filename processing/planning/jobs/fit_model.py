@@ -1,14 +1,17 @@
-"""Fitting alpha, gamma and extinction to surveys, and checking the fit."""
+"""Fitting the model to surveys, and checking the fit."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ...engine.arrays import Floats
-from ...engine.model.species import FITTED, Species
+from ...engine.model.species import FITTED, IN_SCENARIOS, PLAIN, Species
+from ...landscape.dispersal.connections import StraightLines
+from ...landscape.dispersal.population import Population
 from ...landscape.layer import Layer
 from ...landscape.projection import Projection
 from ...landscape.territories import TerritoryFields, read_territories
@@ -18,21 +21,20 @@ from ...tables.problems import InputProblems
 from ...tables.table import Table
 from ..fields import columns
 from ..fitting import findings
-from ..fitting.checks import Calibration, HeldOut, Replay, calibrate, hold_out, replay
-from ..fitting.draws import Draws, draw
-from ..fitting.gaps import first_guess, predicted
-from ..fitting.intervals import Estimates, intervals
+from ..fitting.checks import Calibration, HeldOut, calibrate, hold_out
+from ..fitting.draws import Draws
+from ..fitting.estimation import fit_to
+from ..fitting.intervals import Estimates
 from ..fitting.layout import SurveyFields
-from ..fitting.likelihood import Likelihood, Peak
+from ..fitting.replay import Replay, replay
+from ..fitting.sizes import Sizes
 from ..fitting.surveys import Surveys, read_surveys
-from ..fitting.transitions import Transitions
+from ..fitting.verdict import Verdict, judge
 from ..output_table import OutputTable
 from ..settings import check_species
 
 MOST_SITES, MOST_SITE_YEARS = 30_000, 1_000_000
-_ROUNDS = 5
-#: What a refill may still gain in log-likelihood: to stop early, and to pass without a warning.
-_SETTLED, _UNSETTLED = 0.025, 0.5
+_SCENARIO_FIELDS = tuple(dict.fromkeys([*PLAIN, *IN_SCENARIOS]))
 
 
 @dataclass(frozen=True)
@@ -46,29 +48,45 @@ class Fit:
     calibration: Calibration
     replay: Replay | None
     held_out: HeldOut | None
+    verdict: Verdict
     warnings: Sequence[str]
 
     def numbers(self) -> dict[str, float | None]:
+        """A term that was not asked for is 0, and has no limits."""
+        estimates, detection = self.estimates.by_name, self.surveys.detection
         return {
-            f"{name.upper()}{suffix}": float(value)
-            for name in FITTED
-            for suffix, value in zip(("", "_LOW", "_HIGH"), getattr(self.estimates, name))
+            **{
+                f"{name.upper()}{suffix}": None if value is None else float(value)
+                for name in FITTED
+                for suffix, value in zip(
+                    ("", "_LOW", "_HIGH"), estimates.get(name, (0, None, None))
+                )
+            },
+            "TYPICAL_SIZE": self.species.typical_size,
+            "DETECTION": detection.chance if detection else None,
         }
 
     def scenario_table(self) -> OutputTable | None:
         if self.draws is None:
             return None
         count, drawn = len(self.draws.values), dict(zip(FITTED, self.draws.values.T))
-        radius = [self.species.foraging_radius] * count
-        return OutputTable(columns(weight=[1 / count] * count, **drawn, foraging_radius=radius))
+        shared = {
+            "weight": 1 / count,
+            **{name: getattr(self.species, name) for name in _SCENARIO_FIELDS},
+            "verdict": self.verdict.word,
+        }
+        return OutputTable(
+            columns(**{name: drawn.get(name, [one] * count) for name, one in shared.items()})
+        )
 
 
 def fit_model(
     layer: Layer,
-    id_field: str | None,
+    territory_fields: TerritoryFields,
     table: Table | None,
     fields: SurveyFields,
     species: Species,
+    years_vary: bool,
     scenarios: bool,
     problems: InputProblems,
     monitor: Monitor,
@@ -79,43 +97,49 @@ def fit_model(
     """
     check_species(species, problems)
     projection = Projection.around(layer, [layer], problems, monitor)
-    territories = read_territories(
-        layer, TerritoryFields(id=id_field), projection, problems, monitor
-    )
+    territories = read_territories(layer, territory_fields, projection, problems, monitor)
     if territories is None:
         raise problems.error()
     _check_size(len(territories))
     table = layer.table if table is None else table
-    surveys = read_surveys(table, fields, territories, id_field, problems, monitor)
+    surveys = read_surveys(table, fields, territories, territory_fields.id, problems, monitor)
     xy, seen, radius = territories.xy, surveys.seen, species.foraging_radius
     _check_size(*seen.shape)
     _check_surveys(seen, table.name)
+    sizes = None if territories.size is None else Sizes.of(territories.size)
+    if territories.size is not None and sizes is None:
+        monitor.warn(
+            f"In '{layer.name}', field '{territory_fields.size}' is the same for every territory, "
+            "so the effects of size cannot be fitted."
+        )
 
-    transitions, likelihood, peak, first = _estimate(xy, radius, seen, monitor.part(0.5, "Fitting"))
-    findings.describe_transitions(transitions, monitor)
-    stage = monitor.part(0.15, "Finding the intervals")
-    estimates = intervals(likelihood, peak)
+    model, first = fit_to(xy, radius, seen, sizes, years_vary, monitor.part(0.4, "Fitting"))
+    findings.describe_transitions(model.transitions, monitor)
+    stage = monitor.part(0.25, "Finding the intervals")
+    estimates = model.estimate(stage)
     findings.describe_estimates(estimates, monitor)
+    findings.describe_detection(surveys.detection, monitor)
     monitor.info(findings.summary(estimates, radius))
     stage.reach(1)
 
     stage, draws = monitor.part(0.2, "Drawing the scenarios" if scenarios else None), None
     if scenarios:
-        draws = draw(likelihood, peak, estimates, xy, int(species.seed))
+        draws = model.draw(estimates, xy, int(species.seed), stage)
         findings.describe_draws(draws, estimates, monitor)
     stage.reach(1)
 
     stage = monitor.part(0.15, "Checking the fit")
-    if held_out := hold_out(transitions, stage):
+    if held_out := hold_out(model):
         monitor.info(findings.about_held_out(held_out, surveys.first_year))
-    fitted = Species(seen.shape[1] - 1, radius, *peak.parameters, species.seed)
-    replayed = replay(xy, seen, first, fitted, stage)
-    findings.describe_replay(replayed, monitor)
-    calibration = calibrate(transitions, peak.parameters)
-    used = int(transitions.usable.sum())
-    return Fit(
-        fitted, surveys, used, estimates, draws, calibration, replayed, held_out, monitor.warnings
-    )
+    values: dict[str, Any] = {name: float(one.value) for name, one in estimates.by_name.items()}
+    typical = sizes.typical if sizes else None
+    fitted = replace(species, horizon=seen.shape[1] - 1, typical_size=typical, **values)
+    population = Population(fitted, StraightLines(xy), first > 0, size=territories.size)
+    replayed = replay(population, seen, first, stage)
+    verdict = judge(replayed, model.transitions, estimates, surveys.detection)
+    findings.describe_verdict(verdict, monitor)
+    used, checks = int(model.transitions.usable.sum()), (calibrate(model), replayed, held_out)
+    return Fit(fitted, surveys, used, estimates, draws, *checks, verdict, monitor.warnings)
 
 
 def _check_size(territories: int, years: int = 1) -> None:
@@ -141,46 +165,3 @@ def _check_surveys(seen: Floats, name: str) -> None:
         )
     if not (seen[:, :-1] == 1).any():
         raise InputError(f"'{name}' has no presence before its last year, so nothing can spread.")
-
-
-def _estimate(
-    xy: Floats, radius: float, seen: Floats, monitor: Monitor
-) -> tuple[Transitions, Likelihood, Peak, Floats]:
-    """Fit, fill the unsurveyed site-years from the fit, and fit again until that settles.
-
-    The last item is each site's chance to be occupied in the first year.
-    """
-    complete = np.isfinite(seen[:, :-1]).all()
-    occupancy, previous, rounds = first_guess(xy, seen), None, 1
-    while True:
-        part = monitor.part(1 if complete else 0.3)
-        transitions = Transitions.among(xy, radius, seen, occupancy, part)
-        _check_usable(transitions)
-        likelihood = Likelihood(transitions, transitions.usable, monitor)
-        peak = likelihood.estimate()
-        gain = peak.log_likelihood - likelihood.at(np.array([previous]))[0] if previous else np.inf
-        if rounds == _ROUNDS and gain > _UNSETTLED:
-            monitor.warn(
-                "The estimates depend strongly on the sites and years that were not surveyed, and "
-                f"had not settled after {rounds} rounds. The intervals are too narrow."
-            )
-        if complete or gain < _SETTLED or rounds == _ROUNDS:
-            monitor.reach(1)
-            return transitions, likelihood, peak, occupancy[:, 0]
-        del transitions, likelihood  # they can take a gigabyte
-        previous, rounds = peak.parameters, rounds + 1
-        occupancy = predicted(xy, seen, occupancy[:, 0], radius, previous, monitor)
-
-
-def _check_usable(transitions: Transitions) -> None:
-    if transitions.usable.any():
-        return
-    if transitions.forced.any():
-        raise InputError(
-            "Whenever the species was present, every surveyed site had an occupied neighbour that "
-            "is certain to colonize it, so nothing is left to fit. Check the foraging radius."
-        )
-    raise InputError(
-        "No site was occupied at the start of any two consecutive years that were surveyed, so "
-        "nothing is left to fit."
-    )

@@ -56,7 +56,8 @@ def with_cell(table, column, value, row=3):
 
 @pytest.fixture(scope="module")
 def expected():
-    return pytest.approx(fit(SITES, LONG).numbers())
+    found = fit(SITES, LONG)
+    return pytest.approx({**found.numbers(), "VERDICT": found.verdict.word})
 
 
 @pytest.fixture

@@ -1,0 +1,131 @@
+"""The public functions that give the parameters of a species."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from geopandas import GeoDataFrame
+from pandas import DataFrame
+
+from ..engine.model.species import Species
+from ..planning.answers import Answer, Answers
+from ..planning.fitting.layout import SurveyFields
+from ..planning.jobs import describe_species as description_job
+from ..planning.jobs import fit_model as fit_job
+from ..report import fit_page, species_page
+from .call import Call
+from .docstrings import with_parameters
+from .frames import TableLike, frame_of
+from .listener import Progress
+from .results import Description, Fit, Views
+
+
+@with_parameters
+def describe_species(
+    territories: GeoDataFrame,
+    typical_dispersal: float,
+    occupancy_years: float,
+    new_per_year: float,
+    *,
+    typical_dispersal_low: float | None = None,
+    typical_dispersal_high: float | None = None,
+    occupancy_years_low: float | None = None,
+    occupancy_years_high: float | None = None,
+    new_per_year_low: float | None = None,
+    new_per_year_high: float | None = None,
+    occupied_field: str | None = None,
+    horizon: int = Species.horizon,
+    seed: int = Species.seed,
+    progress: Progress = False,
+) -> Description:
+    """Make scenarios for a species without surveys, from three answers and their ranges.
+
+    Without an occupied field, the test of whether it persists starts with all territories occupied.
+
+    Returns
+    -------
+    Description
+        A species and scenarios to plan with, and its outlook if all land were protected.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> territories = spreadwise.create_example().territories
+    >>> found = spreadwise.describe_species(
+    ...     territories, 2000, 5, 0.5, new_per_year_low=0.3, new_per_year_high=0.8, horizon=20
+    ... )
+    >>> found.species.extinction, len(found.scenarios)
+    (0.2, 3)
+    """
+    with Call("describe_species", locals()) as call:
+        answers = Answers(
+            Answer(typical_dispersal, typical_dispersal_low, typical_dispersal_high),
+            Answer(occupancy_years, occupancy_years_low, occupancy_years_high),
+            Answer(new_per_year, new_per_year_low, new_per_year_high),
+        )
+        found = description_job.describe_species(
+            call.layer("territories"),
+            call.territory_fields(),
+            answers,
+            Species(horizon, seed=seed),
+            call.problems,
+            call.monitor,
+        )
+    outlook, scenarios = found.prospects[-1], frame_of(found.scenario_table())
+    result = Description(found.species, scenarios, outlook.expected, outlook.risk, found.warnings)
+    page = partial(species_page.page, found, call.provenance())
+    return result.with_views(Views(partial(species_page.draw_kernel, found), page))
+
+
+@with_parameters
+def fit_model(
+    territories: GeoDataFrame,
+    surveys: TableLike | None = None,
+    *,
+    site_field: str | None = None,
+    year_field: str | None = None,
+    presence_field: str | None = None,
+    territory_id_field: str | None = None,
+    size_field: str | None = None,
+    years_vary: bool = False,
+    foraging_radius: float = Species.foraging_radius,
+    seed: int = Species.seed,
+    progress: Progress = False,
+) -> Fit:
+    """Estimate the parameters of a species from yearly surveys, for a given foraging radius.
+
+    Returns
+    -------
+    Fit
+        The estimates with their intervals, a verdict, a species to plan with, and scenarios.
+
+    Examples
+    --------
+    >>> import spreadwise
+    >>> example = spreadwise.create_example()
+    >>> fit = spreadwise.fit_model(example.territories, example.surveys)
+    >>> round(fit.species.extinction, 1), len(fit.scenarios)
+    (0.3, 100)
+    """
+    with Call("fit_model", locals()) as call:
+        fit = fit_job.fit_model(
+            call.layer("territories"),
+            call.territory_fields(),
+            call.optional_table("surveys"),
+            SurveyFields(site_field, year_field, presence_field),
+            Species(foraging_radius=foraging_radius, seed=seed),
+            years_vary,
+            True,
+            call.problems,
+            call.monitor,
+        )
+    rows = fit.estimates.by_name
+    estimates = DataFrame(
+        list(rows.values()), list(rows), ["estimate", "low", "high", "identified"]
+    )
+    species, scenarios = replace(fit.species, horizon=Species.horizon), fit.scenario_table()
+    judgement = fit.verdict.word, fit.verdict.reasons, fit.numbers()["DETECTION"]
+    result = Fit(species, estimates, scenarios and frame_of(scenarios), fit.warnings, *judgement)
+    page = partial(fit_page.page, fit, call.provenance())
+    return result.with_views(Views(partial(fit_page.draw_calibration, fit), page))

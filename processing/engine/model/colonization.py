@@ -1,0 +1,88 @@
+"""Who colonizes whom in one year."""
+
+from __future__ import annotations
+
+from typing import Protocol
+
+import numpy as np
+
+from ...runtime.monitor import Monitor
+from ..arrays import Floats, Ints, Words
+from ..cascades.hazards import HazardSampler, hazard_of
+from ..cascades.links import Links, LinkSampler, survives_thinning
+from .variation import Variation
+
+
+class Mixture(Protocol):
+    """Several versions of the parameters, of which each cascade draws one."""
+
+    @property
+    def weights(self) -> Floats: ...
+
+    def probability(self, scenario: Ints, link: Ints) -> Floats:
+        """Pair by pair, a link's probability in a scenario: never more than the link's own."""
+
+
+class SteadyColonization:
+    """The paper's model: each link has one probability in each scenario."""
+
+    def __init__(self, links: Links, mixture: Mixture | None, monitor: Monitor) -> None:
+        self._mixture = None if mixture is None else (mixture, links)
+        labels = None if mixture is None else np.arange(len(links), dtype=np.int32)
+        self._sampler = LinkSampler(links, monitor, labels)
+        #: The mean number of draws in a year in which every territory is occupied.
+        self.load = float(self._sampler.load.sum())
+
+    def spread(
+        self, territory: Ints, scenario: Ints | None, factor: Floats | None, keys: Words
+    ) -> tuple[Ints, Ints]:
+        """Who colonizes (positions in `territory`), and the territory that each reaches."""
+        colonists, fired, bits = self._sampler.fire(territory, keys)
+        if self._mixture is None or scenario is None:
+            return colonists, fired
+        mixture, links = self._mixture
+        wanted = mixture.probability(scenario.take(colonists), fired)
+        kept = survives_thinning(links.probability.take(fired), wanted, bits)
+        return colonists[kept], links.head.take(fired[kept])
+
+
+class VaryingColonization:
+    """A link's hazard is multiplied by the sizes of its ends, and by the year's `factor`."""
+
+    def __init__(
+        self, links: Links, mixture: Mixture | None, variation: Variation, monitor: Monitor
+    ) -> None:
+        self._links, self._mixture, self._variation = links, mixture, variation
+        if mixture is None or not variation.sizes_colonize:
+            highest = hazard_of(links.probability) * variation.size_factor(
+                0, links.tail, links.head
+            )
+        else:
+            highest, every_link = np.zeros(len(links)), np.arange(len(links))
+            for scenario in range(len(mixture.weights)):
+                monitor.check()
+                own = self._hazard(mixture, np.full(1, scenario), every_link)
+                np.maximum(highest, own, out=highest)
+        self._sampler = HazardSampler(links, np.maximum(highest, 1e-200), monitor)
+        self.load = self._sampler.load(variation.mean_factor)
+
+    def spread(
+        self, territory: Ints, scenario: Ints | None, factor: Floats | None, keys: Words
+    ) -> tuple[Ints, Ints]:
+        factor, mixture = np.ones(len(territory)) if factor is None else factor, self._mixture
+        if mixture is None or scenario is None:
+            colonists, fired = self._sampler.fire(territory, keys, factor)
+        else:
+
+            def own(which: Ints, link: Ints) -> Floats:
+                return self._hazard(mixture, scenario.take(which), link)
+
+            colonists, fired = self._sampler.fire(territory, keys, factor, own)
+        return colonists, self._links.head.take(fired)
+
+    def _hazard(self, mixture: Mixture, scenario: Ints, link: Ints) -> Floats:
+        hazard = hazard_of(mixture.probability(scenario, link))
+        if not self._variation.sizes_colonize:
+            return hazard
+        ends = self._links.tail.take(link), self._links.head.take(link)
+        return hazard * self._variation.size_factor(scenario, *ends)

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+import shapely
+
+import spreadwise
+from spreadwise import InputError
+from spreadwise.processing.landscape.synthetic import ORIGIN
+from support.exact import chain, kernel_matrix
+from support.frames import geoframe
+from support.pages import Page
+from support.tiny import Hamlet
+
+XY = np.indices((15, 15)).reshape(2, -1).T * 300.0 + ORIGIN
+GRID = geoframe(shapely.points(XY))
+RANGES = {
+    "typical_dispersal_low": 600,
+    "typical_dispersal_high": 1200,
+    "occupancy_years_low": 2,
+    "new_per_year_high": 0.9,
+}
+
+
+def test_every_scenario_gives_back_its_answers():
+    found = spreadwise.describe_species(GRID, 800, 4, 0.5, horizon=2, **RANGES)
+    answers = {}
+    for row in found.scenarios.itertuples():
+        distance = np.hypot(*(XY[:, None] - XY).T)
+        founded = (row.alpha * np.exp(-row.gamma * distance[distance > 0])).sum() / len(XY)
+        answers[round(2 / row.gamma), round(1 / row.extinction), round(founded, 4)] = row.weight
+    assert set(answers) == {(d, y, n) for d in (600, 800, 1200) for y in (2, 4) for n in (0.5, 0.9)}
+    assert answers[800, 4, 0.5] == pytest.approx(8 * answers[600, 2, 0.9])
+    assert sum(answers.values()) == pytest.approx(1)
+
+
+def test_the_outlook_agrees_with_the_chain(tmp_path):
+    hamlet = Hamlet.random(1)
+    found = spreadwise.describe_species(
+        hamlet.frames()[1], 2000, 3, 0.6, horizon=8, occupied_field="occupied"
+    )
+    p = kernel_matrix(hamlet.xy, 0, found.species.alpha, found.species.gamma)
+    occupancy, risk = chain(p, 1 / 3, hamlet.first, np.zeros(7), 8)
+    assert found.extinction_risk == pytest.approx(risk, abs=0.05)
+    assert found.expected == pytest.approx(occupancy.sum(), abs=0.2)
+    found.report(tmp_path / "report.html")
+    page, distance = Page(tmp_path / "report.html"), np.hypot(*(hamlet.xy[:, None] - hamlet.xy).T)
+    assert page.figures("goes # m on average") == pytest.approx(
+        [np.average(distance, weights=p)], abs=1
+    )
+    assert page.figures("dies out in #% of") == pytest.approx([100 * risk], abs=5)
+
+
+@pytest.mark.parametrize(
+    ("new", "words", "warned"),
+    [(0.8, "would persist for 40 years if", False), (0.05, "would probably die out", True)],
+)
+def test_it_says_whether_the_species_would_persist(new, words, warned):
+    found = spreadwise.describe_species(GRID, 800, 4, new, horizon=40)
+    assert words in found.report()
+    assert (words in " ".join(found.warnings)) == warned
+
+
+@pytest.mark.parametrize(
+    ("answers", "ranges", "words"),
+    [
+        ((0.8, 4, 0.5), {}, "Check that the distance is in metres"),
+        ((800, 0.5, 0.5), {}, "stays occupied is 0.5, but must be a number of 1 or more"),
+        ((800, 4, -1), {}, "new territories a year is -1"),
+        (
+            (800, 4, 0.5),
+            {"typical_dispersal_low": 900},
+            "900 to 800, but it must hold the best guess",
+        ),
+    ],
+)
+def test_answers_that_cannot_be_are_refused(answers, ranges, words):
+    with pytest.raises(InputError, match=words):
+        spreadwise.describe_species(GRID, *answers, **ranges)
+
+
+def test_it_warns_if_too_few_territories_are_within_reach():
+    found = spreadwise.describe_species(GRID, 250, 4, 2, horizon=2)
+    assert found.species.alpha == 1
+    assert "can colonize at most" in " ".join(found.warnings)
