@@ -9,6 +9,8 @@ TERRITORY_AREA = 50.6
 #: The percentage of a parcel that protected or unavailable land must cover.
 MARKED_SHARE = 50.0
 
+#: Unprotected land is lost at once, as in the paper.
+LOSS_RATE = 1.0
 TEST_CASCADES = 1_000
 #: Percent.
 TOLERANCE = 1.0

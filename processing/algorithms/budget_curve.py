@@ -38,6 +38,7 @@ class BudgetCurve(Algorithm):
                 "territories this costs."
             ),
         )
+        yield from land.release_sites()
         yield from model.model()
         yield from model.search()
         yield sink(
@@ -58,6 +59,7 @@ class BudgetCurve(Algorithm):
             ),
             TABLE,
         )
+        yield outputs.releases()
         yield outputs.report()
 
     def perform(self, run: Run) -> None:
@@ -72,5 +74,7 @@ class BudgetCurve(Algorithm):
             given.inputs(), budgets, given.flag("NESTED"), given.search(), run.problems, run.monitor
         )
         run.outputs.layer("OUTPUT", curve.plan_table, styles.first_budget)
+        if given.given("RELEASE_SITES"):
+            run.outputs.layer("RELEASES", curve.release_table, styles.releases)
         run.outputs.layer("CURVE", curve.curve_table)
         run.outputs.report(lambda: curve_page.page(curve, run.provenance()))

@@ -20,8 +20,9 @@ class PlanFromRaster(SelectParcels):
     def definitions(self) -> Iterator[Any]:
         yield from habitat.habitat()
         yield from land.parcels()
-        yield from habitat.occupied_sites(optional=False)
+        yield from habitat.occupied_sites(optional=True)
         yield model.budget()
+        yield from land.release_sites()
         yield from model.model()
         yield from advanced(
             text(

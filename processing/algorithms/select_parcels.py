@@ -24,6 +24,7 @@ class SelectParcels(Algorithm):
         yield from land.parcels()
         yield from land.territories()
         yield model.budget()
+        yield from land.release_sites()
         yield from model.model()
         yield from model.search()
         yield from outputs.recommendation()
@@ -47,5 +48,7 @@ class SelectParcels(Algorithm):
             run.outputs.layer("PARCEL_SCORES", found.scores.table, styles.scores)
         run.outputs.layer("OUTPUT", found.outcome.plan_table, styles.plan)
         run.write_outcome(found.outcome)
+        if given.given("RELEASE_SITES"):
+            run.outputs.layer("RELEASES", found.outcome.release_table, styles.releases)
         run.outputs.report(lambda: plan_pages.recommendation(found, run.provenance(), run.monitor))
         run.outputs.results.update(found.numbers())

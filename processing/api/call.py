@@ -13,11 +13,13 @@ from pandas import DataFrame
 
 from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Search
+from ..landscape.habitat.future import future_from
 from ..landscape.habitat.habitat import Habitat, habitat_from
 from ..landscape.layer import Layer
 from ..landscape.locks import Locks
 from ..landscape.raster import Raster
 from ..landscape.record_filters import RecordFilter
+from ..landscape.releases import ReleaseTerms
 from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields
 from ..planning.inputs import Inputs
@@ -27,7 +29,7 @@ from ..runtime.monitor import Monitor
 from ..tables.problems import InputProblems
 from ..tables.table import Table
 from ..tables.wording import counted
-from .frames import layer_of, open_raster, records_of, table_of
+from .frames import count_bands, layer_of, open_raster, records_of, table_of
 from .listener import LogListener
 
 
@@ -41,7 +43,10 @@ class Call:
         self.species: Species = self._of_type("species", Species)
         self.search: Search = self._of_type("search", Search)
         if "territories" in arguments and arguments.get("occupied", False) is None:
-            self._arguments["occupied_field"] = arguments["occupied_field"] or "occupied"
+            released = self._given("release_sites") or self._given("releases")
+            # With releases, the species need not live anywhere yet.
+            if not released or "occupied" in getattr(arguments["territories"], "columns", ()):
+                self._arguments["occupied_field"] = arguments["occupied_field"] or "occupied"
 
     def __enter__(self) -> Call:
         return self
@@ -79,7 +84,14 @@ class Call:
         return self.raster(name, band) if self._given(name) else None
 
     def habitat(self) -> Habitat:
-        given = self._arguments
+        given, first = self._arguments, self.optional_raster("future_suitability")
+        projection = (
+            None if first is None else (first.name, count_bands(given["future_suitability"]))
+        )
+
+        def open_bands(bands: list[int]) -> list[Raster]:
+            return [self.raster("future_suitability", band) for band in bands]
+
         return habitat_from(
             self.optional_raster("suitability", given["band"]),
             self.optional_layer("habitat"),
@@ -87,16 +99,25 @@ class Call:
             given["territory_area"],
             given["suitable_values"],
             given["layout"],
+            future_from(projection, given["future_years"], given["future_bands"], open_bands),
         )
 
     def parcel_fields(self) -> ParcelFields:
         return ParcelFields(
-            *self._fields("cost", "id", "conserved", "required", "excluded", "status")
+            *self._fields("cost", "id", "conserved", "required", "excluded", "status", "loss")
         )
 
     def territory_fields(self) -> TerritoryFields:
         return TerritoryFields(
-            *self._fields("occupied", "territory_id", "weight", "extinction", "size")
+            *self._fields(
+                "occupied",
+                "territory_id",
+                "weight",
+                "extinction",
+                "size",
+                "from_year",
+                "until_year",
+            )
         )
 
     def record_filter(self) -> RecordFilter:
@@ -120,6 +141,13 @@ class Call:
             Locks(self.optional_layer("required"), self.optional_layer("excluded")),
             self.record_filter(),
             self._arguments["span_parcels"],
+            self._arguments["loss_rate"],
+            ReleaseTerms(
+                self.optional_layer("release_sites") or self.optional_layer("releases"),
+                self._arguments["release_cost"],
+                self._arguments["release_cost_field"],
+                decided="releases" in self._arguments,
+            ),
         )
 
     def provenance(self) -> Provenance:

@@ -68,6 +68,17 @@ _ARGUMENTS = {
     "extinction_field": "The field with a territory's own yearly extinction probability.",
     "size_field": "The field with a territory's size: its area, or any measure of its quality. "
     'For derived territories it is "size" or "suitability".',
+    "loss_rate": "The yearly chance that an unprotected parcel is lost. With 1 it is lost at once.",
+    "loss_field": "The field of the parcels with their own loss rate.",
+    "from_year_field": "The field with the first year from now in which a territory is habitat.",
+    "until_year_field": "The field with the last year from now in which a territory is habitat.",
+    "future_suitability": "The path of a raster with the suitability in some future years.",
+    "future_years": "The year of each of its bands, counted from now.",
+    "future_bands": "Its bands to use, in the order of their years. The default is all of them.",
+    "release_sites": "Points where the species could be released now, out of the same budget.",
+    "releases": "Points where the plan releases the species now.",
+    "release_cost": "The cost of a release, for each site that has no cost of its own.",
+    "release_cost_field": "The field of the sites with the cost of each release.",
     "links": "A table of from_id, to_id, and a yearly probability or a distance in metres.",
     "scenarios": "A table with a weight and some parameters of the species in each row. Each "
     "simulated future draws one row.",

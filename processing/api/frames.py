@@ -107,6 +107,11 @@ def open_raster(path: FilePath, band: int) -> Iterator[Raster]:
         yield Raster(name, crs, dataset.width, dataset.height, affine, read)
 
 
+def count_bands(path: FilePath) -> int:
+    with require("rasterio", "Reading a raster outside QGIS").open(path) as dataset:
+        return int(dataset.count)
+
+
 def write_raster(path: Path, values: Floats, affine: Floats, crs: ProjCrs) -> None:
     rasterio = require("rasterio", "Writing a raster outside QGIS")
     height, width = values.shape

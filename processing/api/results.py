@@ -141,6 +141,8 @@ class Result(Presentable):
         The expected territories in each year, with the plan and without it.
     parcel_scores : GeoDataFrame or None
         What each parcel is worth, if scores were asked for.
+    releases : GeoDataFrame or None
+        The plan's releases, if release sites were given. Their price is part of the cost.
     """
 
     plan: GeoDataFrame | DataFrame
@@ -157,6 +159,7 @@ class Result(Presentable):
     occupancy: GeoDataFrame | None = None
     trajectory: DataFrame | None = None
     parcel_scores: GeoDataFrame | None = None
+    releases: GeoDataFrame | None = None
 
     def yearly_occupancy(self) -> GeoDataFrame:
         """The chance that each territory is occupied in each year.
@@ -227,11 +230,14 @@ class BudgetCurve(Presentable):
         Each parcel that some budget buys, with the fields first_budget and budgets.
     warnings : sequence of str
         Read these before you trust the result.
+    releases : GeoDataFrame or None
+        Each release that some budget buys, with the same two fields, if release sites were given.
     """
 
     curve: DataFrame
     parcels: GeoDataFrame
     warnings: Sequence[str]
+    releases: GeoDataFrame | None = None
 
     def _figures(self) -> dict[str, object]:
         expected = self.curve["expected"]

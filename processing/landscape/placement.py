@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ..engine.arrays import Bools, Floats, Ints
+from ..tables.identifiers import NOWHERE
 
 #: A territory needs a parcel only if they share more than this part of the smaller of the two.
 SLIVER = 0.01
@@ -50,6 +51,17 @@ class Placement:
         """Each territory with each of its parcels, by territory."""
         pairs = self._matrix[:, :-1].tocoo()
         return pairs.row, pairs.col
+
+    def holdings(self) -> tuple[Ints, sparse.csr_matrix]:
+        """The land that can be lost as a whole, and a row for each territory with what it needs.
+
+        Each holding is given by its parcel. A territory outside all parcels is one of its own.
+        """
+        pairs, parcels = self._matrix.tocoo(), self._matrix.shape[1] - 1
+        own = np.where(pairs.col < parcels, pairs.col, parcels + pairs.row)
+        holdings, column = np.unique(own, return_inverse=True)
+        needs = sparse.coo_matrix((np.ones(len(own), bool), (pairs.row, column))).tocsr()
+        return np.where(holdings < parcels, holdings, NOWHERE), needs
 
     def lists(self) -> list[list[int]]:
         """The parcels of each territory."""

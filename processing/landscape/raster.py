@@ -61,6 +61,19 @@ class Raster:
             strip = slice(top, min(top + step, rows.stop))
             yield strip, self.read(strip, columns)
 
+    def values_in(self, cells: Floats) -> Floats:
+        """The values at fractional columns and rows; NaN off the raster."""
+        values, last = np.full(len(cells), np.nan), np.array([self.width, self.height]) - 1
+        placed = np.flatnonzero(((cells >= 0) & (cells <= last + 1)).all(axis=1))
+        cells = np.minimum(cells[placed], last).astype(np.int64)
+        _, tile = np.unique(cells // _TILE @ [1, last[0] + 1], return_inverse=True)
+        order = np.argsort(tile, kind="stable")
+        for own in np.split(order, offsets(np.bincount(tile))[1:])[:-1]:
+            (left, top), (right, bottom) = cells[own].min(0).tolist(), cells[own].max(0).tolist()
+            window = self.read(slice(top, bottom + 1), slice(left, right + 1))
+            values[placed[own]] = window[cells[own, 1] - top, cells[own, 0] - left]
+        return values
+
     def buffered(self) -> Raster:
         """The same raster, for a reader of thousands of tiny windows. Each read has a price."""
 
@@ -182,17 +195,7 @@ class Grid:
         return cells
 
     def values_at(self, xy: Floats) -> Floats:
-        values, cells = np.full(len(xy), np.nan), self.cells_of(xy)
-        last = self.raster.width - 1, self.raster.height - 1
-        placed = np.flatnonzero(np.isfinite(cells[:, 0]))
-        cells = np.minimum(cells[placed], last).astype(np.int64)
-        _, tile = np.unique(cells // _TILE @ [1, last[0] + 1], return_inverse=True)
-        order = np.argsort(tile, kind="stable")
-        for own in np.split(order, offsets(np.bincount(tile))[1:])[:-1]:
-            (left, top), (right, bottom) = cells[own].min(0).tolist(), cells[own].max(0).tolist()
-            window = self.raster.read(slice(top, bottom + 1), slice(left, right + 1))
-            values[placed[own]] = window[cells[own, 1] - top, cells[own, 0] - left]
-        return values
+        return self.raster.values_in(self.cells_of(xy))
 
 
 def check_band(name: str, band: int, bands: int) -> None:

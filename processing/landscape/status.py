@@ -50,6 +50,8 @@ class ParcelFields:
     excluded: str | None = None
     #: Marxan's numbers, or CLUZ's words.
     status: str | None = None
+    #: The yearly chance that the parcel is lost while it is unprotected.
+    loss: str | None = None
 
 
 def is_prepared(table: Table) -> bool:

@@ -26,6 +26,7 @@ from .layer import Layer, Shapes
 from .parcels import Parcels
 from .projection import Projection
 from .shapes import POINT, POLYGON, centres_of, first_at_same_place, inner_points, shapes_of
+from .windows import read_window
 
 ID_FIELD = "territory_id"
 
@@ -39,6 +40,8 @@ class TerritoryFields:
     weight: str | None = None
     extinction: str | None = None
     size: str | None = None
+    from_year: str | None = None
+    until_year: str | None = None
 
 
 @dataclass(frozen=True)
@@ -59,6 +62,8 @@ class Territories:
     extinction: Floats
     #: None if the territories have no sizes.
     size: Floats | None = None
+    #: The first and the last year (rows) in which each is habitat; None if all always are.
+    window: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -90,10 +95,12 @@ def read_territories(
     monitor: Monitor,
     *,
     referred_to: bool = True,
+    timed: bool = False,
 ) -> Territories | None:
     """The territories, or None without a `projection`; their fields are checked either way.
 
-    `referred_to` says that another table names them by their IDs.
+    `referred_to` says that another table names them by their IDs. Only a `timed` job can use the
+    years in which they are habitat.
     """
     table = layer.table
     # A territory may well count by its size.
@@ -126,6 +133,11 @@ def read_territories(
     size = (
         _read_sizes(table, fields.size, problems, monitor) if fields.size else np.ones(len(table))
     )
+    window = (
+        read_window(table, fields.from_year, fields.until_year, problems, monitor)
+        if timed
+        else None
+    )
     if projection is None:
         return None
 
@@ -148,8 +160,9 @@ def read_territories(
     of_row[rows] = np.arange(len(rows))
     of_row[placed] = of_row[leader]
     columns = geometry, xy, occupied, weight, extinction
-    territories = Territories(table, rows, of_row, ids, *(column[rows] for column in columns))
-    return replace(territories, size=size[rows]) if fields.size else territories
+    own = [column[rows] for column in columns]
+    own += [size[rows] if fields.size else None, None if window is None else window[:, rows]]
+    return Territories(table, rows, of_row, ids, *own)
 
 
 def from_derived(derived: DerivedTerritories, name: str, size_field: str | None) -> Territories:
@@ -165,27 +178,34 @@ def from_derived(derived: DerivedTerritories, name: str, size_field: str | None)
                 f"for {counted(unfit, 'territory')}. Every size must be above 0. Check the lowest "
                 "suitable value, and whether some occupied sites lie outside the habitat."
             )
-    columns = derived.occupied, weight, rate, size
+    columns = derived.occupied, weight, rate, size, derived.window
     return Territories(table, rows, rows, ids, points, derived.xy, *columns)
+
+
+def homes_of(territories: Territories, sites: Floats, parcels: Parcels | None) -> Ints:
+    """The territory of each site, or `NOWHERE`.
+
+    That is the one which holds the site, or else the nearest, no further off than territories
+    usually lie apart. With `parcels`, it must lie in the same parcel.
+    """
+    xy = territories.xy
+    spacing = np.median(cKDTree(xy).query(xy, 2)[0][:, 1]) if len(xy) > 1 else 1e6
+    places = [xy, sites]
+    if parcels is not None and not parcels.are_sites:
+        holders = parcels.locate(territories.anchors), parcels.locate(sites)
+        places = [np.column_stack([one, 4 * spacing * own]) for one, own in zip(places, holders)]
+    distance, home = cKDTree(places[0]).query(places[1])
+    home[distance > spacing] = NOWHERE
+    site, holder = shapely.STRtree(territories.geometry).query(shapely.points(sites), "intersects")
+    home[site] = holder
+    return home
 
 
 def occupy(
     territories: Territories, sites: Floats, parcels: Parcels, monitor: Monitor
 ) -> Territories:
-    """Mark the territory of each site as occupied.
-
-    That is the one which holds the site, or else the nearest in the same parcel, no further off
-    than territories usually lie apart.
-    """
-    xy = territories.xy
-    spacing = np.median(cKDTree(xy).query(xy, 2)[0][:, 1]) if len(xy) > 1 else 1e6
-    apart = 0 if parcels.are_sites else 4 * spacing
-    tree = cKDTree(np.column_stack([xy, parcels.locate(territories.anchors) * apart]))
-    distance, home = tree.query(np.column_stack([sites, parcels.locate(sites) * apart]))
-    home[distance > spacing] = NOWHERE
-    site, holder = shapely.STRtree(territories.geometry).query(shapely.points(sites), "intersects")
-    home[site] = holder
-
+    """Mark the territory of each site as occupied."""
+    home = homes_of(territories, sites, parcels)
     if stray := np.count_nonzero(home == NOWHERE):
         monitor.warn(
             f"{stray:,} of {counted(len(sites), 'occupied site')} had to be skipped, because "

@@ -25,6 +25,8 @@ FIELDS = {
     "parcel_id": Field(None, "Parcel ID"),
     "parcel_ids": Field(str, "All its parcels"),
     "size": Field(float, "Size (ha)"),
+    "from_year": Field(int, "Habitat from year"),
+    "until_year": Field(int, "Habitat until year"),
     "occupied": Field(int, "Occupied now"),
     "suitability": Field(float, "Suitability"),
     "from_id": Field(None, "From territory"),
@@ -48,6 +50,7 @@ FIELDS = {
     "extinction_risk": Field(float, "Risk of extinction"),
     "cost": Field(float, "Cost"),
     "count": Field(int, "Number of parcels"),
+    "release_cost": Field(float, "Cost of the release"),
     "action_id": Field(None, "Action ID"),
     # Parcel scores
     "plan_state": Field(str, "Role in the plan"),
@@ -71,6 +74,7 @@ FIELDS = {
     "nesting_loss": Field(float, "Territories lost by keeping the smaller plan"),
     # Schedules
     "buy_year": Field(int, "Year of purchase"),
+    "p_lost": Field(float, "Chance that it is lost before its year"),
     "buy_now": Field(float, "Territories if all is bought now"),
     "present_value": Field(float, "Present value"),
     # Scenarios

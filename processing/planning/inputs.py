@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .. import defaults
 from ..engine.arrays import Floats
 from ..engine.model.species import Species
 from ..landscape.dispersal.connections import Connections, ListedDistances
@@ -21,14 +22,22 @@ from ..landscape.projection import LayerOrRaster, Projection
 from ..landscape.record_checks import warn_of_doubtful_records, warn_of_several_species
 from ..landscape.record_filters import RecordFilter, filtered
 from ..landscape.records import presences
+from ..landscape.releases import Releases, ReleaseTerms, read_releases
 from ..landscape.sites import read_sites
-from ..landscape.status import ParcelFields
+from ..landscape.status import ParcelFields, Status
 from ..landscape.territories import Territories, TerritoryFields, occupy, read_territories
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
+from ..tables.numbers import read_quantities
 from ..tables.problems import InputProblems
 from ..tables.table import Table
-from .settings import check_derived_size, check_habitat, check_record_filter, check_species
+from .settings import (
+    check_derived_size,
+    check_habitat,
+    check_range,
+    check_record_filter,
+    check_species,
+)
 from .unused import note_unused_filter, note_unused_in_habitat
 
 MOST_TERRITORIES = 250_000
@@ -51,6 +60,9 @@ class Inputs:
     record_filter: RecordFilter = field(default_factory=RecordFilter)
     #: Whether a territory may lie in several parcels.
     span: bool = False
+    #: The yearly chance that unprotected land is lost, where the parcels have no value for it.
+    loss_rate: float = defaults.LOSS_RATE
+    releases: ReleaseTerms = field(default_factory=ReleaseTerms)
 
 
 @dataclass(frozen=True)
@@ -65,6 +77,8 @@ class CheckedInputs:
     #: Links among territories that are yet to be derived are read only then.
     links: Connections | ListedDistances | None
     scenarios: Scenarios | None
+    loss_rates: Floats
+    releases: Releases
 
 
 def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> CheckedInputs:
@@ -75,12 +89,17 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
     if isinstance(source, Habitat):
         check_habitat(source, problems)
         check_derived_size(inputs.territory_fields.size, source, problems)
-    if inputs.occupied is None and not inputs.territory_fields.occupied:
+    check_range(problems, "The loss rate", inputs.loss_rate, 0, 1)
+    check_range(problems, "The cost of a release", inputs.releases.cost)
+    sites_to_release = inputs.releases.layer
+    released = sites_to_release is not None and len(sites_to_release.table) > 0
+    if inputs.occupied is None and not inputs.territory_fields.occupied and not released:
         problems.add(
             "No input says where the species lives now. Give a layer of occupied sites, or a "
-            "field that marks the occupied territories."
+            "field that marks the occupied territories. If it lives nowhere yet, give release "
+            "sites."
         )
-    occupied = occupied_records(inputs.occupied, inputs.record_filter, problems, monitor)
+    occupied = occupied_records(inputs.occupied, inputs.record_filter, problems, monitor, released)
     if isinstance(source, Layer):
         check_territory_count(source)
     scenarios = None
@@ -91,9 +110,9 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
         source.source if isinstance(source, Habitat) else source,
         inputs.parcels,
     ]
-    projection = Projection.around(
-        inputs.parcels, [*placed, *filter(None, [occupied])], problems, monitor
-    )
+    placed += filter(None, [occupied, sites_to_release if released else None])
+    placed += source.sources[1:] if isinstance(source, Habitat) else []
+    projection = Projection.around(inputs.parcels, placed, problems, monitor)
     parcels = read_parcels(
         inputs.parcels, inputs.parcel_fields, projection, problems, monitor, inputs.locks
     )
@@ -101,7 +120,7 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
     if isinstance(source, Layer):
         fields, linked = inputs.territory_fields, inputs.links is not None
         territories = read_territories(
-            source, fields, projection, problems, monitor, referred_to=linked
+            source, fields, projection, problems, monitor, referred_to=linked, timed=True
         )
     elif projection:
         territories = deriver_for(source, projection, parcels, inputs.span, problems, monitor)
@@ -117,14 +136,40 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
     if isinstance(territories, Territories):
         if len(sites) and len(territories):
             territories = occupy(territories, sites, parcels, monitor)
-        if not territories.occupied.any() and not problems:
+        if not territories.occupied.any() and not released and not problems:
             cause = f"field '{inputs.territory_fields.occupied}' is true for none of them"
             problems.add(
                 f"No territory of '{territories.table.name}' is occupied, so nothing can spread: "
                 f"{'no occupied site is near one' if len(sites) else cause}."
             )
         links = links_among(territories, inputs.links, scenarios, problems, monitor)
-    return CheckedInputs(inputs, projection, parcels, territories, sites, links, scenarios)
+    rates = _loss_rates(inputs, parcels, problems, monitor)
+    releases = read_releases(inputs.releases, projection, problems, monitor)
+    land = projection, parcels, territories, sites
+    return CheckedInputs(inputs, *land, links, scenarios, rates, releases)
+
+
+def _loss_rates(
+    inputs: Inputs, parcels: Parcels, problems: InputProblems, monitor: Monitor
+) -> Floats:
+    """For each parcel. A conserved one is never lost, whatever its field says."""
+    rates, column = np.full(len(parcels), inputs.loss_rate, float), inputs.parcel_fields.loss
+    exposed = np.flatnonzero(parcels.status != Status.CONSERVED)
+    if column:
+        table = parcels.layer.table.take(np.sort(parcels.rows[exposed]).tolist())
+        own = read_quantities(table, column, problems, ceiling=1, default=inputs.loss_rate)
+        rates[exposed[np.argsort(parcels.rows[exposed])]] = own
+        if (
+            table.find(column)
+            and inputs.loss_rate == 1
+            and len(blank := np.flatnonzero(table.blanks(column)))
+        ):
+            advice = (
+                "Such a parcel has the general loss rate of 1, so it is lost at once unless it "
+                "is bought."
+            )
+            monitor.warn(table.complaint(column, blank, "has empty values", advice))
+    return np.where(parcels.status == Status.CONSERVED, 0, rates)
 
 
 def check_territory_count(layer: Layer) -> None:
@@ -136,13 +181,25 @@ def check_territory_count(layer: Layer) -> None:
 
 
 def occupied_records(
-    layer: Layer | None, filters: RecordFilter, problems: InputProblems, monitor: Monitor
+    layer: Layer | None,
+    filters: RecordFilter,
+    problems: InputProblems,
+    monitor: Monitor,
+    released: bool = False,
 ) -> Layer | None:
-    """The records of a presence that pass the `filters`. If none does, that is refused."""
+    """The records of a presence that pass the `filters`.
+
+    Some are needed, unless the species is `released`.
+    """
     if layer is None:
         note_unused_filter(filters, monitor)
         return None
     present = presences(layer, monitor)
+    if not len(present.table) and released:
+        monitor.warn(
+            f"'{layer.name}' has no occupied site, so only releases can start a population."
+        )
+        return None
     if not len(present.table):
         problems.add(f"'{layer.name}' has no occupied site, so nothing can spread.")
         return None

@@ -14,7 +14,8 @@ from ..engine.arrays import Bools, Floats, Ints
 from ..engine.budget import exact_sum
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import Estimate
-from ..engine.model.simulation import NEVER, Simulation, simulate
+from ..engine.model.simulation import Simulation, simulate
+from ..engine.model.threat import NEVER
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
@@ -34,6 +35,28 @@ def at_once(bought: Bools) -> Ints:
     return np.where(bought, 0, NEVER)
 
 
+def cost_of(study: Study, bought: Bools, released: Bools) -> float:
+    return float(exact_sum([*study.parcels.cost[bought], *study.releases.cost[released]]))
+
+
+def in_words(bought: Bools, released: Bools) -> str:
+    releases = f" and {counted(int(released.sum()), 'release')}" if released.any() else ""
+    return counted(int(bought.sum()), "parcel") + releases
+
+
+def release_table(study: Study, released: Bools, **values: Any) -> OutputTable:
+    """The sites that are `released` at, with any fields whose `values` are given for those."""
+    releases, ids = study.releases, Column.like([*study.territories.ids, None])
+    own = columns(
+        territory_id=ids.take(releases.territory[released]),
+        release_cost=releases.cost[released],
+        **values,
+    )
+    if not len(releases):
+        return OutputTable(own, np.empty(0, object), "Point", study.inputs.territories.crs)
+    return OutputTable.beside(releases.table, releases.rows[released], own)
+
+
 def simulate_plans(
     study: Study,
     schedules: Ints,
@@ -41,11 +64,12 @@ def simulate_plans(
     monitor: Monitor,
     workers: Workers,
     purpose: Purpose = Purpose.TEST,
+    released: Bools | None = None,
 ) -> Simulation:
-    """Simulate each row of `schedules`. A seed gives every plan the same random numbers."""
+    """Simulate each row of `schedules` and `released`. A seed gives every plan the same luck."""
     keys = cascade_keys(int(study.inputs.species.seed), purpose, cascade_count)
-    openings = np.array([study.opening(schedule) for schedule in schedules])
-    return simulate(study.dynamics, study.territories.weight, openings, keys, monitor, workers)
+    plans = study.plans(schedules, released)
+    return simulate(study.dynamics, study.territories.weight, plans, keys, monitor, workers)
 
 
 def check_test_size(study: Study, plans: int, cascade_count: int) -> None:
@@ -62,6 +86,7 @@ class Outcome:
 
     study: Study
     bought: Bools
+    released: Bools
     simulation: Simulation
     warnings: Sequence[str]
     #: What the run is about, as the log said at its start.
@@ -78,7 +103,12 @@ class Outcome:
 
     @property
     def cost(self) -> float:
-        return float(exact_sum(self.study.parcels.cost[self.bought]))
+        return cost_of(self.study, self.bought, self.released)
+
+    @property
+    def purchase(self) -> str:
+        """What the plan buys, in words."""
+        return in_words(self.bought, self.released)
 
     def numbers(self) -> dict[str, float | None]:
         return {
@@ -104,6 +134,9 @@ class Outcome:
         parcels, chosen = self.study.parcels, np.flatnonzero(self.bought)
         own = {name: column.take(chosen) for name, column in columns(**values).items()}
         return OutputTable.beside(parcels.layer.table, parcels.rows[chosen], own)
+
+    def release_table(self) -> OutputTable:
+        return release_table(self.study, self.released)
 
     def occupancy_table(self) -> OutputTable:
         """Every input territory; NULL for one that was merged with another or has no geometry."""

@@ -30,7 +30,13 @@ _SAME_UNIT = (
 
 def describe(study: Study, monitor: Monitor, budgets: Sequence[float] = ()) -> list[str]:
     """Log and return what was read, and warn of all that the species loses from the start."""
-    lines = [_parcels(study), _territories(study), _money(study, budgets), _reach(study)]
+    lines = [
+        _parcels(study),
+        _territories(study),
+        _money(study, budgets),
+        *_changes(study),
+        _reach(study),
+    ]
     for line in lines:
         monitor.info(line)
     if notice := about_defaults(study.population):
@@ -50,14 +56,15 @@ def preview(
 ) -> list[str]:
     """`describe` a study before a search, and add what a few futures show of its prospects."""
     lines = describe(study, monitor, budgets)
-    if not (study.territories.occupied & study.within_reach).any():
+    if not study.within_reach.any():
         return lines
     _warn_of_trivial_choice(study, max(budgets), monitor)
 
     count = int(np.clip(_MOST_DRAWS / study.dynamics.draws, _FEWEST_TRIALS, _TRIALS))
     everything = study.having(Status.AVAILABLE, Status.REQUIRED)
     schedules = at_once(np.array([everything, np.zeros_like(everything)]))
-    trial = simulate_plans(study, schedules, count, monitor.part(0), workers, Purpose.OVERVIEW)
+    released, part = np.array([study.releases.useful, study.releases.none()]), monitor.part(0)
+    trial = simulate_plans(study, schedules, count, part, workers, Purpose.OVERVIEW, released)
     most, least = trial.totals[:, :, -1].mean(axis=1)
     reached = trial.occupancy.any(axis=0)
     lines.append(
@@ -134,6 +141,32 @@ def _territories(study: Study) -> str:
     return line
 
 
+def _changes(study: Study) -> list[str]:
+    """Lines on the threat, on habitat that comes and goes, and on the releases."""
+    lines, dynamics, releases = [], study.dynamics, study.releases
+    if study.threat and len(rates := study.loss_rates[~study.having(Status.CONSERVED)]):
+        low, high = percent(rates.min()), percent(rates.max())
+        lost = percent(1 - np.mean((1 - rates) ** (dynamics.horizon + 1)))
+        lines.append(
+            "An unprotected parcel is lost with a chance of "
+            f"{low if low == high else f'{low} to {high}'} a year. If nothing is bought, {lost} "
+            "of those parcels are expected to be gone by the horizon."
+        )
+    if dynamics.window is not None:
+        now, then = dynamics.habitat_in(0), dynamics.habitat_in(dynamics.horizon)
+        lines.append(
+            f"The number of territories that are habitat is {now.sum():,} now and {then.sum():,} "
+            f"at the horizon, and {np.sum(now & then):,} are habitat throughout."
+        )
+    if len(releases):
+        verb = "is" if study.inputs.releases.decided else "can be"
+        lines.append(
+            f"The species {verb} released at {counted(len(releases), 'site')}, for "
+            f"{amount(releases.cost.sum())} in all."
+        )
+    return lines
+
+
 def _reach(study: Study) -> str:
     return (
         "If all land for sale were bought, the species could reach at most "
@@ -143,27 +176,47 @@ def _reach(study: Study) -> str:
 
 
 def _warn_of_losses(study: Study, monitor: Monitor) -> None:
-    occupied, outside = study.territories.occupied, study.placement.outside
+    dynamics, occupied = study.dynamics, study.territories.occupied
+    if early := np.count_nonzero(occupied & ~dynamics.occupied):
+        monitor.warn(
+            f"There are occupied territories that are not habitat in year 0 ({early:,} in all). "
+            "They count as empty. Check the first year of their habitat."
+        )
+    if not dynamics.habitat_in(dynamics.horizon).any():
+        monitor.warn(
+            "No territory is habitat at the horizon, so every plan ends with nothing. Choose a "
+            "shorter horizon."
+        )
+    possible = study.possible(study.parcels.status <= Status.AVAILABLE)
+    outside = study.placement.outside
     if outside.any():
         rule = " A territory must lie within 1 m of a point." if study.parcels.are_sites else ""
+        fate = (
+            "In the model the species lives only on protected land, so such territories are lost "
+            "under every plan."
+        )
+        if study.inputs.loss_rate < 1:
+            fate = "No plan can protect them, so each is lost at the general loss rate."
         monitor.warn(
             f"There are territories outside all parcels ({outside.sum():,} in all, "
-            f"{np.count_nonzero(outside & occupied):,} of them occupied). In the model the species "
-            f"lives only on protected land, so such territories are lost under every plan.{rule}"
+            f"{np.count_nonzero(outside & occupied):,} of them occupied). {fate}{rule}"
         )
-    status = study.territory_status[occupied]
-    if barred := np.count_nonzero((status >= Status.EXCLUDED) & ~outside[occupied]):
+    if barred := np.count_nonzero(occupied & ~possible & ~outside):
         monitor.warn(
             f"There are occupied territories in parcels that cannot be bought ({barred:,} in all). "
             "They are lost under every plan."
         )
-    if (status >= Status.EXCLUDED).all():
+    if not ((occupied | dynamics.releasable) & possible).any():
         monitor.warn(
             "No occupied territory can be protected, so the species dies out under every plan."
         )
-    elif (status > Status.REQUIRED).all():
+    elif (
+        occupied.any()
+        and not (occupied & study.possible(study.parcels.status <= Status.REQUIRED)).any()
+    ):
+        unless = " and makes no release" if dynamics.releasable.any() else ""
         monitor.warn(
-            "No occupied territory is protected yet. If the plan buys none of them, the "
+            f"No occupied territory is protected yet. If the plan buys none of them{unless}, the "
             f"species dies out.{_unchosen_reserves(study)}"
         )
     if not study.dynamics.horizon:
@@ -188,14 +241,33 @@ def _warn_of_trivial_choice(study: Study, budget: float, monitor: Monitor) -> No
     left = exact_sum([budget]) - exact_sum(cost[required])
     empty = f"Nothing can be bought{' beyond the required parcels' if required.any() else ''}"
     on_offer = study.territory_status == Status.AVAILABLE
+    releases = study.releases.cost[study.releases.useful]
+    if (releases <= float(left)).any():
+        return
+    if len(releases):
+        monitor.warn(
+            f"No release can be bought: only {amount(float(left))} can be spent, and the cheapest "
+            f"costs {amount(releases.min())}. {_SAME_UNIT}"
+        )
+    if study.threat:
+        # One parcel of a shared territory helps too, as long as the others are intact.
+        on_offer = study.placement.highest(available & (study.loss_rates > 0), False)
+        if not on_offer.any():
+            monitor.warn(
+                "No purchase can help, because no parcel for sale with a territory has a loss "
+                "rate above 0."
+            )
+            return
     if not on_offer.any():
         monitor.warn(f"{empty}: no available parcel holds a territory that could be protected.")
         return
     cheapest = study.placement.total(np.where(available, cost, 0))[on_offer].min()
     useful = available & (study.placement.per_parcel(on_offer) > 0)
+    if study.threat:
+        cheapest = cost[useful].min()
     if cheapest > float(left) * (1 + 1e-12):
         what = "the cheapest parcel with a territory costs"
-        if study.placement.spanning.any():
+        if study.placement.spanning.any() and not study.threat:
             what = "the parcels of the cheapest territory cost"
         monitor.warn(
             f"{empty}: only {amount(float(left))} can be spent, and {what} {amount(cheapest)}. "

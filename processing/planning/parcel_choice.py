@@ -10,15 +10,18 @@ import numpy as np
 
 from ..engine.arrays import Bools
 from ..engine.budget import Budget, exact_sum
+from ..engine.model.simulation import Simulation
 from ..engine.search import saa
 from ..engine.search.effort import Method, Search
 from ..engine.search.resources import sized_workload
 from ..landscape.parcels import Parcels
 from ..landscape.status import Status
 from ..runtime.monitor import Monitor
+from ..runtime.workers import Workers
 from ..tables.problems import InputProblems
 from ..tables.wording import amount, counted
 from .lots import Lots
+from .outcome import at_once, simulate_plans
 from .settings import check_range
 from .study import Study
 
@@ -46,6 +49,15 @@ class ParcelChoice:
     def parcels_of(self, plan: Bools) -> Bools:
         """All that is bought under a plan of actions: required parcels too."""
         return self.study.having(Status.REQUIRED) | self.lots.for_parcels(plan, False)
+
+    def simulate(self, plans: Bools, monitor: Monitor, workers: Workers) -> Simulation:
+        """Each row of `plans` on the test cascades. The second row buys nothing at all."""
+        bought = np.array([self.parcels_of(plan) for plan in plans])
+        released = np.array([self.lots.releases_of(plan) for plan in plans])
+        bought[1], count = False, self.problem.load.test_cascades
+        return simulate_plans(
+            self.study, at_once(bought), count, monitor, workers, released=released
+        )
 
     def explain(self, plan: Bools, budget: Budget, monitor: Monitor) -> None:
         """Say why a plan is empty or leaves money for more, unless that was plain beforehand."""

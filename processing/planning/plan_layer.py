@@ -39,7 +39,9 @@ def read_plan(
                 f"The plan layer '{layer.name}' holds every parcel, so all land is bought. To use "
                 "only some parcels, select them and tick 'Selected features only'."
             )
-    if not (chosen & (parcels.status != Status.CONSERVED)).any() and not problems:
+    if not (chosen & (parcels.status != Status.CONSERVED)).any() and not (
+        problems or len(checked.releases)
+    ):
         which = " that is not conserved already" if chosen.any() else ""
         monitor.warn(
             f"The plan holds no parcel{which}, so nothing is bought beyond what is required."

@@ -10,11 +10,12 @@ from scipy.special import stdtrit
 
 from .. import defaults
 from ..engine.arrays import Bools, Floats, Ints
-from ..engine.budget import Budget
+from ..engine.budget import Budget, exact_sum
 from ..engine.cascades.gates import FREE
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import CONFIDENCE
-from ..engine.model.simulation import NEVER, Simulation
+from ..engine.model.simulation import Simulation
+from ..engine.model.threat import NEVER
 from ..engine.search.effort import Search
 from ..engine.search.greedy import with_picks
 from ..engine.search.resources import sized_workload
@@ -63,9 +64,12 @@ class ScheduleSearch:
     ) -> None:
         self._study, self._bought, self._terms = study, bought, terms
         self._cascade_count, self._workers = cascade_count, workers
-        self._lots = lots = Lots.of(study, bought, np.zeros_like(bought), barren=True)
-        self._costs, gate = lots.costs, lots.model.gate[study.territories.occupied]
-        #: How many occupied territories each gate has, if they are to be saved.
+        self._released = ~study.releases.none()
+        self._lots = lots = Lots.of(
+            study, bought, np.zeros_like(bought), self._released, barren=True
+        )
+        self._costs, gate = lots.costs, lots.model.start_gate
+        #: How many occupied territories and releases each gate has, if they are to be saved.
         self._colonies = np.bincount(gate[gate > FREE], minlength=lots.model.gates.count)
         self._colonies *= not terms.last_year_only
         self._urgent = lots.model.gates.members.T @ self._colonies > 0
@@ -114,9 +118,7 @@ class ScheduleSearch:
         """The last of a few rows that is tolerable with 95% confidence, and the room it leaves."""
         rows = np.unique(np.linspace(0, len(path) - 1, PROBES).round().astype(int))
         schedules = np.vstack([at_once(self._bought), path[rows]])
-        simulation = simulate_plans(
-            self._study, schedules, self._cascade_count, monitor, self._workers, Purpose.VALIDATION
-        )
+        simulation = self._simulate(schedules, monitor, Purpose.VALIDATION)
         now, *later = simulation.totals[:, :, self._terms.counted_years]
         losses = now - np.array(later)
         error = losses.std(axis=1, ddof=1) / np.sqrt(self._cascade_count)
@@ -135,8 +137,9 @@ class ScheduleSearch:
         room = 0.03 * sample.whole
         deadlines = postponements(sample, self._costs, now, now == 0, room, 0.03, stage)[-1]
         hints = [nearest_first(self._study, self._lots.first), np.argsort(deadlines, kind="stable")]
-        first = self._colonies_saved(yearly)
-        return best_order(sample, self._costs, yearly, first, hints, monitor.part(0.5))
+        owed = float(exact_sum(self._study.releases.cost))
+        first = self._colonies_saved(float(exact_sum([yearly, -owed])))
+        return best_order(sample, self._costs, yearly, owed, first, hints, monitor.part(0.5))
 
     def _colonies_saved(self, money: float) -> Bools:
         """The occupied parcels that the first year's money buys: required ones, then by worth."""
@@ -156,13 +159,19 @@ class ScheduleSearch:
         bought, last, back = self._bought, len(path) - 1, max(1, len(path) // 40)
         while True:
             schedules = np.array([path[last], at_once(np.zeros_like(bought)), at_once(bought)])
-            simulation = simulate_plans(
-                self._study, schedules, self._cascade_count, monitor.part(1), self._workers
-            )
+            simulation = self._simulate(schedules, monitor.part(1), Purpose.TEST, baseline=1)
             later, _, now = simulation.totals[:, :, self._terms.counted_years]
             if not last or ((now - later).mean(axis=0) <= self._allowance(now)).all():
                 return path[last], simulation
             last, back = max(0, last - back), 2 * back
+
+    def _simulate(
+        self, schedules: Ints, monitor: Monitor, purpose: Purpose, baseline: int | None = None
+    ) -> Simulation:
+        """Every schedule but the `baseline` makes the plan's releases."""
+        released = np.outer(np.arange(len(schedules)) != baseline, self._released)
+        count, workers = self._cascade_count, self._workers
+        return simulate_plans(self._study, schedules, count, monitor, workers, purpose, released)
 
     def _allowance(self, now: Floats) -> Floats:
         return (self._terms.tolerance / 100 + 1e-12) * now.mean(axis=0)
@@ -174,7 +183,8 @@ class ScheduleSearch:
 def nearest_first(study: Study, parcels: Ints) -> Ints:
     """An order of `parcels`, by the distance of their nearest territory from an occupied one."""
     territories = study.territories
-    distance = cKDTree(territories.xy[territories.occupied]).query(territories.xy)[0]
+    starts = territories.occupied | study.dynamics.releasable
+    distance = cKDTree(territories.xy[starts]).query(territories.xy)[0]
     nearest = np.full(len(study.parcels), np.inf)
     territory, parcel = study.placement.pairs()
     np.minimum.at(nearest, parcel, distance[territory])

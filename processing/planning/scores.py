@@ -89,11 +89,10 @@ def score_parcels(
     parcels, bought = study.parcels, choice.parcels_of(selection.plan)
     for_sale = study.having(Status.AVAILABLE, Status.REQUIRED)
     lots, pilots = Lots.of(study, for_sale, np.zeros_like(bought)), problem.load.pilot_cascades
-    model, plan, required = (
-        lots.model,
-        bought[lots.first],
-        study.having(Status.REQUIRED)[lots.first],
-    )
+    releases, model = study.releases, lots.model
+    plan = lots.for_actions(bought, choice.lots.releases_of(selection.plan))
+    required = lots.for_actions(study.having(Status.REQUIRED), releases.none())
+
     keys = cascade_keys(problem.seed, Purpose.SCORING, max(_CASCADES * pilots, 20))
     scorer = Scorer(model, keys, monitor.timed(0.15, until=0.35), workers)
 
@@ -115,30 +114,38 @@ def score_parcels(
     stage = monitor.timed(0.05, until=0.25)
     sample = Sample.draw(model, keys, np.ones_like(plan), stage, workers, fewest_blocks=2)
     solved = [selection.plan, *(replicate.plan for replicate in selection.replicates)]
-    others = np.array([choice.parcels_of(one)[lots.first] for one in solved])
+    others = np.array(
+        [lots.for_actions(choice.parcels_of(one), choice.lots.releases_of(one)) for one in solved]
+    )
     alternatives = find_alternatives(
         plan,
         Substitutes(sample, budget, plan, required),
         scorer,
-        centres_of(parcels.geometry[lots.first]),
+        lots.for_actions(centres_of(parcels.geometry), releases.xy),
         others.any(axis=0),
         max(_FEWEST_SEARCHES, _SEARCH_NODES * sample.count // sample.nodes),
         monitor.part(0.75),
     )
 
-    def names(members: Bools) -> str | None:
-        return ", ".join(str(parcels.ids[parcel]) for parcel in np.flatnonzero(members)) or None
+    def names(members: Bools, actions: Bools) -> str | None:
+        """Of some parcels, and of the releases among some `actions`."""
+        sites = releases.rows[lots.releases_of(actions)]
+        found = [str(parcels.ids[parcel]) for parcel in np.flatnonzero(members)]
+        found += [f"release at {releases.table.mention([row])}" for row in sites]
+        return ", ".join(found) or None
 
     frequency, net_loss = np.full((2, len(parcels)), np.nan)
     substitutes: list[str | None] = [None] * len(parcels)
     given_up = substitutes.copy()
     for lot, alternative in alternatives.best.items():
-        added = names(lots.for_parcels(alternative & ~plan, False))
+        added = names(lots.for_parcels(alternative & ~plan, False), alternative & ~plan)
         dropped = lots.for_parcels(plan & ~alternative, False)
         for parcel in np.flatnonzero(lots.of_parcel == lot):
             net_loss[parcel] = max(0.0, alternatives.loss[lot])
             substitutes[parcel] = added
-            given_up[parcel] = names(dropped & (np.arange(len(parcels)) != parcel))
+            given_up[parcel] = names(
+                dropped & (np.arange(len(parcels)) != parcel), plan & ~alternative
+            )
 
     if len(alternatives.best) == plan.sum():
         rivals = np.vstack([others, alternatives.rivals])

@@ -9,11 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints
+from ..engine.cascades.gates import CLOSED
 from ..engine.cascades.sample import Sample
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import Estimate
-from ..engine.model.simulation import NEVER, simulate
+from ..engine.model.simulation import simulate
 from ..engine.model.species import PARAMETERS, Species
+from ..engine.model.threat import NEVER, Plans
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers, threads
@@ -24,6 +26,8 @@ from .study import MOST_DRAWS
 
 #: A parameter without a step of its own is raised and lowered by this share.
 SHARE = 0.2
+#: The name of the trials in which all loss rates are multiplied by their value.
+LOSS_RATE = "loss_rate"
 #: The draws that the cascades of one trial, or of one group of scenarios, may take.
 _DRAWS, _FEWEST_CASCADES, _MOST_CASCADES = 20_000_000, 40, 400
 #: The cascades of each group of scenarios are picked from so many.
@@ -71,15 +75,15 @@ def sensitivity_of(outcome: Outcome, schedule: Ints | None, monitor: Monitor) ->
     study, monitor = outcome.study, monitor.part(0, "Varying the parameters")
     species = study.scenarios.middle if study.scenarios else study.inputs.species
     changes = [(None, None), *_changes(species, study.population.parameters)]
+    changes += [(LOSS_RATE, factor) for factor in (1 - SHARE, 1 + SHARE) if study.threat]
     years = at_once(outcome.bought) if schedule is None else schedule
-    openings = np.array(
-        [study.opening(years), study.opening(at_once(np.zeros_like(outcome.bought)))]
-    )
+    schedules = np.array([years, at_once(np.zeros_like(outcome.bought))])
+    plans = study.plans(schedules, np.array([outcome.released, study.releases.none()]))
     trials, needs = [], None
     with threads(None, monitor) as workers:
         for name, value in changes:
             if monitor.seconds_left() and (
-                trial := _trial(outcome, openings, species, name, value, monitor, workers)
+                trial := _trial(outcome, plans, species, name, value, monitor, workers)
             ):
                 trials.append(trial)
         several = study.scenarios and len(study.scenarios.weights) > 1
@@ -104,7 +108,7 @@ def _cascade_count(draws: float) -> int:
 
 def _trial(
     outcome: Outcome,
-    openings: Ints,
+    plans: Plans,
     species: Species,
     name: str | None,
     value: Any,
@@ -112,11 +116,14 @@ def _trial(
     workers: Workers,
 ) -> Trial | None:
     """Only the land on which the species can live is linked, which saves most of the work."""
-    study, habitable = outcome.study, np.flatnonzero(openings[0] < NEVER)
+    study, habitable = outcome.study, np.flatnonzero(plans.opening[0] < NEVER)
     if not len(habitable):
         nothing = Estimate.of(np.zeros(2))
         return Trial(name, value, nothing, nothing, 1.0)
-    changed = replace(species, **{name: value}) if name else species
+    changed = replace(species, **{name: value}) if name in PARAMETERS else species
+    if name == LOSS_RATE and plans.threat:
+        rate = np.minimum(plans.threat.rate * value, 1)
+        plans = replace(plans, threat=replace(plans.threat, rate=rate))
     try:
         dynamics, _ = study.population.confined(habitable, changed).linked(monitor.part(0))
     except InputError:
@@ -125,7 +132,7 @@ def _trial(
         return None
     keys = cascade_keys(int(species.seed), Purpose.SENSITIVITY, _cascade_count(dynamics.draws))
     weight, part = study.territories.weight[habitable], monitor.part(0)
-    simulation = simulate(dynamics, weight, openings[:, habitable], keys, part, workers)
+    simulation = simulate(dynamics, weight, plans.among(habitable), keys, part, workers)
     plan, baseline = map(Estimate.of, simulation.totals[:, :, -1])
     return Trial(name, value, plan, baseline, float(simulation.extinct[0].mean()))
 
@@ -137,12 +144,12 @@ def _needs(
     if not bought.any():
         return None
     lots, parcels = (
-        Lots.of(study, bought, np.zeros_like(bought), barren=True),
+        Lots.of(study, bought, np.zeros_like(bought), outcome.released, barren=True),
         np.flatnonzero(bought),
     )
     keys = cascade_keys(int(study.inputs.species.seed), Purpose.SENSITIVITY, _KEYS_TO_PICK_FROM)
     drawn, everything = study.dynamics.scenarios(keys), np.ones(len(lots), bool)
-    count = _cascade_count(study.dynamics.draws * lots.model.protected_by(everything).mean() + 1)
+    count = _cascade_count(study.dynamics.draws * (lots.model.gate != CLOSED).mean() + 1)
     plans = np.vstack([everything, ~np.eye(len(lots), dtype=bool)])
     found, figures = [], []
     for group in groups:

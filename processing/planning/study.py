@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engine.arrays import Bools, Ints
+from ..engine.arrays import Bools, Floats, Ints
 from ..engine.cascades.graph import adjacency
 from ..engine.cascades.links import Links
 from ..engine.cascades.prospect import within_reach
 from ..engine.model.dynamics import Dynamics
-from ..engine.model.simulation import NEVER
+from ..engine.model.threat import NEVER, Plans, Threat
 from ..landscape.dispersal.connections import StraightLines
 from ..landscape.dispersal.link_checks import warn_of_scale
 from ..landscape.dispersal.population import Population
@@ -20,6 +20,7 @@ from ..landscape.habitat.derived import Limits
 from ..landscape.parcels import Parcels
 from ..landscape.placement import Placement
 from ..landscape.projection import Projection
+from ..landscape.releases import Releases
 from ..landscape.status import Status
 from ..landscape.territories import Territories, from_derived
 from ..landscape.territory_parcels import place_territories
@@ -53,6 +54,12 @@ class Study:
     derived: OutputTable | None
     #: The territories that the species could reach with any luck, if all land were bought.
     within_reach: Bools
+    releases: Releases
+    #: The yearly chance that each parcel is lost while it is unprotected.
+    loss_rates: Floats
+    #: None if all unprotected land is lost at once. Otherwise the parcel of each of its holdings.
+    threat: Threat | None
+    holdings: Ints
 
     @property
     def scenarios(self) -> Scenarios | None:
@@ -75,6 +82,20 @@ class Study:
         """The year from which each territory is protected, given that of each parcel."""
         return self.placement.highest(np.where(self.having(Status.CONSERVED), 0, buy_year), NEVER)
 
+    def plans(self, schedules: Ints, released: Bools | None = None) -> Plans:
+        """From the year in which each plan (rows) buys each parcel, and its releases."""
+        count, starts = len(self.territories), None
+        if released is not None:
+            starts = np.array([self.releases.territories_of(own, count) for own in released])
+        if self.threat is None:
+            return Plans(np.array([self.opening(schedule) for schedule in schedules]), starts)
+        years = np.pad(schedules, ((0, 0), (0, 1)), constant_values=NEVER)[:, self.holdings]
+        return Plans(np.zeros((len(schedules), count), int), starts, self.threat, years)
+
+    def possible(self, protectable: Bools) -> Bools:
+        """Where the species can ever live, if only these parcels can be protected."""
+        return _possible(self.placement, protectable, self.loss_rates, self.inputs.loss_rate)
+
 
 def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
     inputs, parcels, derived = checked.inputs, checked.parcels, None
@@ -96,7 +117,7 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         found = checked.territories.derive(
             checked.sites, False, Limits(MOST_TERRITORIES, reach), stage
         )
-        if not found.occupied.any():
+        if not found.occupied.any() and not len(checked.releases):
             raise InputError(
                 "No territory is occupied, so nothing can spread: all occupied sites lie too far "
                 f"from the habitat of '{inputs.territories.name}' in the parcels."
@@ -116,6 +137,9 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         problems.refuse()
         checked = replace(checked, links=links)
 
+    rates, for_sale = checked.loss_rates, parcels.status <= Status.AVAILABLE
+    possible = _possible(placement, for_sale, rates, inputs.loss_rate)
+    releases = checked.releases.placed(territories, parcels, possible, monitor)
     population = Population(
         inputs.species,
         StraightLines(territories.xy) if checked.links is None else checked.links,
@@ -123,13 +147,22 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         checked.scenarios,
         territories.size,
         territories.extinction,
+        territories.window,
+        releases.territories_of(releases.useful, len(territories)),
     )
     note_unused_in_model(population, inputs.territory_fields.size, monitor)
     if checked.links is None:
         warn_of_scale(territories.xy, population.kernels, monitor)
     dynamics, linked = link(population, monitor.part(0.5, "Linking territories"))
     monitor.info(f"The territories are joined by {counted(len(linked), 'link')}.")
-    possible = placement.highest(parcels.status, Status.EXCLUDED) <= Status.AVAILABLE
+    if not (territories.occupied | dynamics.releasable).any():
+        raise InputError(
+            "No territory is occupied, and a release can do nothing at any site of "
+            f"'{releases.table.name}', so nothing can spread. The warnings say why."
+        )
+    holdings, needs = placement.holdings()
+    own_rates = np.append(rates, inputs.loss_rate)[holdings]
+    exposed = np.append(parcels.status, Status.EXCLUDED)[holdings] != Status.CONSERVED
     study = Study(
         inputs,
         checked.projection,
@@ -140,6 +173,10 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         dynamics,
         derived,
         dynamics.reachable if possible.all() else _within_reach(linked, possible, dynamics),
+        releases,
+        rates,
+        Threat(own_rates, needs) if (own_rates[exposed] < 1).any() else None,
+        holdings,
     )
     monitor.reach(1)
     return study
@@ -156,7 +193,12 @@ def link(population: Population, monitor: Monitor) -> tuple[Dynamics, Links]:
     return dynamics, links
 
 
+def _possible(placement: Placement, protectable: Bools, rates: Floats, outside: float) -> Bools:
+    return ~placement.highest(~protectable & (rates == 1), outside == 1)
+
+
 def _within_reach(links: Links, possible: Bools, dynamics: Dynamics) -> Bools:
     usable = possible[links.head]
     graph = adjacency(links.tail[usable], links.head[usable], links.size)
-    return within_reach(graph, np.flatnonzero(dynamics.occupied & possible), dynamics.horizon)
+    starts = (dynamics.occupied | dynamics.releasable) & possible
+    return within_reach(graph, np.flatnonzero(starts), dynamics.horizon)

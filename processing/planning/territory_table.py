@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import numpy as np
 import shapely
 
+from ..engine.model.threat import NEVER
 from ..landscape.habitat.derived import DerivedTerritories
 from ..landscape.layer import Crs
 from ..landscape.parcel_lists import as_text
@@ -31,6 +33,9 @@ def territory_table(
     )
     if derived.size is not None:
         own.update(columns(size=derived.size.round(6)))
+    if derived.window is not None:
+        first, last = derived.window
+        own.update(columns(from_year=first, until_year=np.where(last < NEVER, last, np.nan)))
     if span and parcels:
         lists = Placement(len(parcels), derived.parcel, derived.several).lists()
         in_layer_order = (sorted(one, key=parcels.rows.item) for one in lists)

@@ -11,12 +11,14 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Effort, Method, Search
+from ..landscape.habitat.future import future_from
 from ..landscape.habitat.habitat import Habitat, habitat_from
 from ..landscape.layer import Layer
 from ..landscape.locks import Locks
 from ..landscape.raster import Raster
 from ..landscape.record_filters import RecordFilter
 from ..landscape.records import points_of
+from ..landscape.releases import ReleaseTerms
 from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields
 from ..planning.inputs import Inputs
@@ -26,6 +28,7 @@ from ..tables.delimited import read_delimited
 from ..tables.flags import meaning_of
 from ..tables.table import Table
 from ..tables.wording import listing
+from .rasters import RasterSnapshot
 from .sources import Source
 from .values import is_empty, unwrapped
 
@@ -130,9 +133,7 @@ class Arguments:
         return self.table(name) if self.given(name) else None
 
     def raster(self, name: str, band: int = 1) -> Raster:
-        if (snapshot := self._source(name).raster) is None:
-            raise self._refusal(name, "a raster")
-        return self._cleanup.enter_context(snapshot.open(band))
+        return self._cleanup.enter_context(self._snapshot(name).open(band))[0]
 
     def optional_raster(self, name: str, band: str | None = None) -> Raster | None:
         """`band` names the parameter that chooses the band."""
@@ -141,25 +142,42 @@ class Arguments:
         return self.raster(name, 1 if band is None else self.number(band))
 
     def habitat(self) -> Habitat:
-        # QGIS would turn a list into its first item, or into nothing.
-        classes = self._raw("SUITABLE_VALUES") if self.was_set("SUITABLE_VALUES") else None
+        projection = (
+            self._snapshot("FUTURE_SUITABILITY").bands if self.given("FUTURE_SUITABILITY") else None
+        )
+
+        def open_bands(bands: list[int]) -> list[Raster]:
+            return self._cleanup.enter_context(self._snapshot("FUTURE_SUITABILITY").open(*bands))
+
+        future = future_from(
+            projection, self._list("FUTURE_YEARS"), self._list("FUTURE_BANDS"), open_bands
+        )
         return habitat_from(
             self.optional_raster("SUITABILITY", "BAND"),
             self.optional_layer("HABITAT"),
             self.number("THRESHOLD"),
             self.number("TERRITORY_AREA"),
-            classes,
+            self._list("SUITABLE_VALUES"),
             self.choice("LAYOUT"),
+            future,
         )
 
     def parcel_fields(self) -> ParcelFields:
         return ParcelFields(
-            *self._fields("COST", "ID", "CONSERVED", "REQUIRED", "EXCLUDED", "STATUS")
+            *self._fields("COST", "ID", "CONSERVED", "REQUIRED", "EXCLUDED", "STATUS", "LOSS")
         )
 
     def territory_fields(self) -> TerritoryFields:
         return TerritoryFields(
-            *self._fields("OCCUPIED", "TERRITORY_ID", "WEIGHT", "EXTINCTION", "SIZE")
+            *self._fields(
+                "OCCUPIED",
+                "TERRITORY_ID",
+                "WEIGHT",
+                "EXTINCTION",
+                "SIZE",
+                "FROM_YEAR",
+                "UNTIL_YEAR",
+            )
         )
 
     def record_filter(self) -> RecordFilter:
@@ -185,7 +203,18 @@ class Arguments:
             Locks(self.optional_layer("REQUIRED"), self.optional_layer("EXCLUDED")),
             self.record_filter(),
             self.flag("SPAN_PARCELS"),
+            self.number("LOSS_RATE"),
+            self.releases(),
         )
+
+    def releases(self) -> ReleaseTerms:
+        decided = self._algorithm.parameterDefinition("RELEASE_SITES") is None
+        layer = self.optional_layer("RELEASES" if decided else "RELEASE_SITES")
+        cost, field = self.number("RELEASE_COST"), self.text("RELEASE_COST_FIELD")
+        # A spin box cannot always be left empty, so 0 means free only where no other cost is near.
+        if not cost and (layer is None or field or decided):
+            cost = None
+        return ReleaseTerms(layer, cost, field, decided)
 
     def search(self) -> Search:
         """A spin box cannot always be left empty, so 0 means "not set" too."""
@@ -216,7 +245,8 @@ class Arguments:
                 value = "yes" if self.flag(name) else "no"
             elif kind == "number":
                 optional = definition.flags() & definition.Flag.FlagOptional
-                value = "" if optional and not self.number(name) else str(self.number(name))
+                unset = optional and not self.number(name) and not definition.defaultValue()
+                value = "" if unset else str(self.number(name))
             else:
                 value = self.text(name) or ""
             if value:
@@ -225,6 +255,15 @@ class Arguments:
 
     def _fields(self, *roles: str) -> list[str | None]:
         return [self.text(f"{role}_FIELD") for role in roles]
+
+    def _list(self, name: str) -> Any:
+        # QGIS would turn a list into its first item, or into nothing.
+        return self._raw(name) if self.was_set(name) else None
+
+    def _snapshot(self, name: str) -> RasterSnapshot:
+        if (snapshot := self._source(name).raster) is None:
+            raise self._refusal(name, "a raster")
+        return snapshot
 
     def _raw(self, name: str) -> Any:
         return unwrapped(self._parameters.get(name), self._context)

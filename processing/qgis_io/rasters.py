@@ -32,17 +32,31 @@ class RasterSnapshot:
         self._dataset = _georeferenced_file(layer)
         self._provider = provider.clone() if self._dataset is None else None
 
-    @contextmanager
-    def open(self, band: int) -> Iterator[Raster]:
-        """Can be called once, since leaving the block closes the file."""
-        check_band(self._name, band, len(self._ranges))
-        reader: _FileBand | _ProviderBand
-        if self._dataset is None:
-            reader = _ProviderBand(self._provider, band, self._name)
-        else:
-            reader = _FileBand(self._dataset, band, self._name, self._use_nodata[band - 1])
-        self._dataset = self._provider = None
+    @property
+    def bands(self) -> tuple[str, int]:
+        """The name, and the number of bands."""
+        return self._name, len(self._ranges)
 
+    @contextmanager
+    def open(self, *bands: int) -> Iterator[list[Raster]]:
+        """Can be called once, since leaving the block closes the file."""
+        readers: list[_FileBand | _ProviderBand] = []
+        try:
+            for band in bands:
+                check_band(self._name, band, len(self._ranges))
+                if self._dataset is None:
+                    readers.append(_ProviderBand(self._provider, band, self._name))
+                else:
+                    readers.append(
+                        _FileBand(self._dataset, band, self._name, self._use_nodata[band - 1])
+                    )
+            self._dataset = self._provider = None
+            yield [self._raster(reader, band) for reader, band in zip(readers, bands)]
+        finally:
+            for reader in readers:
+                reader.close()
+
+    def _raster(self, reader: _FileBand | _ProviderBand, band: int) -> Raster:
         def read(rows: slice, columns: slice) -> Floats:
             values = reader.read(rows, columns)
             values[np.isinf(values)] = np.nan
@@ -52,10 +66,7 @@ class RasterSnapshot:
                 values[~((values < low - slack[0]) | (values > high + slack[1]))] = np.nan
             return values
 
-        try:
-            yield Raster(self._name, self._crs, reader.width, reader.height, reader.affine, read)
-        finally:
-            reader.close()
+        return Raster(self._name, self._crs, reader.width, reader.height, reader.affine, read)
 
 
 def _georeferenced_file(layer: QgsRasterLayer) -> Any:

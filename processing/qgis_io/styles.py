@@ -33,6 +33,14 @@ def plan(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_symbol(layer, palette.BUY, strong=True)))
 
 
+def releases(layer: QgsVectorLayer) -> None:
+    symbol = _symbol(layer, palette.PLAN, strong=True)
+    if isinstance(symbol, QgsMarkerSymbol):
+        look = {"name": "star", "color": palette.PLAN, "outline_color": "white", "size": "5"}
+        symbol = QgsMarkerSymbol.createSimple(look)
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
 def parcels(layer: QgsVectorLayer) -> None:
     classes = (
         (tr("Already conserved"), '"conserved" = 1', palette.CONSERVED),
@@ -79,7 +87,14 @@ def yearly_occupancy(layer: QgsVectorLayer) -> None:
 
 def territories(layer: QgsVectorLayer) -> None:
     occupied = tr("Occupied now"), '"occupied" = 1', _symbol(layer, palette.STEPPING_STONE)
-    _apply(layer, [occupied, (tr("Potential"), "ELSE", _symbol(layer, palette.CANDIDATE))])
+    rules = [occupied, (tr("Potential"), "ELSE", _symbol(layer, palette.CANDIDATE))]
+    if "until_year" in layer.fields().names():
+        ending = '"occupied" = 0 AND "from_year" = 0 AND "until_year" IS NOT NULL'
+        rules[1:1] = [
+            (tr("Habitat now, but not for ever"), ending, _symbol(layer, palette.UNAVAILABLE)),
+            (tr("Habitat only later"), '"from_year" > 0', _symbol(layer, palette.PLAN)),
+        ]
+    _apply(layer, rules)
 
 
 def links(layer: QgsVectorLayer) -> None:

@@ -11,6 +11,7 @@ from ..planning.gap_messages import limit_in_words
 from ..planning.jobs.budget_curve import Curve
 from ..tables.wording import amount, counted
 from .canvas import label, money, picture
+from .change_sections import releases_section
 from .map import by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table
 from .outcome_sections import defaults_notice
@@ -54,9 +55,13 @@ def page(curve: Curve, provenance: Provenance) -> str:
         paragraph(_nesting(curve)),
         section(
             "Map",
-            figure(parcel_map(curve.study, groups), "The smallest budget that buys each parcel."),
+            figure(
+                parcel_map(curve.study, groups, curve.ever_released),
+                "The smallest budget that buys each parcel.",
+            ),
         ),
         section("The parcels", parcels),
+        releases_section(curve.study, curve.ever_released),
         overview_section(curve.overview),
         warnings_section(curve.warnings),
         provenance.section(workload_note(curve.search, curve.load)),
@@ -78,6 +83,7 @@ def draw_curve(curve: Curve, axes: Axes) -> None:
 
 
 def _table(curve: Curve) -> Html:
+    releases = len(curve.study.releases) > 0
     header = [
         "Budget",
         "Cost",
@@ -101,10 +107,12 @@ def _table(curve: Curve) -> Html:
             f"{step.certificate.gap:.1f}%" if step.certificate else "",
             limit_in_words(step.certificate) if step.certificate else "",
             *[shown(step.nesting_loss)] * curve.nested,
+            *[f"{step.released.sum():,}"] * releases,
         ]
         for step in curve.steps
     ]
-    return table(header + ["Lost by keeping the smaller plan"] * curve.nested, rows, words=())
+    header += ["Lost by keeping the smaller plan"] * curve.nested + ["Releases"] * releases
+    return table(header, rows, words=())
 
 
 def _nesting(curve: Curve) -> str:

@@ -37,14 +37,35 @@ def by_urgency(classes: Sequence[tuple[str, Bools]]) -> list[Group]:
     return groups
 
 
-def parcel_map(study: Study, bought: Sequence[Group]) -> str:
+def parcel_map(study: Study, bought: Sequence[Group], released: Bools) -> str:
+    return picture(partial(draw_parcels, study, bought, released), map_height(study), vector=False)
+
+
+def map_height(study: Study) -> float:
     left, bottom, right, top = _extent(study)
-    height = float(np.clip(7.2 * (top - bottom) / (right - left), 2, 6)) + 1
-    return picture(partial(draw_parcels, study, bought), height, vector=False)
+    return float(np.clip(7.2 * (top - bottom) / (right - left), 2, 6)) + 1
 
 
-def draw_parcels(study: Study, bought: Sequence[Group], axes: Axes) -> None:
-    """All parcels, with the `bought` groups on top, and the sites that are occupied now."""
+def draw_parcels(study: Study, bought: Sequence[Group], released: Bools, axes: Axes) -> None:
+    """All parcels with the `bought` groups on top, the occupied sites, and the releases."""
+    keys, sites = draw_land(study, bought, axes), study.territories.xy[study.dynamics.occupied]
+    if len(sites):
+        look = {"c": palette.INK, "mec": "white", "label": "Occupied now"}
+        keys += axes.plot(*sites.T, "o", ms=2.8, mew=0.3, **look)
+    if released.any():
+        look = {"c": palette.PLAN, "mec": "white", "label": "Release"}
+        keys += axes.plot(*study.releases.xy[released].T, "*", ms=13, mew=0.6, zorder=4, **look)
+    _label_parcels(study, np.any([members for _, _, members in bought], axis=0), axes)
+    add_legend(axes, keys)
+
+
+def add_legend(axes: Axes, keys: list[Any]) -> None:
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+    axes.legend(handles=keys, ncol=3, frameon=False, fontsize=9, **below)
+
+
+def draw_land(study: Study, bought: Sequence[Group], axes: Axes) -> list[Any]:
+    """The parcels and a scale bar. Returns the keys for a legend."""
     from matplotlib.collections import PathCollection
     from matplotlib.patches import Patch
 
@@ -70,17 +91,12 @@ def draw_parcels(study: Study, bought: Sequence[Group], axes: Axes) -> None:
                 outlines = _paths(shapely.simplify(geometry[members], (right - left) / 4000))
                 axes.add_collection(PathCollection(outlines, lw=width * thinner, **look))
                 keys.append(Patch(label=label, **look))
-    sites = study.territories.xy[study.territories.occupied].T
-    look = {"c": palette.INK, "mec": "white", "label": "Occupied now"}
-    keys += axes.plot(*sites, "o", ms=2.8, mew=0.3, **look)
-    _label_parcels(study, np.any([members for _, _, members in bought], axis=0), axes)
     scale_bar(axes, left, bottom - 0.03 * (top - bottom), right - left)
     axes.set_aspect("equal")
     axes.autoscale_view()
     axes.margins(0.01)
     axes.set_axis_off()
-    below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
-    axes.legend(handles=keys, ncol=3, frameon=False, fontsize=9, **below)
+    return keys
 
 
 def _extent(study: Study) -> Floats:

@@ -26,7 +26,7 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
     plan, nothing = outcome.final[:2].mean(axis=1)
     risk, risk_without = outcome.simulation.extinct[:2].mean(axis=1)
     territories = outcome.study.territories
-    now = territories.weight[territories.occupied].sum()
+    now = territories.weight[outcome.study.dynamics.occupied].sum()
     years = counted(outcome.study.dynamics.horizon, "year")
     weighted = " Each territory counts by its weight." if (territories.weight != 1).any() else ""
     outlook = (
@@ -41,7 +41,7 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
         headlines(
             (f"{plan:,.1f}", f"territories in {years}"),
             (f"{plan - nothing:+,.1f}", "more than without the plan"),
-            (amount(outcome.cost), f"for {counted(int(outcome.bought.sum()), 'parcel')}"),
+            (amount(outcome.cost), f"for {outcome.purchase}"),
             (risk_in_words(risk), "risk of extinction"),
         ),
         *map(paragraph, (outlook, *further)),

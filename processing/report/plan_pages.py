@@ -8,13 +8,12 @@ import numpy as np
 
 from .. import palette
 from ..engine.arrays import Floats
-from ..engine.budget import exact_sum
 from ..engine.search.effort import Method
 from ..landscape.status import Status
 from ..planning.gap_messages import gap_in_words
 from ..planning.jobs.schedule_purchases import Schedule
 from ..planning.jobs.select_parcels import Recommendation
-from ..planning.outcome import Outcome
+from ..planning.outcome import Outcome, cost_of
 from ..planning.scores import Scores
 from ..planning.sensitivity import sensitivity_of
 from ..runtime.monitor import Monitor
@@ -22,6 +21,7 @@ from ..tables.wording import amount, counted
 from . import outcome_sections as sections
 from . import parcel_table
 from .canvas import label, money, picture
+from .change_sections import moving_habitat, releases_section
 from .map import Group, by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table
 from .provenance import (
@@ -45,7 +45,7 @@ def recommendation(found: Recommendation, provenance: Provenance, monitor: Monit
     outcome, scores = found.outcome, found.scores
     monitor = monitor.part(0, seconds=_SHARE_OF_TIME * (found.search.time_limit or np.inf))
     opening = f"Buy {_purchase(outcome)}, out of a budget of {amount(found.budget)}."
-    if not outcome.bought.any():
+    if not outcome.bought.any() and not outcome.released.any():
         opening = f"This search found nothing to buy for a budget of {amount(found.budget)}."
     parcels = parcel_table.scored(outcome, scores) if scores else parcel_table.plain(outcome)
     return document(
@@ -84,9 +84,16 @@ def schedule(found: Schedule, provenance: Provenance, monitor: Monitor) -> str:
         f"{_purchase(outcome)}. The last is due in year {year[chosen].max()}."
     )
     order = chosen[np.argsort(year[chosen], kind="stable")]
-    parcels = parcel_table.parcel_table(
-        outcome.study, order, {"Buy in year": lambda p: str(year[p])}
-    )
+    columns: parcel_table.Columns = {"Buy in year": lambda p: str(year[p])}
+    for_sale = "Every parcel is still for sale, and still habitat, in its year."
+    if outcome.study.threat:
+        lost = found.chance_lost
+        columns["Chance that it is lost by then"] = lambda p: f"{lost[p]:.0%}"
+        for_sale = (
+            "A parcel that is lost before its year is not bought, and its money is not spent on "
+            "another."
+        )
+    parcels = parcel_table.parcel_table(outcome.study, order, columns)
     return document(
         "When to buy",
         sections.answer(outcome, opening, found.summary()),
@@ -97,9 +104,7 @@ def schedule(found: Schedule, provenance: Provenance, monitor: Monitor) -> str:
         overview_section(outcome.overview),
         warnings_section(outcome.warnings),
         provenance.section(),
-        assumptions_section(
-            outcome.study, "Every parcel is still for sale, and still habitat, in its year."
-        ),
+        assumptions_section(outcome.study, for_sale),
     )
 
 
@@ -110,7 +115,7 @@ def _years(first: int, after: float) -> str:
 
 
 def _purchase(outcome: Outcome) -> str:
-    return f"{counted(int(outcome.bought.sum()), 'parcel')} for {amount(outcome.cost)}"
+    return f"{outcome.purchase} for {amount(outcome.cost)}"
 
 
 def plan_groups(outcome: Outcome, scores: Scores | None = None) -> list[Group]:
@@ -132,9 +137,11 @@ def schedule_groups(found: Schedule) -> list[Group]:
 
 
 def _outlook(outcome: Outcome, groups: list[Group], buying_now: Floats | None = None) -> list[Html]:
-    caption = "The parcels, and the territories where the species lives now."
+    study, caption = outcome.study, "The parcels, and the territories where the species lives now."
     return [
-        section("Map", figure(parcel_map(outcome.study, groups), caption)),
+        section("Map", figure(parcel_map(study, groups, outcome.released), caption)),
+        releases_section(study, outcome.released),
+        moving_habitat(outcome, groups),
         sections.over_the_years(outcome, buying_now),
         sections.spread(outcome),
         sections.scenarios(outcome),
@@ -142,7 +149,7 @@ def _outlook(outcome: Outcome, groups: list[Group], buying_now: Floats | None = 
 
 
 def _comparison(found: Recommendation) -> Html:
-    outcome, cost = found.outcome, found.outcome.study.parcels.cost
+    outcome, study = found.outcome, found.outcome.study
     if found.search.method in (Method.GREEDY, Method.GREEDY_PER_COST):
         text = (
             "This plan comes from a greedy search, which makes the best small purchase again and "
@@ -152,11 +159,11 @@ def _comparison(found: Recommendation) -> Html:
         return section("Compared with a greedy choice", paragraph(text))
     plan, nothing, greedy = outcome.final[:3].mean(axis=1)
     rows = [
-        (name, f"{bought.sum():,}", amount(float(exact_sum(cost[bought]))), shown(value))
-        for name, bought, value in (
-            ("Buying nothing", np.zeros_like(found.greedy), nothing),
-            ("Greedy", found.greedy, greedy),
-            ("This plan", outcome.bought, plan),
+        (name, f"{bought.sum():,}", amount(cost_of(study, bought, released)), shown(value))
+        for name, bought, released, value in (
+            ("Buying nothing", np.zeros_like(outcome.bought), study.releases.none(), nothing),
+            ("Greedy", *found.greedy, greedy),
+            ("This plan", outcome.bought, outcome.released, plan),
         )
     ]
     if found.certificate:
@@ -183,9 +190,12 @@ def _spending(found: Schedule) -> Html:
         axes.locator_params(axis="x", integer=True)
         label(axes, "Years from now", "Spending")
 
+    caption = f"Present values are at {found.terms.discount_rate:g}% a year."
+    if found.outcome.study.threat:
+        caption += " The costs are averages, in which a parcel that is lost costs nothing."
     rows = zip(years, counts, map(amount, cost), map(amount, present))
     return section(
         "Spending by year",
-        figure(picture(draw, 2.6), f"Present values are at {found.terms.discount_rate:g}% a year."),
+        figure(picture(draw, 2.6), caption),
         table(("Year", "Parcels", "Cost", "Present value"), rows),
     )

@@ -69,12 +69,26 @@ def assumptions_section(study: Study, *further: str) -> Html:
             "Good and bad years strike all territories at once. One year says nothing about the "
             "next."
         )
+    land = (
+        "The species lives only on protected land. Territories elsewhere are lost from the "
+        "start, though dispersers can cross them."
+    )
+    if study.threat:
+        land = (
+            "The species also lives on unprotected land, until that is lost. Parcels are lost "
+            "for good, and independently of each other. Buying one parcel does not move the "
+            "threat to another."
+        )
+    habitat = "The habitat does not change."
+    if study.dynamics.window is not None:
+        habitat = "Each territory is habitat for one period, which is known in advance."
+    if len(study.releases):
+        further += ("A release always succeeds in making one territory occupied in year 0.",)
     assumptions = (
         "Each year an occupied territory may become empty, and it may colonize other "
         f"territories. {years}",
-        "The species lives only on protected land. Territories elsewhere are lost from the start, "
-        "though dispersers can cross them.",
-        "Habitat, prices and the species' parameters stay as they are.",
+        land,
+        f"{habitat} Prices and the species' parameters stay as they are.",
         "The standard errors and the gap show how much the simulations vary by chance. They do "
         "not include errors in the data or in the model.",
         *further,

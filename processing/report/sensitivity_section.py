@@ -11,7 +11,7 @@ from .. import palette
 from ..engine.certificate import Estimate
 from ..engine.model.species import PARAMETERS
 from ..planning.scenario_groups import MOST_LISTED
-from ..planning.sensitivity import SHARE, Needs, Sensitivity, Trial
+from ..planning.sensitivity import LOSS_RATE, SHARE, Needs, Sensitivity, Trial
 from ..planning.study import Study
 from ..tables.wording import counted
 from .canvas import label, picture
@@ -48,7 +48,9 @@ def _parameters(study: Study, found: Sensitivity) -> Html:
 
     def row(trial: Trial) -> list[str]:
         change = "Unchanged"
-        if trial.name:
+        if trial.name == LOSS_RATE:
+            change = f"Loss rate times {trial.value:g}"
+        elif trial.name:
             old, new = getattr(found.species, trial.name), trial.value
             change = f"{PARAMETERS[trial.name].title} from {old:,.4g} to {new:,.4g}"
         return [change, _noisy(trial.plan), _noisy(trial.baseline), risk_in_words(trial.risk)]
@@ -81,13 +83,13 @@ def _draw(found: Sensitivity, axes: Axes) -> None:
         axes.axvline(centre, color=colour, lw=1, label=words)
         for trial in trials:
             x, y = getattr(trial, result).mean, names.index(trial.name or "") + shift
-            raised = trial.value > getattr(found.species, trial.name or "")
+            raised = (trial.value or 0) > getattr(found.species, trial.name or "", 1)
             axes.plot([centre, x], [y, y], color=colour, lw=2)
             axes.plot(x, y, "o", color=colour, mfc=colour if raised else "white", ms=6)
     for words, face in (("Lowered", "white"), ("Raised", palette.INK)):
         axes.plot([], [], "o", color=palette.INK, mfc=face, label=words)
     axes.set_yticks(range(len(names)))
-    axes.set_yticklabels([PARAMETERS[name].title for name in names])
+    axes.set_yticklabels([PARAMETERS[n].title if n in PARAMETERS else "Loss rate" for n in names])
     label(axes, "Expected occupied territories at the horizon", "")
 
 

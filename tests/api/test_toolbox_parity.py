@@ -6,12 +6,14 @@ from dataclasses import fields
 import numpy as np
 import pandas
 import pytest
+import shapely
 from qgis.core import QgsApplication
 
 import spreadwise
 from spreadwise import Search, Species
 from spreadwise.processing.engine.model.species import PARAMETERS
 from support.estate import BEST, MODEL, SEARCH, read
+from support.frames import geoframe
 from support.pages import Page
 from support.qgis_app import run
 from support.surveys import FULLER, simulated_surveys
@@ -194,6 +196,39 @@ def test_patches_use_their_own_size(estate):
     )
     assert sized["EXPECTED"] < plain["EXPECTED"] / 2
     assert "only patches have that field" in estate.refusal("plan_from_raster", SIZE_FIELD="size")
+
+
+def test_threat_climate_and_releases(estate):
+    later = estate.raster(estate.suitability * np.linspace(0.3, 1.4, 60, dtype="float32"))
+    estate.parcels["rate"] = np.arange(12) / 40
+    sites = geoframe(shapely.points(estate.xy[[25, 40]]), name=["a", "b"])
+    given = {"future_suitability": later, "future_years": "10", "loss_field": "rate"}
+    given.update(release_sites=sites, release_cost=50_000)
+    upper = {name.upper(): value for name, value in given.items()}
+    ran = estate.run(
+        "plan_from_raster", OCCUPIED=None, **upper, **files(estate, "RELEASES", "OCCUPANCY")
+    )
+    land = estate.raster(), estate.parcels, None, SEARCH["BUDGET"]
+    result = spreadwise.plan_from_raster(*land, territory_area=20, search=QUICK, **given, **OPTIONS)
+    assert_same_numbers(result, ran)
+    assert_same(result.releases, ran, "RELEASES")
+    assert_same(result.occupancy, ran, "OCCUPANCY")
+    assert result.expected > result.baseline == 0
+
+    fields = {
+        "FROM_YEAR_FIELD": "from_year",
+        "UNTIL_YEAR_FIELD": "until_year",
+        "LOSS_FIELD": "rate",
+    }
+    again = {"TERRITORIES": ran["OCCUPANCY"], "PLAN": ran["OUTPUT"], "RELEASES": ran["RELEASES"]}
+    tested = estate.run("evaluate_plan", OCCUPIED_FIELD=None, **again, **fields)
+    assert (tested["EXPECTED"], tested["COST"]) == (ran["EXPECTED"], ran["COST"])
+
+
+def test_a_loss_rate_of_0_is_a_setting_like_any_other(estate):
+    ran = estate.run("evaluate_plan", LOSS_RATE=0, **files(estate))
+    assert ran["EXPECTED"] == ran["BASELINE"] > 0
+    assert ["LOSS_RATE", "0"] in [row[1:] for row in Page(ran["REPORT"]).table("Setting")]
 
 
 def test_prepare_parcels(estate):

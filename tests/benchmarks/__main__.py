@@ -6,6 +6,7 @@ import warnings
 
 from spreadwise.tests.benchmarks import (
     calibration,
+    changing_land,
     data_steps,
     paper,
     planning_units,
@@ -15,7 +16,16 @@ from spreadwise.tests.benchmarks import (
 )
 from spreadwise.tests.benchmarks.measure import CASES
 
-MODULES = (quality, speed, calibration, data_steps, planning_units, scheduling, paper)
+MODULES = (
+    quality,
+    speed,
+    calibration,
+    data_steps,
+    planning_units,
+    changing_land,
+    scheduling,
+    paper,
+)
 
 
 def main(words):

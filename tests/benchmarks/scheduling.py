@@ -4,7 +4,7 @@ import numpy as np
 
 from spreadwise import Effort
 from spreadwise.processing.api.frames import layer_of
-from spreadwise.processing.engine.model.simulation import NEVER
+from spreadwise.processing.engine.model.threat import NEVER
 from spreadwise.processing.planning.jobs.schedule_purchases import schedule_purchases
 from spreadwise.processing.planning.outcome import simulate_plans
 from spreadwise.processing.planning.schedule_search import ScheduleTerms, nearest_first

@@ -1,6 +1,9 @@
 """The engine's view of a landscape of GeoDataFrames."""
 
-from spreadwise import Search, Species
+import inspect
+
+from spreadwise import Search, Species, select_parcels
+from spreadwise.processing.api.call import Call
 from spreadwise.processing.api.frames import layer_of
 from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
 from spreadwise.processing.landscape.status import ParcelFields
@@ -37,3 +40,13 @@ def problem_of(land, budget, species=None, span=False, size=None):
 
 def sample_of(problem, cascades):
     return problem.draw(cascade_keys(problem.seed, Purpose.REPLICATE, cascades), Monitor(), ALONE)
+
+
+def choice_of(parcels, territories, options, budget):
+    """From the arguments of `select_parcels`."""
+    bound = inspect.signature(select_parcels).bind(parcels, territories, budget, **options)
+    bound.apply_defaults()
+    problems = InputProblems()
+    checked = read_inputs(Call("select_parcels", bound.arguments).inputs(), problems, Monitor())
+    problems.refuse()
+    return ParcelChoice.of(build_study(checked, Monitor()), [budget], Search(), False, Monitor())

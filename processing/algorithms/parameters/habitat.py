@@ -85,6 +85,31 @@ def habitat() -> Iterator[Parameter]:
                 0,
             )
         ),
+        raster(
+            "FUTURE_SUITABILITY",
+            tr("Future suitability"),
+            tr(
+                "A projection with a band for each of some future years, on the same scale as "
+                "today's raster. Territories are then derived on all land that is ever suitable, "
+                "and each is habitat only in its own years."
+            ),
+        ),
+        text(
+            "FUTURE_YEARS",
+            tr("Future years, such as 10, 30, 50"),
+            tr(
+                "The year of each band, counted from now. Between two years the suitability "
+                "changes evenly. After the last one it stays as it is."
+            ),
+        ),
+        text(
+            "FUTURE_BANDS",
+            tr("Future bands, such as 13-16"),
+            tr(
+                "The bands to use, in the order of their years. If this is empty, all bands are "
+                "used."
+            ),
+        ),
     )
 
 

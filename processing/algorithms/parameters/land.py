@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from ... import defaults
 from ...qgis_io.text import tr
 from .define import (
     POINTS,
@@ -14,6 +15,7 @@ from .define import (
     advanced,
     field,
     flag,
+    number,
     source,
     suggested,
 )
@@ -40,7 +42,7 @@ def span_parcels() -> Parameter:
 def conserved_field() -> Parameter:
     help_text = tr(
         "This field holds yes or 1 for a parcel that is protected already, and so costs nothing. "
-        "In the model the species lives only on protected land, so set this if you have reserves."
+        "Set this if you have reserves, or they are treated as unprotected land."
     )
     parameter = field("CONSERVED_FIELD", tr("Already conserved field"), help_text, "PARCELS")
     return suggested(parameter, "conserved")
@@ -106,7 +108,22 @@ def parcels() -> Iterator[Parameter]:
             ),
             "PARCELS",
         ),
+        *_threat(),
     )
+
+
+def _threat() -> Iterator[Parameter]:
+    help_text = tr(
+        "The chance, from 0 to 1, that an unprotected parcel is lost for good in a year. Until "
+        "then the species lives there. With 1, all unprotected land is lost at once. With 0.02, "
+        "half of it is lost in 34 years."
+    )
+    label = tr("Yearly loss rate of unprotected land")
+    yield added_later(number("LOSS_RATE", label, help_text, defaults.LOSS_RATE, highest=1))
+    help_text = tr(
+        "This field gives a parcel its own loss rate. Where it is empty, the general rate is used."
+    )
+    yield field("LOSS_FIELD", tr("Loss rate field"), help_text, "PARCELS")
 
 
 def _lock(name: str, label: str, meaning: str) -> Parameter:
@@ -172,7 +189,41 @@ def territories() -> Iterator[Parameter]:
             "TERRITORIES",
         ),
         size_field(),
+        *_window(),
         links(),
+    )
+
+
+def _window() -> Iterator[Parameter]:
+    rule = tr("Count the years from now, with 0 for this year. An empty value sets no limit.")
+    for name, label, meaning in (
+        (
+            "from_year",
+            tr("Habitat from year field"),
+            tr("The first year in which the territory is habitat."),
+        ),
+        ("until_year", tr("Habitat until year field"), tr("The last year in which it is habitat.")),
+    ):
+        yield suggested(
+            field(f"{name.upper()}_FIELD", label, f"{meaning} {rule}", "TERRITORIES"), name
+        )
+
+
+def release_sites() -> Sequence[Parameter]:
+    help_text = tr(
+        "Points where the species could be released now. A release makes the nearest territory "
+        "occupied, and is paid from the same budget as the land."
+    )
+    return _releases("RELEASE_SITES", tr("Possible release sites"), help_text)
+
+
+def _releases(name: str, label: str, help_text: str) -> Sequence[Parameter]:
+    cost = tr("In the currency of the budget. It holds for each site without a cost of its own.")
+    own = tr("This field of the sites gives each release its own cost.")
+    return advanced(
+        source(name, label, help_text, POINTS, POLYGONS, optional=True),
+        number("RELEASE_COST", tr("Cost of a release"), cost, decimals=3, optional=True),
+        field("RELEASE_COST_FIELD", tr("Release cost field"), own, name),
     )
 
 
@@ -206,3 +257,8 @@ def given_plan() -> Iterator[Parameter]:
         ),
         "PARCELS",
     )
+    help_text = tr(
+        "Points where the plan releases the species now, such as the releases that a search has "
+        "chosen. Their field release_cost is used unless you give another cost."
+    )
+    yield from _releases("RELEASES", tr("Releases of the plan"), help_text)

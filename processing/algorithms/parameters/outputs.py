@@ -72,6 +72,13 @@ def certificate() -> list[Any]:
     )
 
 
+def releases() -> Parameter:
+    help_text = tr(
+        "The chosen release sites. This layer is written only if there are release sites."
+    )
+    return sink("RELEASES", tr("Releases"), help_text, ANY_SHAPE)
+
+
 def recommendation() -> Iterator[Any]:
     yield sink(
         "OUTPUT",
@@ -88,5 +95,6 @@ def recommendation() -> Iterator[Any]:
         ),
         ANY_SHAPE,
     )
+    yield releases()
     yield from outcome()
     yield from certificate()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -94,6 +94,28 @@ def arrange(graph: Graph, check: Callable[[], None]) -> Cascades:
         parents.indptr[node_bounds],
         cyclic,
     )
+
+
+def behind_gates(cascades: Cascades, node: Ints, gate: Ints, check: Callable[[], None]) -> Cascades:
+    """The cascades in which each of the sorted `node`s needs its `gate`, and all others are free.
+
+    A node that is listed several times becomes a chain, with one gate after another.
+    """
+    further = np.flatnonzero(node[1:] == node[:-1]) + 1
+    number, size = node.copy(), cascades.size + len(further)
+    number[further] = np.arange(cascades.size, size)
+    gates = np.zeros(size, np.int32)
+    gates[number] = gate
+    if not len(further):
+        return replace(cascades, gate=gates)
+    last, end = np.append(node[1:] != node[:-1], True), np.arange(cascades.size)
+    end[node[last]] = number[last]
+    reward = np.zeros(size)
+    reward[end] = cascades.reward
+    tail = np.append(end.take(cascades.tail), number[further - 1])
+    cascade = np.append(cascades.cascade, cascades.cascade.take(node[further]))
+    head = np.append(cascades.head, number[further])
+    return arrange(Graph(cascades.count, cascade, gates, reward, tail, head), check)
 
 
 def adjacency(tail: Ints, head: Ints, size: int) -> sparse.csr_matrix:

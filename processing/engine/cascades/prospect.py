@@ -21,13 +21,17 @@ class Prospect:
     lump: float
     #: The actions that open a node which some cascade could reach. No other can matter.
     relevant: Bools
+    #: Whether a rare event, such as the loss of one parcel, could cost a plan all that it earns.
+    fragile: bool = False
 
     def stake(self, rewards: Floats) -> float:
         """What another plan could gain in a rare cascade, over a plan with these `rewards`."""
         if not self.lump:
             return 0.0
         room = self.richest - float(np.mean(rewards))
-        return max(min(self.lump, room), float(np.std(rewards)))
+        return max(
+            min(self.lump, room), float(np.std(rewards)), self.fragile * float(np.mean(rewards))
+        )
 
 
 def richest(reward: Floats, gate: Ints, gates: Gates, budget: Budget) -> float:

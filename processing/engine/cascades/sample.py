@@ -78,10 +78,12 @@ class Sample:
         self._nodes_by_gate = np.sum(
             [np.bincount(block.cascades.gate, minlength=gates.count) for block in blocks], axis=0
         )
-        #: The gates of the nodes.
-        self.used: Bools = self._nodes_by_gate > 0
         #: The actions that buy a node of some cascade. No other action changes any reward.
         self.touched: Bools = gates.members.T @ self._nodes_by_gate > 0
+        #: The gates of the nodes, and the joint gates that chains of other gates may stand for.
+        self.used: Bools = self._nodes_by_gate > 0
+        if gates.joint:
+            self.used[1 + gates.actions :] |= gates.opened_by(self.touched)[1 + gates.actions :]
 
     @classmethod
     def draw(

@@ -16,7 +16,7 @@ from ..arrays import Floats, Ints, Words
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 #: The steps from a cascade's key to what all its territories share. Theirs are 0 and up.
-SCENARIO, WEATHER = -1, -2
+SCENARIO, WEATHER, LOSS = -1, -2, -3
 
 
 class Purpose(IntEnum):

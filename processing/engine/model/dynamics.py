@@ -26,13 +26,20 @@ class Dynamics:
         monitor: Monitor,
         mixture: Mixture | None = None,
         variation: Variation | None = None,
+        window: Ints | None = None,
+        releasable: Bools | None = None,
     ) -> None:
         """With a `mixture`, `extinction` has a row for each of its scenarios.
 
-        It holds for the median year, and has the sizes of the territories in it already.
+        It holds for the median year, and has the sizes of the territories in it already. The two
+        rows of `window` are the first and the last year in which each territory is habitat.
         """
         self.size = links.size
-        self.occupied = occupied
+        self.window = window
+        self.occupied = occupied & self.habitat_in(0)
+        #: The empty territories where a plan may release the species.
+        self.releasable = np.zeros(self.size, bool) if releasable is None else releasable
+        self.releasable = self.releasable & self.habitat_in(0) & ~occupied
         self.horizon = horizon
         self.mixed = mixture is not None
         self._weights = [1.0] if mixture is None else mixture.weights
@@ -48,7 +55,9 @@ class Dynamics:
             self._odds = (extinction / (1 - extinction)).ravel()
         graph = adjacency(links.tail, links.head, links.size)
         #: The territories that the species could get to by the horizon, with any luck.
-        self.reachable = within_reach(graph, np.flatnonzero(occupied), horizon)
+        self.reachable = within_reach(
+            graph, np.flatnonzero(self.occupied | self.releasable), horizon
+        )
         #: Whether all cascades are alike.
         self.certain = not horizon or (
             mixture is None and (links.probability == 1).all() and np.isin(extinction, (0, 1)).all()
@@ -60,6 +69,11 @@ class Dynamics:
     def draws(self) -> float:
         """The most draws that a whole cascade takes on average."""
         return self.load * (self.horizon + 1)
+
+    def habitat_in(self, year: int) -> Bools:
+        if self.window is None:
+            return np.ones(self.size, bool)
+        return (self.window[0] <= year) & (year <= self.window[1])
 
     def scenarios(self, keys: Words) -> Ints:
         """The scenario of each cascade."""
@@ -101,6 +115,11 @@ class Batch:
             on_hazard, on_odds = (factor[year].take(cascade) for factor in self._factors)
         survivors = dynamics.survivors(territory, scenario, on_odds, keys)
         colonists, colonized = dynamics.colonization.spread(territory, scenario, on_hazard, keys)
+        if dynamics.window is not None:
+            habitat = dynamics.habitat_in(year + 1)
+            survivors = survivors[habitat.take(territory.take(survivors))]
+            settled = habitat.take(colonized)
+            colonists, colonized = colonists[settled], colonized[settled]
         landed = (cells - territory).take(colonists) + colonized
         return np.append(survivors, colonists), np.append(cells.take(survivors), landed)
 

@@ -7,15 +7,48 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...runtime.monitor import Monitor
-from ..arrays import Bools, Floats, Ints, Plan, Words, offsets
+from ..arrays import Bools, Floats, Ints, Plan, Words, offsets, spans
 from ..budget import Budget
 from ..cascades.gates import CLOSED, FREE, Gates
-from ..cascades.graph import Cascades
+from ..cascades.graph import Cascades, behind_gates
 from ..cascades.prospect import Prospect, relevant_actions, richest
 from .dynamics import Batch, Dynamics
+from .threat import NEVER, Threat
 
 #: The draws that a block of cascades may take if every territory is always occupied.
 _DRAWS_PER_BLOCK = 36_000_000
+#: A loss that is less likely than this by the horizon may be missing from a sample.
+_RARE_LOSS = 0.05
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """A threat, and what can be done about it."""
+
+    threat: Threat
+    #: The gate of the action that protects each holding; `FREE` if it is safe, or `CLOSED`.
+    gate: Ints
+    #: The gate of the release alone, in each territory; `FREE` if no release is to be bought.
+    release_gate: Ints
+
+
+@dataclass(frozen=True)
+class Phases:
+    """Gate ``g`` becomes ``(g - 1) * periods + p + 1``, where ``p`` is the period of a year."""
+
+    period_of_year: Ints
+    #: Whether land under threat must be held in the year of its loss, and not in the node's year.
+    at_loss: bool = False
+    #: Whether each node has its year in place of its cascade.
+    by_year: bool = False
+
+    @property
+    def periods(self) -> int:
+        return int(self.period_of_year.max()) + 1
+
+    def gate(self, gate: Ints, year: Ints) -> Ints:
+        phased = (gate - 1) * self.periods + self.period_of_year.take(year) + 1
+        return np.where(gate == FREE, FREE, phased).astype(np.int32)
 
 
 @dataclass(frozen=True)
@@ -24,8 +57,13 @@ class Metapopulation:
 
     dynamics: Dynamics
     weight: Floats
+    #: What each territory needs once all its land for sale would be lost.
     gate: Ints
     gates: Gates
+    #: The same in year 0, where the release is needed too. `CLOSED` where it cannot start.
+    start_gate: Ints
+    #: None if unprotected land is lost at once.
+    exposure: Exposure | None = None
     #: Whether the years before the horizon are rewarded too.
     every_year: bool = False
 
@@ -33,40 +71,90 @@ class Metapopulation:
 
     @property
     def block_size(self) -> int:
-        return int(np.clip(_DRAWS_PER_BLOCK / self.dynamics.draws, 1, 1000))
+        needs = self.exposure.threat.needs if self.exposure else None
+        chain = 1 if needs is None else needs.nnz / needs.shape[0]
+        return int(np.clip(_DRAWS_PER_BLOCK / self.dynamics.draws / chain, 1, 1000))
 
     def protected_by(self, plan: Plan) -> Bools:
-        """The territories where the species can live under `plan`."""
-        return (self.gate != CLOSED) & self.gates.opened_by(plan)[self.gate]
+        """The territories of which `plan` buys all the land that is for sale."""
+        return self._opened(self.gate, plan)
 
     def prospect(self, budget: Budget, monitor: Monitor) -> Prospect:
         """One long jump can found a population that fills all the land there is."""
-        dynamics = self.dynamics
+        dynamics, exposure, horizon = self.dynamics, self.exposure, self.dynamics.horizon
         relevant = relevant_actions(dynamics.reachable, self.gate, self.gates)
-        if not (dynamics.occupied & self.protected_by(budget.within_reach())).any():
-            return Prospect(0.0, 0.0, relevant)
-        most = richest(self.weight * dynamics.reachable, self.gate, self.gates, budget)
-        return Prospect(most, 0.0 if dynamics.certain else most, relevant)
+        relevant |= relevant_actions(dynamics.reachable, self.start_gate, self.gates)
+        reward = self.weight * (dynamics.reachable & dynamics.habitat_in(horizon))
+        if exposure is None:
+            if not self._opened(self.start_gate, budget.within_reach()).any():
+                return Prospect(0.0, 0.0, relevant)
+            most = richest(reward, self.gate, self.gates, budget)
+            return Prospect(most, 0.0 if dynamics.certain else most, relevant)
 
-    def sample(self, keys: Words, allowed: Plan, monitor: Monitor) -> Cascades:
-        """One cascade for each key, with a level for each year, on the `allowed` land alone."""
+        threat = exposure.threat
+        anyway = reward * threat.intact(exposure.gate != FREE, horizon)
+        if_bought = reward * threat.intact(exposure.gate == CLOSED, horizon)
+        most = float(anyway.sum()) + richest(if_bought - anyway, self.gate, self.gates, budget)
+        rate = threat.rate[exposure.gate != FREE]
+        certain = dynamics.certain and (rate == 1).all()
+        fragile = bool(((1 - rate) ** (horizon + 1) > 1 - _RARE_LOSS).any())
+        return Prospect(most, 0.0 if certain else most, relevant, fragile)
+
+    def sample(
+        self, keys: Words, allowed: Plan, monitor: Monitor, phases: Phases | None = None
+    ) -> Cascades:
+        """One cascade for each key, for the plans that buy only what is `allowed`."""
+        exposure, count = self.exposure, len(keys)
+        if exposure is None:
+            closing = np.tile(np.where(self.protected_by(allowed), NEVER, 0), count)
+            starts = self._opened(self.start_gate, allowed)
+        else:
+            loss_years = exposure.threat.loss_years(keys)
+            safe_from = np.where(self._opened(exposure.gate, allowed), 0, NEVER)
+            closing = exposure.threat.closing(loss_years, safe_from).ravel()
+            starts = (self.start_gate != CLOSED) & self._opened(exposure.release_gate, allowed)
+        cascades, cells = self._spread(keys, np.tile(starts, count), closing, monitor)
+        if exposure is None and phases is None:
+            return cascades
+
+        year = np.repeat(np.append(0, np.arange(len(cells))), np.diff(cascades.node_bounds))
+        node, gate, when = np.arange(cascades.size), cascades.gate, year
+        if exposure is not None:
+            territory = np.concatenate(cells) % self.dynamics.size
+            at_loss = phases is not None and phases.at_loss
+            node, gate, when = _needs(exposure, cascades, territory, year, loss_years, at_loss)
+        if phases is not None:
+            gate = phases.gate(gate, when)
+            cascades = replace(cascades, cascade=year) if phases.by_year else cascades
+        return behind_gates(cascades, node, gate, monitor.check)
+
+    def _opened(self, gate: Ints, plan: Plan) -> Bools:
+        return (gate != CLOSED) & self.gates.opened_by(plan)[gate]
+
+    def _spread(
+        self, keys: Words, starts: Bools, closing: Ints, monitor: Monitor
+    ) -> tuple[Cascades, list[Ints]]:
+        """Cascades with a level for each year, and the cells of each year's nodes.
+
+        The species can live in a cell only before its `closing` year.
+        """
         batch, count = Batch(self.dynamics, keys), len(keys)
-        habitable = np.tile(self.protected_by(allowed), count)
+        habitable = closing > 0
         gate_of = self.gate.astype(np.int32).take(batch.territory)
         cascade_of = batch.cascade.astype(np.int32)
         node_of = np.empty(len(habitable), np.int32)
 
-        cells = np.flatnonzero(habitable & np.tile(self.dynamics.occupied, count))
-        roots = np.arange(count, dtype=np.int32)
-        cascade, gate = [roots, cascade_of[cells]], [np.full(count, FREE, np.int32), gate_of[cells]]
+        cells = np.flatnonzero(habitable & starts)
+        roots, start_gate = np.arange(count, dtype=np.int32), self.start_gate.astype(np.int32)
+        cascade = [roots, cascade_of[cells]]
+        gate = [np.full(count, FREE, np.int32), start_gate.take(batch.territory[cells])]
         first, last = count, count + len(cells)
-        tail, head = (
-            [roots[:0], cascade_of[cells]],
-            [roots[:0], np.arange(first, last, dtype=np.int32)],
-        )
-        rewarded = [cells]
+        tail = [roots[:0], cascade_of[cells]]
+        head = [roots[:0], np.arange(first, last, dtype=np.int32)]
+        by_year = [cells]
         for year in range(self.dynamics.horizon):
             monitor.check()
+            habitable = closing > year + 1 if self.exposure else habitable
             origin, landed = batch.spread(cells, year)
             lives = np.flatnonzero(habitable.take(landed))
             landed = landed.take(lives)
@@ -79,11 +167,11 @@ class Metapopulation:
             head.append(node_of.take(landed))
             cascade.append(cascade_of.take(cells))
             gate.append(gate_of.take(cells))
-            rewarded = [*rewarded, cells] if self.every_year else [cells]
+            by_year.append(cells)
 
-        reward, cells = np.zeros(last), np.concatenate(rewarded)
+        reward, cells = np.zeros(last), np.concatenate(by_year) if self.every_year else cells
         reward[last - len(cells) :] = self.weight[batch.territory[cells]]
-        return Cascades(
+        cascades = Cascades(
             count,
             np.concatenate(cascade),
             np.concatenate(gate),
@@ -94,6 +182,46 @@ class Metapopulation:
             offsets(np.array([len(level) for level in head])),
             cyclic=False,
         )
+        return cascades, by_year
+
+
+def _needs(
+    exposure: Exposure,
+    cascades: Cascades,
+    territory: Ints,
+    year: Ints,
+    loss_years: Ints,
+    at_loss: bool,
+) -> tuple[Ints, Ints, Ints]:
+    """Each node with each gate that it needs, by node, and the year for which it needs it.
+
+    A node needs only the holdings that would be lost by its year. `territory` omits the roots.
+    """
+    for_sale = exposure.threat.needs.multiply(exposure.gate > FREE).tocsr()
+    for_sale.eliminate_zeros()
+    possible = np.diff(for_sale.indptr).take(territory)
+    node, entry = spans(for_sale.indptr.take(territory), possible)
+    node, holding = node + cascades.count, for_sale.indices.take(entry)
+    lost_in = loss_years.take(cascades.cascade.take(node) * np.int64(loss_years.shape[1]) + holding)
+    lost = np.flatnonzero(lost_in <= year.take(node))
+    node, gate, when = node.take(lost), exposure.gate.take(holding.take(lost)), lost_in.take(lost)
+
+    release = exposure.release_gate.take(territory[: cascades.node_bounds[2] - cascades.count])
+    if len(released := np.flatnonzero(release > FREE)):
+        possible[released] += 1
+        place = node.searchsorted(released + cascades.count)
+        added = (node, released + cascades.count), (gate, release[released]), (when, 0)
+        node, gate, when = (np.insert(old, place, new) for old, new in added)
+    if at_loss:
+        return node, gate, when
+    if possible.max(initial=0) > 1:
+        # A node that needs all that it could need has one joint gate for that, and no chain.
+        whole = (np.bincount(node, minlength=cascades.size)[cascades.count :] == possible).take(
+            node - cascades.count
+        )
+        kept = ~whole | (np.diff(node, prepend=-1) > 0)
+        node, gate = node[kept], np.where(whole, cascades.gate.take(node), gate)[kept]
+    return node, gate, year.take(node)
 
 
 class Phased:
@@ -104,16 +232,11 @@ class Phased:
 
     submodular = False
 
-    def __init__(self, whole: Metapopulation, period_of_year: Ints) -> None:
-        self._whole, self._period_of_year = whole, period_of_year
-        self.periods = int(period_of_year.max()) + 1
-        self.gates = whole.gates.by_period(self.periods)
+    def __init__(self, whole: Metapopulation, phases: Phases) -> None:
+        self._whole, self._phases = whole, phases
+        self.gates = whole.gates.by_period(phases.periods)
         self.block_size = whole.block_size
 
     def sample(self, keys: Words, allowed: Plan, monitor: Monitor) -> Cascades:
-        cascades = self._whole.sample(keys, allowed.reshape(-1, self.periods).any(axis=1), monitor)
-        period = np.repeat(np.append(0, self._period_of_year), np.diff(cascades.node_bounds))
-        gate = np.where(
-            cascades.gate == FREE, FREE, (cascades.gate - 1) * self.periods + period + 1
-        )
-        return replace(cascades, gate=gate.astype(np.int32))
+        ever = allowed.reshape(-1, self._phases.periods).any(axis=1)
+        return self._whole.sample(keys, ever, monitor, self._phases)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,14 +14,13 @@ from ...runtime.workers import Workers
 from ..arrays import Bools, Floats, Ints, Words
 from ..cascades.bits import BYTE_BITS
 from .dynamics import Batch, Dynamics
+from .threat import Plans
 
 #: Keeps a year's arrays in the processor's cache, yet long enough for threads to overlap.
 _DRAWS_PER_YEAR = 1_400_000
 _CASCADES_PER_BATCH = 2_000
 _PLANS_AT_ONCE = 8
 _FEWEST_CASCADES = 30
-#: The opening year of land that is never protected.
-NEVER = 1 << 30
 
 
 @dataclass(frozen=True)
@@ -37,16 +38,14 @@ class Simulation:
 def simulate(
     dynamics: Dynamics,
     weight: Floats,
-    opening: Ints,
+    plans: Plans,
     keys: Words,
     monitor: Monitor,
     workers: Workers,
 ) -> Simulation:
-    """Run each plan once for each key, or for the first few keys if time runs out.
-
-    A plan is a row of `opening`: the year from which each territory is protected, or `NEVER`.
-    """
-    groups = np.split(opening, range(_PLANS_AT_ONCE, len(opening), _PLANS_AT_ONCE))
+    """Run each plan once for each key, or for the first few keys if time runs out."""
+    firsts = range(0, len(plans), _PLANS_AT_ONCE)
+    groups = [plans.rows(np.s_[first : first + _PLANS_AT_ONCE]) for first in firsts]
     size = int(np.clip(_DRAWS_PER_YEAR / max(dynamics.load, 1), 1, _CASCADES_PER_BATCH))
     # A cascade does not depend on its batch, so the batches can be sized to keep all workers busy.
     waves = -(-len(keys) // (size * workers.count))
@@ -80,17 +79,36 @@ def simulate(
     return Simulation(np.hstack(totals), gone, occupancy / gone.shape[1])
 
 
+def _habitable(plans: Plans, keys: Words) -> Iterator[np.ndarray]:
+    """Year by year, a bit for each plan under which the species can live in each cell."""
+    openings, closings = set(np.unique(plans.opening).tolist()), []
+    if plans.threat is not None and plans.protected_from is not None:
+        loss_years = plans.threat.loss_years(keys)
+        for protected_from in plans.protected_from:
+            closing = plans.threat.closing(loss_years, protected_from).ravel()
+            cells = np.argsort(closing)
+            closings.append((cells, closing[cells]))
+    intact = np.full(len(keys) * plans.opening.shape[1], 255, np.uint8)
+    for year in itertools.count():
+        if not year or year in openings:
+            opened = np.tile(np.packbits(plans.opening <= year, 0, "little")[0], len(keys))
+        for plan, (cells, closing) in enumerate(closings):
+            first, last = closing.searchsorted(np.array([year, year + 1], closing.dtype))
+            intact[cells[first:last]] &= 255 ^ (1 << plan)
+        yield opened & intact if closings else opened
+
+
 def _simulate_batch(
-    dynamics: Dynamics, weight: Floats, opening: Ints, keys: Words, monitor: Monitor
+    dynamics: Dynamics, weight: Floats, group: Plans, keys: Words, monitor: Monitor
 ) -> tuple[Floats, Bools, Ints]:
     """A cell's state has a bit for each plan under which it is occupied."""
-    plans, cascade_count, batch = len(opening), len(keys), Batch(dynamics, keys)
+    plans, cascade_count, batch = len(group), len(keys), Batch(dynamics, keys)
+    start = np.tile(dynamics.occupied, (plans, 1))
+    if group.released is not None:
+        start |= group.released & dynamics.releasable
+    habitable = _habitable(group, keys)
+    state = next(habitable) & np.tile(np.packbits(start, 0, "little")[0], cascade_count)
 
-    def habitable_in(year: int) -> np.ndarray:
-        return np.tile(np.packbits(opening <= year, axis=0, bitorder="little")[0], cascade_count)
-
-    habitable, openings = habitable_in(0), set(np.unique(opening).tolist())
-    state = habitable * np.tile(dynamics.occupied, cascade_count)
     in_plan = BYTE_BITS[: 1 << plans, :plans]
     first_bin, cell_weight = batch.cascade << plans, weight.take(batch.territory)
 
@@ -105,9 +123,8 @@ def _simulate_batch(
         totals[:, :, year] = np.einsum("rs,sp->pr", by_state.reshape(cascade_count, -1), in_plan)
         counts[year] = (state & 1).reshape(cascade_count, -1).sum(axis=0, dtype=np.uint16)
         if year < dynamics.horizon:
-            habitable = habitable_in(year + 1) if year + 1 in openings else habitable
             origin, landed = batch.spread(cells, year)
-            state = _settle(len(state), landed, present.take(origin)) & habitable
+            state = _settle(len(state), landed, present.take(origin)) & next(habitable)
         monitor.advance(1 / (dynamics.horizon + 1))
 
     alive = np.bitwise_or.reduce(state.reshape(cascade_count, -1), axis=1)

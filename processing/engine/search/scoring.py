@@ -10,7 +10,7 @@ from ...runtime.monitor import Monitor
 from ...runtime.workers import Workers
 from ..arrays import Bools, Floats, Plan, Words
 from ..cascades.sample import PLANS_PER_PASS, Sample
-from ..model.metapopulation import Metapopulation, Phased
+from ..model.metapopulation import Metapopulation, Phased, Phases
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Scorer:
     def __init__(
         self, model: Metapopulation, keys: Words, monitor: Monitor, workers: Workers
     ) -> None:
-        phased = Phased(model, np.append(np.zeros(model.dynamics.horizon, int), 1))
+        phased = Phased(model, Phases(np.append(np.zeros(model.dynamics.horizon, int), 1)))
         everything = np.ones(phased.gates.actions, bool)
         self._sample = Sample.draw(phased, keys, everything, monitor, workers, fewest_blocks=2)
 

@@ -28,6 +28,10 @@ class Population:
     size: Floats | None = None
     #: A territory's own extinction probability, on which its size has no effect; or else NaN.
     own_extinction: Floats | None = None
+    #: The first and the last year (rows) in which each territory is habitat.
+    window: Ints | None = None
+    #: The territories where a plan may release the species.
+    releasable: Bools | None = None
 
     @property
     def variants(self) -> Sequence[Species]:
@@ -63,9 +67,8 @@ class Population:
             extinction = np.where(np.isnan(own), extinction, own)
         mixture = KernelMixture(self.scenarios, connections) if self.scenarios else None
         links, horizon = connections.links, int(self.species.horizon)
-        return Dynamics(
-            links, extinction, self.occupied, horizon, monitor, mixture, variation
-        ), links
+        changes = mixture, variation, self.window, self.releasable
+        return Dynamics(links, extinction, self.occupied, horizon, monitor, *changes), links
 
     def confined(self, chosen: Ints, species: Species) -> Population:
         """One version of the `species`, on the `chosen` territories alone."""
@@ -76,5 +79,6 @@ class Population:
             ways = Among(self.ways, chosen)
         if self.size is not None and not species.typical_size:
             species = replace(species, typical_size=geometric_mean(self.size))
-        size, own = (v if v is None else v[chosen] for v in (self.size, self.own_extinction))
-        return Population(species, ways, self.occupied[chosen], None, size, own)
+        each = self.size, self.own_extinction, self.window, self.releasable
+        parts = (values if values is None else values[..., chosen] for values in each)
+        return Population(species, ways, self.occupied[chosen], None, *parts)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...runtime.monitor import Monitor
 from ...tables.problems import InputProblems
 from ..layer import Layer
@@ -10,6 +12,7 @@ from ..parcels import Parcels
 from ..projection import Projection
 from ..raster import Grid
 from ..shapes import POLYGON, shapes_of
+from .changing import ChangingHabitat, ever_suitable
 from .derived import Deriver
 from .equal_areas import EqualAreas
 from .habitat import Habitat, TerritoryLayout
@@ -26,6 +29,16 @@ def deriver_for(
     monitor: Monitor,
 ) -> Deriver:
     """With `span`, a territory may lie in several parcels."""
+    if habitat.future and not isinstance(habitat.source, Layer):
+        today, future = habitat.source.upright(), habitat.future
+        ever = replace(
+            habitat, source=ever_suitable(habitat, today, future, projection), future=None
+        )
+        inner = deriver_for(ever, projection, parcels, span, problems, monitor)
+        return ChangingHabitat(
+            inner, habitat, today, future, projection, isinstance(inner, PricedSites)
+        )
+
     source: Grid | Region
     if isinstance(habitat.source, Layer):
         polygons = shapes_of(habitat.source, projection, (POLYGON,), problems, monitor)

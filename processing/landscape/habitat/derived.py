@@ -38,6 +38,8 @@ class DerivedTerritories:
     several: Mapping[int, Sequence[int]] = field(default_factory=dict)
     #: In hectares, if the territories are patches.
     size: Floats | None = None
+    #: The first and the last year (rows) in which each is habitat. It is added after `by_place`.
+    window: Ints | None = None
 
     def by_place(self, projection: Projection) -> DerivedTerritories:
         """In an order that does not depend on the order or the CRS of the inputs."""

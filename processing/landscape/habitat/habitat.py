@@ -15,6 +15,7 @@ from ...tables.problems import InputProblems
 from ...tables.ranges import Range, parse_ranges
 from ..layer import Crs, Layer
 from ..raster import Raster
+from .future import Future
 
 HECTARE = 10_000
 #: A value stored in 32 bits may lie this far from the decimal that it stands for.
@@ -37,6 +38,7 @@ class Habitat:
     #: The raster's suitable values, in place of the threshold.
     classes: Sequence[Range] | None = None
     layout: TerritoryLayout = TerritoryLayout.EQUAL_AREAS
+    future: Future | None = None
 
     @property
     def name(self) -> str:
@@ -45,6 +47,10 @@ class Habitat:
     @property
     def crs(self) -> Crs | None:
         return self.source.crs
+
+    @property
+    def sources(self) -> list[Raster | Layer]:
+        return [self.source, *(self.future.bands[:1] if self.future else ())]
 
     @property
     def area(self) -> float:
@@ -77,6 +83,7 @@ def habitat_from(
     hectares: float,
     classes: str | Iterable[float] | None,
     layout: int,
+    future: Future | None = None,
 ) -> Habitat:
     """The habitat from a user's settings, of which only one may be its source."""
     if raster is not None and polygons is not None:
@@ -86,9 +93,14 @@ def habitat_from(
         )
     if (source := raster or polygons) is None:
         raise InputError("No habitat is given. Choose a suitability raster, or habitat polygons.")
+    if future and polygons:
+        raise InputError(
+            f"The future suitability '{future.name}' needs today's suitability as a raster with "
+            f"the same scale, but the habitat is given as the polygons '{polygons.name}'."
+        )
     if layout not in list(TerritoryLayout):
         raise InputError(f"The layout is {layout!r}, but must be 0 (equal areas) or 1 (patches).")
     problems = InputProblems()
     ranges = None if classes is None else parse_ranges(classes, "The suitable values", problems)
     problems.refuse()
-    return Habitat(source, threshold, hectares, ranges, TerritoryLayout(layout))
+    return Habitat(source, threshold, hectares, ranges, TerritoryLayout(layout), future)

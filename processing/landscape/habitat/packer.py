@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -17,7 +18,7 @@ from ..raster import Grid
 from ..shapes import polygons_in
 from .habitat import Habitat
 from .leftovers import Leftovers
-from .packing import Cells, pack
+from .packing import Cells, pack, whole_cells
 from .raster_account import SeenValues
 
 #: Cells are subdivided until a square territory is at least this many across.
@@ -106,7 +107,8 @@ class TerritoryPacker:
 
         side = math.sqrt(self._habitat.area)
         taken = np.zeros(land.shape, bool)
-        for cells in pack(land, (height / side, width / side), monitor.check):
+        whole, rest = whole_cells(land, split) if self._one_cell else ([], land)
+        for cells in chain(whole, pack(rest, (height / side, width / side), monitor.check)):
             taken[cells.rows, cells.columns] = True
             mean = (values[cells.rows, cells.columns] * cells.land).sum() / cells.land.sum()
             centre = _centre(cells, covered)

@@ -69,6 +69,22 @@ def pack(land: Floats, cell: tuple[float, float], check: Callable[[], None]) -> 
         yield from filter(None, divide(patch))
 
 
+def whole_cells(land: Floats, split: Ints) -> tuple[list[Cells], Floats]:
+    """The raster's cells that are each a territory, and the land that is left.
+
+    Each cell of the raster has been `split` into so many columns and rows of `land`.
+    """
+    across, down = split.tolist()
+    blocks = land.reshape(-1, down, land.shape[1] // across, across)
+    full = blocks.sum(axis=(1, 3)) >= 1 - _ROUNDING
+    rows, columns = np.indices((down, across)).reshape(2, -1)
+    found = []
+    for top, left in (np.argwhere(full) * [down, across]).tolist():
+        own = rows + top, columns + left
+        found.append(Cells(*own, land[own], (top + down / 2, left + across / 2)))
+    return found, (blocks * ~full[:, None, :, None]).reshape(land.shape)
+
+
 def _patches(patch: Patch) -> list[Patch]:
     """The connected parts that could hold a territory."""
     labels, sizes = _label(patch.land)

@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...engine.arrays import Bools
-from ...engine.budget import exact_sum
 from ...engine.certificate import Certificate, Estimate
 from ...engine.search import saa
 from ...engine.search.effort import Search, Workload
 from ...engine.search.resources import search_workers
 from ...runtime.monitor import Monitor
 from ...tables.problems import InputProblems
-from ...tables.wording import amount, counted
+from ...tables.wording import amount
 from ..fields import columns
 from ..gap_messages import limit_in_words, warn_of_doubts
 from ..inputs import Inputs, read_inputs
-from ..outcome import at_once, check_test_size, simulate_plans
+from ..outcome import check_test_size, cost_of, in_words, release_table
 from ..output_table import OutputTable
 from ..overview import preview
 from ..parcel_choice import ParcelChoice, check_budget, timed
@@ -36,6 +36,7 @@ class BudgetPlan:
 
     budget: float
     bought: Bools
+    released: Bools
     cost: float
     expected: Estimate
     risk: float
@@ -66,20 +67,34 @@ class Curve:
     @property
     def first_budget(self) -> np.ndarray:
         """For each parcel, the smallest budget that buys it, or NaN."""
-        first = np.full(len(self.study.parcels), np.nan)
-        for step in reversed(self.steps):
-            first[step.bought] = step.budget
-        return first
+        return self._first([step.bought for step in self.steps])
+
+    @property
+    def ever_released(self) -> Bools:
+        return np.any([step.released for step in self.steps], axis=0)
 
     def plan_table(self) -> OutputTable:
-        parcels, first = self.study.parcels, self.first_budget
-        ever = np.flatnonzero(np.isfinite(first))
-        budgets = [
-            ", ".join(f"{step.budget:.15g}" for step in self.steps if step.bought[parcel])
-            for parcel in ever
+        parcels, ever = self.study.parcels, np.isfinite(self.first_budget)
+        own = self._budgets([step.bought[ever] for step in self.steps])
+        return OutputTable.beside(parcels.layer.table, parcels.rows[ever], columns(**own))
+
+    def release_table(self) -> OutputTable:
+        ever = self.ever_released
+        return release_table(
+            self.study, ever, **self._budgets([s.released[ever] for s in self.steps])
+        )
+
+    def _first(self, chosen: list[Bools]) -> np.ndarray:
+        budgets = np.array([step.budget for step in self.steps], float)
+        return np.where(np.any(chosen, axis=0), budgets[np.argmax(chosen, axis=0)], np.nan)
+
+    def _budgets(self, chosen: list[Bools]) -> dict[str, Any]:
+        """From what each budget buys, the first budget and all budgets that buy each thing."""
+        lists = [
+            ", ".join(f"{step.budget:.15g}" for step, buys in zip(self.steps, column) if buys)
+            for column in np.transpose(chosen)
         ]
-        own = columns(first_budget=first[ever], budgets=budgets)
-        return OutputTable.beside(parcels.layer.table, parcels.rows[ever], own)
+        return {"first_budget": self._first(chosen), "budgets": lists}
 
     def curve_table(self) -> OutputTable:
         steps = self.steps
@@ -133,24 +148,25 @@ def budget_curve(
         selections = saa.select(choice.problem, monitor.timed(0.83), local, remote)
         choice.explain(selections[-1].plan, choice.problem.budgets[-1], monitor)
 
-        plans: list[Bools] = []
-        for selection in selections:
-            four = selection.plan, selection.unnested, selection.greedy, selection.pilot
-            plans += map(choice.parcels_of, four)
-        nothing = np.zeros_like(plans[0])
-        distinct, which = np.unique([*plans, nothing], axis=0, return_inverse=True)
+        plans = [plan for s in selections for plan in (s.plan, s.unnested, s.greedy, s.pilot)]
+        distinct, which = np.unique(plans, axis=0, return_inverse=True)
         stage = monitor.part(0.15, "Testing the plans on new futures")
-        simulation = simulate_plans(study, at_once(distinct), load.test_cascades, stage, local)
+        simulation = choice.simulate(np.insert(distinct, 1, False, axis=0), stage, local)
 
-    final, extinct = simulation.totals[which.ravel(), :, -1], simulation.extinct[which.ravel()]
+    rows = which.ravel() + (which.ravel() > 0)
+    final, extinct = simulation.totals[rows, :, -1], simulation.extinct[rows]
     steps = []
     for index, (limit, selection) in enumerate(zip(limits, selections)):
         plan, unnested, greedy, pilot = final[4 * index : 4 * index + 4]
-        bought = plans[4 * index]
+        bought, released = (
+            choice.parcels_of(selection.plan),
+            choice.lots.releases_of(selection.plan),
+        )
         step = BudgetPlan(
             limit,
             bought,
-            float(exact_sum(study.parcels.cost[bought])),
+            released,
+            cost_of(study, bought, released),
             Estimate.of(plan),
             float(extinct[4 * index].mean()),
             float(greedy.mean()),
@@ -162,14 +178,13 @@ def budget_curve(
     widest = max(steps, key=lambda step: step.certificate.gap_limit if step.certificate else 0)
     subject = f"the plan for a budget of {amount(widest.budget)}"
     warn_of_doubts(widest.certificate, search, monitor, subject, widest.nesting_gap)
-    return Curve(
-        study, search, load, nested, steps, float(final[-1].mean()), monitor.warnings, overview
-    )
+    baseline = float(simulation.totals[1, :, -1].mean())
+    return Curve(study, search, load, nested, steps, baseline, monitor.warnings, overview)
 
 
 def _in_words(step: BudgetPlan) -> str:
     text = (
-        f"Budget {amount(step.budget)}: {counted(int(step.bought.sum()), 'parcel')}, "
+        f"Budget {amount(step.budget)}: {in_words(step.bought, step.released)}, "
         f"{step.expected.mean:,.1f} territories"
     )
     if step.certificate:

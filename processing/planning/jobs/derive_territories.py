@@ -53,7 +53,9 @@ def derive_territories(
         if field and parcel_layer is None:
             monitor.warn(f"The {role} field is not used, because no parcels were given.")
     occupied = occupied_records(occupied, record_filter, problems, monitor)
-    inputs: list[LayerOrRaster] = [one for one in (habitat.source, parcel_layer, occupied) if one]
+    inputs: list[LayerOrRaster] = [
+        one for one in (habitat.source, parcel_layer, occupied, *habitat.sources[1:]) if one
+    ]
     projection = Projection.around(parcel_layer or habitat.source, inputs, problems, monitor)
     parcels = None
     if parcel_layer:

@@ -12,6 +12,7 @@ from ...engine.arrays import Floats
 from ...engine.cascades.streams import Purpose, cascade_keys
 from ...engine.model.simulation import simulate
 from ...engine.model.species import PLAIN, Species
+from ...engine.model.threat import Plans
 from ...landscape.dispersal.connections import StraightLines
 from ...landscape.dispersal.population import Population
 from ...landscape.dispersal.scenarios import Scenarios
@@ -196,6 +197,6 @@ def _simulate(population: Population, monitor: Monitor) -> Floats:
     dynamics, _ = link(population, monitor.part(0.3))
     count = int(np.clip(_DRAWS / dynamics.draws, _FEWEST_CASCADES, _MOST_CASCADES))
     keys = cascade_keys(int(population.species.seed), Purpose.TEST, count)
-    weight, always = np.ones(dynamics.size), np.zeros((1, dynamics.size), int)
+    weight, always = np.ones(dynamics.size), Plans(np.zeros((1, dynamics.size), int))
     with threads(None, monitor) as workers:
         return simulate(dynamics, weight, always, keys, monitor.part(0.7), workers).totals[0]

@@ -33,10 +33,12 @@ def evaluate_plan(
     overview = describe(study, monitor)
     check_test_size(study, 2, cascade_count)
     schedules = at_once(np.array([bought, np.zeros_like(bought)]))
+    released = np.array([~study.releases.none(), study.releases.none()])
     with threads(None, monitor) as workers:
+        stage = monitor.part(0.85, "Simulating")
         simulation = simulate_plans(
-            study, schedules, cascade_count, monitor.part(0.85, "Simulating"), workers
+            study, schedules, cascade_count, stage, workers, released=released
         )
-    outcome = Outcome(study, bought, simulation, monitor.warnings, overview)
+    outcome = Outcome(study, bought, released[0], simulation, monitor.warnings, overview)
     monitor.info(outcome.summary())
     return outcome

@@ -7,15 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...engine.arrays import Floats, Ints
+from ...engine.budget import exact_sum
 from ...engine.certificate import Estimate
 from ...landscape.layer import Layer
+from ...landscape.status import Status
 from ...runtime.monitor import Monitor
 from ...runtime.workers import threads
 from ...tables.problems import InputProblems
 from ...tables.wording import amount, counted
 from ..fields import columns
 from ..inputs import Inputs, read_inputs
-from ..outcome import Outcome, at_once, check_test_size
+from ..outcome import Outcome, check_test_size
 from ..output_table import OutputTable
 from ..overview import describe
 from ..plan_layer import read_plan
@@ -53,18 +55,41 @@ class Schedule:
         """In the worst of the years that count."""
         return float(self.yearly_loss[self.terms.counted_years].max())
 
+    @property
+    def chance_lost(self) -> Floats:
+        """For each parcel, the chance that it is lost before its year, and so cannot be bought."""
+        study = self.outcome.study
+        if study.threat is None:
+            return np.zeros(len(self.buy_year))
+        return 1 - (1 - study.loss_rates) ** self.buy_year.astype(float)
+
     def spending(self) -> tuple[Ints, Ints, Floats, Floats]:
-        """The years with a purchase, and the parcels, the cost and its present value in each."""
-        bought = self.outcome.bought
-        years, which = np.unique(self.buy_year[bought], return_inverse=True)
-        cost = np.bincount(which, self.outcome.study.parcels.cost[bought], len(years))
+        """The years with a purchase, and the parcels, the expected cost and its present value."""
+        bought, study = self.outcome.bought, self.outcome.study
+        releases = study.releases.cost[self.outcome.released]
+        when = np.append(self.buy_year[bought], np.zeros(len(releases), int))
+        years, which = np.unique(when, return_inverse=True)
+        paid = np.append((study.parcels.cost * (1 - self.chance_lost))[bought], releases)
+        cost = np.bincount(which, paid, len(years))
         discount = (1 + self.terms.discount_rate / 100) ** -years.astype(float)
-        return years, np.bincount(which), cost, cost * discount
+        return (
+            years,
+            np.bincount(which[: bought.sum()], minlength=len(years)),
+            cost,
+            cost * discount,
+        )
+
+    @property
+    def unspent(self) -> float:
+        """The expected price of the parcels that are lost before they are bought."""
+        return float(
+            (self.outcome.study.parcels.cost * self.chance_lost)[self.outcome.bought].sum()
+        )
 
     @property
     def saving(self) -> float:
         _, _, cost, present = self.spending()
-        return float((cost - present).sum())
+        return float((cost - present).sum()) + self.unspent
 
     def numbers(self) -> dict[str, float | None]:
         return {
@@ -78,12 +103,19 @@ class Schedule:
     def summary(self) -> str:
         percent, worst = self.yearly_loss, int(self.yearly_loss.argmax())
         final = Estimate.of(self.outcome.final[2] - self.outcome.final[0])
+        threat = ""
+        if self.outcome.study.threat:
+            threat = (
+                f" On average, {self.chance_lost[self.outcome.bought].sum():,.1f} parcels are "
+                "lost before their year. They cannot be bought, and their price of "
+                f"{amount(self.unspent)} is part of that saving."
+            )
         return (
             f"Compared with buying everything now, waiting loses {percent[worst]:.2f}% of the "
             f"territories in the worst year, year {worst}. In the last year it loses "
             f"{percent[-1]:.2f}%, or {final.mean:,.2f} territories (standard error "
             f"{final.error:.2g}). At a discount rate of {self.terms.discount_rate:g}% it saves "
-            f"{amount(self.saving)} of {amount(self.outcome.cost)} in present value."
+            f"{amount(self.saving)} of {amount(self.outcome.cost)} in present value.{threat}"
         )
 
     def trajectory_table(self) -> OutputTable:
@@ -91,7 +123,8 @@ class Schedule:
         return OutputTable({**own, **columns(buy_now=self.buying_now)})
 
     def plan_table(self) -> OutputTable:
-        return self.outcome.plan_table(buy_year=self.buy_year)
+        threat = {"p_lost": self.chance_lost} if self.outcome.study.threat else {}
+        return self.outcome.plan_table(buy_year=self.buy_year, **threat)
 
     def spending_table(self) -> OutputTable:
         years, counts, cost, present = self.spending()
@@ -126,6 +159,12 @@ def schedule_purchases(
             f"multiplied by the number of years is more than the limit of {MOST_PARCEL_YEARS:,}. "
             "Shorten the horizon."
         )
+    owed = exact_sum(checked.releases.cost) if not problems else 0
+    if owed and terms.yearly_budget and owed > exact_sum([terms.yearly_budget]):
+        problems.add(
+            f"The releases are made in year 0 and cost {amount(float(owed))}, which is more than "
+            f"the yearly budget of {amount(terms.yearly_budget)}."
+        )
     problems.refuse()
 
     study = build_study(checked, monitor.part(0.03))
@@ -135,7 +174,7 @@ def schedule_purchases(
         search = ScheduleSearch(study, bought, terms, cascade_count, workers)
         buy_year, simulation = search.find(monitor.part(0.97))
 
-    outcome = Outcome(study, bought, simulation, monitor.warnings, overview)
+    outcome = Outcome(study, bought, ~study.releases.none(), simulation, monitor.warnings, overview)
     schedule = Schedule(outcome, terms, buy_year)
     _warn_of_losses(schedule, monitor)
     monitor.info(schedule.outcome.summary())
@@ -150,18 +189,24 @@ def _warn_of_losses(schedule: Schedule, monitor: Monitor) -> None:
             f"With this yearly budget, there is no money for {counted(late, 'parcel')} until after "
             "the horizon."
         )
-    colonies = study.territories.occupied & (study.opening(at_once(bought)) == 0)
-    inhabited = study.placement.per_parcel(colonies) > 0
+    starts = study.dynamics.occupied | study.dynamics.releasable
+    colonies = starts & study.possible(bought | study.having(Status.CONSERVED))
+    inhabited = (study.placement.per_parcel(colonies) > 0) & (study.loss_rates > 0)
     if len(lost := np.flatnonzero(bought & (schedule.buy_year > 0) & inhabited)):
         cause = (
             "only the last year counts"
             if terms.last_year_only
             else "there is not enough money in that year"
         )
+        fate = (
+            "In the model, the species is lost there at once, and can return only after the "
+            "purchase."
+        )
+        if study.threat:
+            fate = "That land may be lost for good before its year."
         monitor.warn(
             f"The species lives today in {counted(len(lost), 'parcel')} that the schedule does not "
-            f"buy in year 0 ({study.parcels.mention(lost)}), because {cause}. In the model, the "
-            "species is lost there at once, and can return only after the purchase."
+            f"buy in year 0 ({study.parcels.mention(lost)}), because {cause}. {fate}"
         )
     if (worst := schedule.yearly_loss.max()) > terms.tolerance + 1e-9:
         cause = "You chose to apply the tolerance to the last year only."

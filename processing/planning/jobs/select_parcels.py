@@ -13,10 +13,10 @@ from ...engine.search.effort import Search, Workload
 from ...engine.search.resources import search_workers
 from ...runtime.monitor import Monitor
 from ...tables.problems import InputProblems
-from ...tables.wording import amount, counted
+from ...tables.wording import amount
 from ..gap_messages import certificate_numbers, gap_in_words, warn_of_doubts
 from ..inputs import Inputs, read_inputs
-from ..outcome import Outcome, at_once, check_test_size, simulate_plans
+from ..outcome import Outcome, check_test_size
 from ..overview import preview
 from ..parcel_choice import ParcelChoice, check_budget, timed
 from ..scores import Scores, score_parcels
@@ -32,8 +32,8 @@ class Recommendation:
     search: Search
     load: Workload
     certificate: Certificate | None
-    #: What greedy would buy, and how far ahead of that the plan is.
-    greedy: Bools
+    #: The parcels and the releases that greedy would buy, and how far ahead of that the plan is.
+    greedy: tuple[Bools, Bools]
     lead: Estimate
     scores: Scores | None
 
@@ -66,11 +66,9 @@ def select_parcels(
         (selection,) = saa.select(problem, monitor.timed(0.85 - scoring), local, remote)
         choice.explain(selection.plan, problem.budgets[0], monitor)
 
-        plans = selection.plan, selection.greedy, selection.pilot
-        bought, greedy, pilot = map(choice.parcels_of, plans)
-        schedules = at_once(np.array([bought, np.zeros_like(bought), greedy, pilot]))
+        plans = [selection.plan, problem.budgets[0].nothing(), selection.greedy, selection.pilot]
         stage = monitor.timed(0.12, "Testing the plan on new futures", until=0.5 if scored else 1)
-        simulation = simulate_plans(study, schedules, problem.load.test_cascades, stage, local)
+        simulation = choice.simulate(np.array(plans), stage, local)
         scores = None
         if scored:
             stage = monitor.part(scoring, "Scoring every parcel")
@@ -78,10 +76,12 @@ def select_parcels(
 
     final = simulation.totals[:, :, -1]
     certificate = selection.certificate(final[0], final[3])
-    outcome = Outcome(study, bought, simulation, monitor.warnings, overview)
-    monitor.info(f"Buy {counted(int(bought.sum()), 'parcel')} for {amount(outcome.cost)}.")
+    bought, released = choice.parcels_of(selection.plan), choice.lots.releases_of(selection.plan)
+    outcome = Outcome(study, bought, released, simulation, monitor.warnings, overview)
+    monitor.info(f"Buy {outcome.purchase} for {amount(outcome.cost)}.")
     monitor.info(outcome.summary())
     monitor.info(gap_in_words(certificate))
     warn_of_doubts(certificate, search, monitor)
+    greedy = choice.parcels_of(selection.greedy), choice.lots.releases_of(selection.greedy)
     lead = Estimate.of(final[0] - final[2])
     return Recommendation(outcome, budget, search, problem.load, certificate, greedy, lead, scores)

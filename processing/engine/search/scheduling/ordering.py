@@ -21,21 +21,23 @@ def best_order(
     sample: ScheduleSample,
     costs: Floats,
     yearly: float,
+    owed: float,
     first: Bools,
     hints: list[Ints],
     monitor: Monitor,
 ) -> Ints:
     """The schedule that loses least if `yearly` money arrives, and the `first` are bought first.
 
-    Each of the `hints` is an order of purchase. Actions are moved forward or back in the best one.
+    What is `owed` is paid before all else. Each of the `hints` is an order of purchase.
+    Actions are moved forward or back in the best one.
     """
     # Whole numbers of the smallest coin keep the budget exactly, and quickly.
-    sums = [exact_sum([amount]) for amount in (yearly, *costs)]
+    sums = [exact_sum([amount]) for amount in (yearly, owed, *costs)]
     coin = math.lcm(*(amount.denominator for amount in sums))
-    income, *amounts = (int(amount * coin) for amount in sums)
+    income, debt, *amounts = (int(amount * coin) for amount in sums)
 
     def schedule(order: Ints) -> Ints:
-        return _earliest(order[np.argsort(~first[order], kind="stable")], amounts, income)
+        return _earliest(order[np.argsort(~first[order], kind="stable")], amounts, income, debt)
 
     orders = np.array([*hints, *_orders_by_urgency(sample, costs)])
     best, least, generator = orders[0], np.inf, np.random.default_rng(0)
@@ -67,9 +69,9 @@ def _moved(order: Ints, source: int, target: int) -> Ints:
     return np.insert(np.delete(order, source), target, order[source])
 
 
-def _earliest(order: Ints, amounts: list[int], income: int) -> Ints:
+def _earliest(order: Ints, amounts: list[int], income: int, debt: int) -> Ints:
     """Buy in `order`, each as soon as the money that has come in covers it."""
     years = np.empty(len(order), np.int64)
     spent = accumulate(amounts[action] for action in order.tolist())
-    years[order] = [min(max(0, -(-total // income) - 1), 1 << 29) for total in spent]
+    years[order] = [min(max(0, -(-(total + debt) // income) - 1), 1 << 29) for total in spent]
     return years

@@ -14,7 +14,7 @@ from ...cascades.graph import Cascades, arrange
 from ...cascades.layout import Layout
 from ...cascades.reduction import reduce
 from ...cascades.sample import PLANS_PER_PASS
-from ...model.metapopulation import Metapopulation, Phased
+from ...model.metapopulation import Metapopulation, Phased, Phases
 
 
 class ScheduleSample:
@@ -33,7 +33,8 @@ class ScheduleSample:
         self._monitor, self._workers = monitor, workers
         self._years = np.arange(self.horizon + 1)
         self._counted = len(self._years) if every_year else 1
-        phased = Phased(replace(model, every_year=every_year), self._years)
+        phases = Phases(self._years, at_loss=True, by_year=every_year)
+        phased = Phased(replace(model, every_year=every_year), phases)
         self._gates = phased.gates
         everything = np.ones(phased.gates.actions, bool)
         parts = np.array_split(keys, min(max(-(-len(keys) // model.block_size), 2), len(keys)))
@@ -43,9 +44,8 @@ class ScheduleSample:
             # Reduction would merge the rewards of different years.
             cascades = arrange(cascades, monitor.check) if every_year else self._reduced(cascades)
             block = Layout(cascades, monitor.check)
-            level = np.searchsorted(cascades.node_bounds, block.targets, side="right") - 1
             monitor.advance(1 / len(parts))
-            return block, (level - 1) * every_year
+            return block, block.target_cascade * every_year
 
         self._blocks = workers.map(draw, parts, monitor)
         #: The mean reward in each counted year if everything is bought now.

@@ -1,0 +1,192 @@
+"""Territories on all land that is ever suitable, and the years in which each is habitat."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from scipy.ndimage import map_coordinates
+
+from ...engine.arrays import Bools, Floats, Ints
+from ...engine.model.threat import NEVER
+from ...runtime.errors import InputError
+from ...runtime.monitor import Monitor
+from ...tables.wording import counted
+from ..projection import Projection
+from ..raster import Grid, Raster
+from .derived import DerivedTerritories, Deriver, Limits
+from .future import Future
+from .habitat import Habitat
+
+#: A territory's land is judged at so many points a side.
+_SAMPLES = 5
+#: Cells are placed on another raster exactly at so many points a side, and in between by those.
+_LATTICE = 17
+
+
+def ever_suitable(
+    habitat: Habitat, today: Raster, future: Future, projection: Projection
+) -> Raster:
+    """Today's raster, in which a cell that is not suitable has its first suitable future value."""
+    own = Grid(today, projection)
+
+    def read(rows: slice, columns: slice) -> Floats:
+        values = today.read(rows, columns)
+        row, column = np.nonzero(~habitat.suits(values))
+        if not len(row):
+            return values
+        sides = [np.linspace(0, size - 1, min(size, _LATTICE)) for size in values.shape]
+        lattice = np.stack(np.meshgrid(*sides, indexing="ij")[::-1], -1).reshape(-1, 2)
+        ground = own.ground(lattice + np.array([columns.start, rows.start]) + 0.5)
+        corners = _cells_on(future.bands[0], ground, projection).T.reshape(2, *map(len, sides))
+        between = [np.interp(at, side, range(len(side))) for at, side in zip((row, column), sides)]
+        cells = np.column_stack(
+            [map_coordinates(one, between, order=1, mode="nearest") for one in corners]
+        )
+        for band in reversed(future.bands):
+            later = band.values_in(cells)
+            suits = habitat.suits(later)
+            values[row[suits], column[suits]] = later[suits]
+        return values
+
+    return replace(today, read=read)
+
+
+def _cells_on(raster: Raster, xy: Floats, projection: Projection) -> Floats:
+    crs = raster.crs or projection.crs
+    native = projection.crs.convert(xy, crs).copy()
+    if crs.geographic:
+        middle = raster.place(np.array([[raster.width, raster.height]]) / 2)[0, 0]
+        native[:, 0] += 360 * np.round((middle - native[:, 0]) / 360)
+    return raster.cells_at(native)
+
+
+class ChangingHabitat:
+    """The `inner` deriver works on the land that is ever suitable."""
+
+    def __init__(
+        self,
+        inner: Deriver,
+        habitat: Habitat,
+        today: Raster,
+        future: Future,
+        projection: Projection,
+        points_only: bool,
+    ) -> None:
+        self._inner, self._habitat, self._future = inner, habitat, future
+        self._rasters, self._projection = [today, *future.bands], projection
+        self._points_only = points_only
+
+    def derive(
+        self, sites: Floats, footprints: bool, limits: Limits, monitor: Monitor
+    ) -> DerivedTerritories:
+        derived = self._inner.derive(sites, footprints or not self._points_only, limits, monitor)
+        owner, xy = _sample_points(derived)
+        values = np.array(
+            [one.values_in(_cells_on(one, xy, self._projection)) for one in self._rasters]
+        )
+        self._check(values, owner, monitor)
+        for before, after in zip(values, values[1:]):
+            np.copyto(after, before, where=np.isnan(after))
+
+        suitable = []
+        for year in range(self._future.years[-1] + 2):
+            monitor.check()
+            suitable.append(np.bincount(owner, self._habitat.suits(self._in_year(values, year))))
+        land = np.bincount(owner, self._habitat.suits(values).any(axis=0))
+        habitat = np.array(suitable) >= np.minimum(land / 2, np.max(suitable, axis=0))
+        # Where the species lives, the land is habitat until the projection says that this ends.
+        habitat |= derived.occupied & ~np.logical_or.accumulate(habitat)
+        window = _spells(habitat, derived.occupied)
+        _describe(window, habitat, derived.occupied & (land == 0), self._future.years, monitor)
+        return replace(
+            derived, window=window, footprints=derived.footprints if footprints else None
+        )
+
+    def _in_year(self, values: Floats, year: int) -> Floats:
+        """A straight line between two given years. A class lasts until halfway."""
+        years = [0, *self._future.years]
+        later = int(np.searchsorted(years, year))
+        if later in (0, len(years)):
+            return values[min(later, len(years) - 1)]
+        share = (year - years[later - 1]) / (years[later] - years[later - 1])
+        if self._habitat.classes is not None or share == 1:
+            return values[later if share > 0.5 else later - 1]
+        return values[later - 1] + share * (values[later] - values[later - 1])
+
+    def _check(self, values: Floats, owner: Ints, monitor: Monitor) -> None:
+        name, gaps = self._future.name, np.isnan(values[1:]) & np.isfinite(values[0])
+        if np.isnan(values[1:]).all():
+            raise InputError(
+                f"'{name}' has no data at any territory. Check that it covers the same land."
+            )
+        if unknown := np.count_nonzero(
+            np.bincount(owner, gaps.any(axis=0)) > np.bincount(owner) / 2
+        ):
+            monitor.warn(
+                f"In some years, '{name}' has no data for {counted(unknown, 'territory')}. There "
+                "the habitat is taken to stay as it last was. If no data means that the land is "
+                "not suitable, fill it with 0."
+            )
+        if not self._habitat.suits(values[1:]).any():
+            monitor.warn(
+                f"No territory is suitable in any band of '{name}'. Check that it has the same "
+                f"scale of values as '{self._habitat.name}'."
+            )
+        elif np.nanmax(values[1:]) > 20 * np.nanmax(values[0], initial=0) > 0:
+            monitor.warn(
+                f"The values of '{name}' are far higher than those of '{self._habitat.name}'. "
+                "Both are compared with the same lowest suitable value, so check that they have "
+                "the same scale."
+            )
+
+
+def _sample_points(derived: DerivedTerritories) -> tuple[Ints, Floats]:
+    """Some points in each territory's land, and the territory of each."""
+    owners, points = [np.arange(len(derived.xy))], [derived.xy]
+    if derived.footprints is not None:
+        low, high = shapely.bounds(derived.footprints).reshape(-1, 2, 2).transpose(1, 0, 2)
+        for place in (np.indices((_SAMPLES, _SAMPLES)).reshape(2, -1).T + 0.5) / _SAMPLES:
+            xy = low + place * (high - low)
+            owners.append(np.flatnonzero(shapely.contains_xy(derived.footprints, *xy.T)))
+            points.append(xy[owners[-1]])
+    return np.concatenate(owners), np.vstack(points)
+
+
+def _spells(habitat: Bools, occupied: Bools) -> Ints:
+    """The first and last year of each territory's longest spell; of today's if it is occupied.
+
+    The last row of `habitat` stands for all later years, so a spell that reaches it never ends.
+    """
+    length = np.zeros(habitat.shape, np.int32)
+    for year, own in enumerate(habitat):
+        length[year] = (length[year - 1] + 1) * own
+    counts = length * (~occupied | np.logical_and.accumulate(habitat))
+    last = np.where(counts[-1] > 0, len(habitat) - 1, counts.argmax(axis=0))
+    first = last - length[last, np.arange(len(last))] + 1
+    return np.array([first, np.where(last == len(habitat) - 1, NEVER, last)])
+
+
+def _describe(
+    window: Ints, habitat: Bools, unexplained: Bools, years: Sequence[int], monitor: Monitor
+) -> None:
+    monitor.info(
+        f"Of the {counted(window.shape[1], 'territory')}, {np.sum(window[0] > 0):,} become "
+        f"habitat only later, and {np.sum(window[1] < NEVER):,} stop being habitat. After year "
+        f"{years[-1]}, the habitat is taken to stay as it is."
+    )
+    starts = habitat[0] + (habitat[1:] & ~habitat[:-1]).sum(axis=0)
+    if again := np.count_nonzero(starts > 1):
+        monitor.warn(
+            f"The land of {counted(again, 'territory')} is suitable, then not, and then suitable "
+            "again. Only one period counts for each. That is today's period if the territory is "
+            "occupied, and otherwise the longest one."
+        )
+    if unexplained.any():
+        monitor.warn(
+            f"The land of {counted(int(unexplained.sum()), 'occupied site')} is not suitable in "
+            "any year, not even today. So the rasters cannot say when its habitat ends, and it "
+            "is taken to last."
+        )
