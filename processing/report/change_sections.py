@@ -15,7 +15,7 @@ from ..planning.study import Study
 from ..tables.identifiers import NOWHERE
 from ..tables.wording import amount
 from .canvas import picture
-from .map import Group, add_legend, draw_land, map_height
+from .map import Group, finish_map, draw_land, map_height
 from .markup import Html, figure, section, table
 
 if TYPE_CHECKING:
@@ -67,4 +67,4 @@ def _draw_year(outcome: Outcome, bought: Bools, year: int, axes: Axes) -> None:
         keys += axes.plot(
             *study.territories.xy[members].T, "o", c=colour, ms=size, mew=0, label=words
         )
-    add_legend(axes, keys)
+    finish_map(study, axes, keys)

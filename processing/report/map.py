@@ -56,21 +56,28 @@ def draw_parcels(study: Study, bought: Sequence[Group], released: Bools, axes: A
         look = {"c": palette.PLAN, "mec": "white", "label": "Release"}
         keys += axes.plot(*study.releases.xy[released].T, "*", ms=13, mew=0.6, zorder=4, **look)
     _label_parcels(study, np.any([members for _, _, members in bought], axis=0), axes)
-    add_legend(axes, keys)
+    finish_map(study, axes, keys)
 
 
-def add_legend(axes: Axes, keys: list[Any]) -> None:
+def finish_map(study: Study, axes: Axes, keys: list[Any]) -> None:
+    """Add the scale bar and the legend."""
+    left, bottom, right, top = _extent(study)
+    scale_bar(axes, left, bottom - 0.03 * (top - bottom), right - left)
+    axes.set_aspect("equal")
+    axes.autoscale_view()
+    axes.margins(0.01)
+    axes.set_axis_off()
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
     axes.legend(handles=keys, ncol=3, frameon=False, fontsize=9, **below)
 
 
 def draw_land(study: Study, bought: Sequence[Group], axes: Axes) -> list[Any]:
-    """The parcels and a scale bar. Returns the keys for a legend."""
+    """Draw the parcels, and return the keys for a legend."""
     from matplotlib.collections import PathCollection
     from matplotlib.patches import Patch
 
     geometry = study.parcels.geometry
-    left, bottom, right, top = _extent(study)
+    left, _, right, _ = _extent(study)
     # Among thousands of parcels, outlines of the usual width would hide the colours.
     thinner = min(1.0, (1000 / len(geometry)) ** 0.5)
     background = [
@@ -91,11 +98,6 @@ def draw_land(study: Study, bought: Sequence[Group], axes: Axes) -> list[Any]:
                 outlines = _paths(shapely.simplify(geometry[members], (right - left) / 4000))
                 axes.add_collection(PathCollection(outlines, lw=width * thinner, **look))
                 keys.append(Patch(label=label, **look))
-    scale_bar(axes, left, bottom - 0.03 * (top - bottom), right - left)
-    axes.set_aspect("equal")
-    axes.autoscale_view()
-    axes.margins(0.01)
-    axes.set_axis_off()
     return keys
 
 
