@@ -14,6 +14,7 @@ LOSS_RATE = 1.0
 TEST_CASCADES = 1_000
 #: Percent.
 TOLERANCE = 1.0
+ALTERNATIVE_LOSS = 2.0
 DISCOUNT_RATE = 3.0
 
 #: The CRS of the invented landscapes.

@@ -11,6 +11,7 @@ from .algorithms.describe_species import DescribeSpecies
 from .algorithms.evaluate_plan import EvaluatePlan
 from .algorithms.fit_model import FitModel
 from .algorithms.optimize_network import OptimizeNetwork
+from .algorithms.plan_for_species import PlanForSpecies
 from .algorithms.plan_from_raster import PlanFromRaster
 from .algorithms.prepare_parcels import PrepareParcels
 from .algorithms.schedule_purchases import SchedulePurchases
@@ -20,6 +21,7 @@ from .installation import ICON, version
 ALGORITHMS = (
     PlanFromRaster,
     SelectParcels,
+    PlanForSpecies,
     EvaluatePlan,
     BudgetCurve,
     SchedulePurchases,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..qgis_io.text import tr
 from .base import Algorithm
 from .parameters import land, model, outputs
-from .parameters.define import ANY_SHAPE, TABLE, flag, sink, text
+from .parameters.define import ANY_SHAPE, TABLE, advanced, flag, sink, text
 
 if TYPE_CHECKING:
     from ..qgis_io.run import Run
@@ -38,6 +38,7 @@ class BudgetCurve(Algorithm):
                 "territories this costs."
             ),
         )
+        yield from advanced(*model.goal())
         yield from land.release_sites()
         yield from model.model()
         yield from model.search()

@@ -27,7 +27,7 @@ class EvaluatePlan(Algorithm):
         yield from land.territories()
         yield from land.given_plan()
         yield from model.model()
-        yield from advanced(model.test_cascades(defaults.TEST_CASCADES))
+        yield from advanced(*model.goal(), model.test_cascades(defaults.TEST_CASCADES))
         yield from outputs.outcome()
 
     def perform(self, run: Run) -> None:
@@ -35,14 +35,15 @@ class EvaluatePlan(Algorithm):
         from ..report import plan_pages
 
         given = run.arguments
-        outcome = evaluate_plan(
+        outcome, value = evaluate_plan(
             given.inputs(),
             given.optional_layer("PLAN"),
             given.text("PLAN_FIELD"),
+            *given.goal(),
             given.number("TEST_CASCADES"),
             run.problems,
             run.monitor,
         )
         run.write_outcome(outcome)
         run.outputs.report(lambda: plan_pages.evaluation(outcome, run.provenance(), run.monitor))
-        run.outputs.results.update(outcome.numbers())
+        run.outputs.results.update(outcome.numbers(), OBJECTIVE=value)

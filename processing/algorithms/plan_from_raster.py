@@ -21,7 +21,8 @@ class PlanFromRaster(SelectParcels):
         yield from habitat.habitat()
         yield from land.parcels()
         yield from habitat.occupied_sites(optional=True)
-        yield model.budget()
+        yield model.budget(optional=True)
+        yield from advanced(*model.goal(), *model.other_plans())
         yield from land.release_sites()
         yield from model.model()
         yield from advanced(
@@ -37,4 +38,4 @@ class PlanFromRaster(SelectParcels):
             land.links(),
         )
         yield from model.search()
-        yield from outputs.recommendation()
+        yield from outputs.recommendation(outputs.releases())

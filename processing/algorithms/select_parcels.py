@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ..qgis_io.text import tr
 from .base import Algorithm
 from .parameters import land, model, outputs
+from .parameters.define import advanced
 
 if TYPE_CHECKING:
     from ..qgis_io.run import Run
@@ -23,11 +24,12 @@ class SelectParcels(Algorithm):
     def definitions(self) -> Iterator[Any]:
         yield from land.parcels()
         yield from land.territories()
-        yield model.budget()
+        yield model.budget(optional=True)
+        yield from advanced(*model.goal(), *model.other_plans())
         yield from land.release_sites()
         yield from model.model()
         yield from model.search()
-        yield from outputs.recommendation()
+        yield from outputs.recommendation(outputs.releases())
 
     def perform(self, run: Run) -> None:
         from ..planning.jobs.select_parcels import select_parcels
@@ -44,9 +46,7 @@ class SelectParcels(Algorithm):
             run.problems,
             run.monitor,
         )
-        if found.scores:
-            run.outputs.layer("PARCEL_SCORES", found.scores.table, styles.scores)
-        run.outputs.layer("OUTPUT", found.outcome.plan_table, styles.plan)
+        run.write_plan(found)
         run.write_outcome(found.outcome)
         if given.given("RELEASE_SITES"):
             run.outputs.layer("RELEASES", found.outcome.release_table, styles.releases)

@@ -2,7 +2,7 @@
 
 # ruff: noqa: F401
 from ..engine.model.species import Species
-from ..engine.search.effort import Effort, Method, Search
+from ..engine.search.effort import Effort, Goal, Method, Search
 from ..landscape.habitat.habitat import TerritoryLayout
 from ..landscape.units.grids import GridShape
 from ..landscape.units.prices import CostIs
@@ -23,6 +23,7 @@ from .preparation import (
     prepare_parcels,
 )
 from .results import BudgetCurve, Description, Example, Fit, Result, Schedule
+from .several_species import plan_for_species
 from .species import describe_species, fit_model
 
 with_parameters(Species)

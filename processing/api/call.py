@@ -6,6 +6,7 @@ import os
 from contextlib import ExitStack
 from dataclasses import fields
 from enum import Enum
+from pathlib import Path
 from types import TracebackType
 from typing import Any
 
@@ -23,6 +24,7 @@ from ..landscape.releases import ReleaseTerms
 from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields
 from ..planning.inputs import Inputs
+from ..planning.species_inputs import SharedInputs
 from ..report.provenance import Provenance
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
@@ -40,9 +42,11 @@ class Call:
         self._function, self._arguments = function, dict(arguments)
         self._listener, self._cleanup = LogListener(arguments.get("progress", False)), ExitStack()
         self.monitor, self.problems = Monitor(self._listener), InputProblems()
-        self.species: Species = self._of_type("species", Species)
+        # A plan for several species has their table under this name.
+        listed = "species_field" in arguments
+        self.species: Species = Species() if listed else self._of_type("species", Species)
         self.search: Search = self._of_type("search", Search)
-        if "territories" in arguments and arguments.get("occupied", False) is None:
+        if self._given("territories") and arguments.get("occupied", False) is None:
             released = self._given("release_sites") or self._given("releases")
             # With releases, the species need not live anywhere yet.
             if not released or "occupied" in getattr(arguments["territories"], "columns", ()):
@@ -150,11 +154,36 @@ class Call:
             ),
         )
 
+    def shared_inputs(self) -> SharedInputs:
+        table = self._arguments["species"]
+        folder = Path(table).parent if isinstance(table, (str, os.PathLike)) else Path()
+
+        def open_bands(name: str | None, bands: list[int]) -> list[Raster]:
+            if name is None:
+                return [self.raster("suitability", band) for band in bands]
+            return [self._cleanup.enter_context(open_raster(folder / name, band)) for band in bands]
+
+        return SharedInputs(
+            self.layer("parcels"),
+            self.parcel_fields(),
+            Locks(self.optional_layer("required"), self.optional_layer("excluded")),
+            self._arguments["span_parcels"],
+            self._arguments["loss_rate"],
+            self.table("species"),
+            self._arguments["species_field"],
+            self.optional_layer("territories"),
+            self.territory_fields(),
+            self.records("occupied"),
+            self.record_filter(),
+            self._given("suitability"),
+            open_bands,
+        )
+
     def provenance(self) -> Provenance:
         """The settings that the finished job has used."""
         values = {}
         for name, value in self._arguments.items():
-            if name in ("species", "search"):
+            if name == "search" or (name == "species" and "species_field" not in self._arguments):
                 group = getattr(self, name)
                 values.update({one.name: getattr(group, one.name) for one in fields(group)})
             elif name != "progress":

@@ -79,6 +79,12 @@ _ARGUMENTS = {
     "releases": "Points where the plan releases the species now.",
     "release_cost": "The cost of a release, for each site that has no cost of its own.",
     "release_cost_field": "The field of the sites with the cost of each release.",
+    "species_field": 'The field that names the species of a feature, if not "species".',
+    "goal": "What makes a plan the best one.",
+    "target": "The territories at the horizon, for the safest or the cheapest plan.",
+    "compactness": "The percentage of the result that may be given up for a shorter boundary.",
+    "alternatives": "The number of further plans to look for, as different as can be found.",
+    "alternative_loss": "The percentage by which an alternative may be worse.",
     "links": "A table of from_id, to_id, and a yearly probability or a distance in metres.",
     "scenarios": "A table with a weight and some parameters of the species in each row. Each "
     "simulated future draws one row.",
@@ -132,14 +138,17 @@ _ARGUMENTS = {
 }
 
 
-def with_parameters(function: Documented) -> Documented:
-    """Add the section "Parameters" to a docstring, before its first other section."""
+def with_parameters(function: Documented, **own: str) -> Documented:
+    """Add the section "Parameters" to a docstring, before its first other section.
+
+    An argument with another meaning than usual has its `own` description.
+    """
     lines = ["Parameters", "----------"]
     for name, parameter in inspect.signature(function).parameters.items():
         default = "" if parameter.default is parameter.empty else f", default {parameter.default!r}"
         lines.append(f"{name} : {parameter.annotation}{default}")
         lines += textwrap.wrap(
-            _ARGUMENTS[name], 88, initial_indent="    ", subsequent_indent="    "
+            own.get(name) or _ARGUMENTS[name], 88, initial_indent="    ", subsequent_indent="    "
         )
     paragraphs = (inspect.getdoc(function) or "").split("\n\n")
     first = next((i for i, text in enumerate(paragraphs) if "\n---" in text), len(paragraphs))

@@ -13,7 +13,7 @@ from geopandas import GeoDataFrame
 
 from .. import defaults
 from ..engine.model.species import Species
-from ..engine.search.effort import Search
+from ..engine.search.effort import Goal, Search
 from ..landscape.habitat.habitat import TerritoryLayout
 from ..planning.jobs import budget_curve as curve_job
 from ..planning.jobs import evaluate_plan as evaluation_job
@@ -21,6 +21,7 @@ from ..planning.jobs import optimize_network as network_job
 from ..planning.jobs import schedule_purchases as schedule_job
 from ..planning.jobs import select_parcels as selection_job
 from ..planning.outcome import Outcome
+from ..planning.recommendation import Recommendation
 from ..planning.schedule_search import ScheduleTerms
 from ..report import curve_page, plan_pages
 from ..report.map import Group, draw_parcels
@@ -42,7 +43,7 @@ def plan_from_raster(
     suitability: FilePath | None,
     parcels: GeoDataFrame,
     occupied: TableLike | None,
-    budget: float,
+    budget: float | None = None,
     *,
     band: int = 1,
     threshold: float = defaults.THRESHOLD,
@@ -108,7 +109,7 @@ def plan_from_raster(
 def select_parcels(
     parcels: GeoDataFrame,
     territories: GeoDataFrame,
-    budget: float,
+    budget: float | None = None,
     *,
     occupied: TableLike | None = None,
     cost_field: str = "cost",
@@ -200,6 +201,8 @@ def evaluate_plan(
     release_cost_field: str | None = None,
     scenarios: TableLike | None = None,
     species: Species | None = None,
+    goal: Goal = Goal.MOST,
+    target: float | None = None,
     test_cascades: int = defaults.TEST_CASCADES,
     progress: Progress = False,
 ) -> Result:
@@ -226,11 +229,11 @@ def evaluate_plan(
     """
     with Call("evaluate_plan", locals()) as call:
         inputs, (layer, field) = call.inputs(), call.plan()
-        outcome = evaluation_job.evaluate_plan(
-            inputs, layer, field, test_cascades, call.problems, call.monitor
+        outcome, value = evaluation_job.evaluate_plan(
+            inputs, layer, field, Goal(goal), target, test_cascades, call.problems, call.monitor
         )
     page = _later(plan_pages.evaluation, outcome, call)
-    result = Result(**_contents(outcome, outcome.numbers()))
+    result = Result(**_contents(outcome, {**outcome.numbers(), "OBJECTIVE": value}))
     return result.with_views(_views(outcome, plan_pages.plan_groups(outcome), page))
 
 
@@ -428,18 +431,27 @@ def optimize_network(
         draw_spread(axes, found.rewards, found.baseline, "Reward")
 
     plan, warnings = frame_of(found.plan_table()), call.monitor.warnings
-    return Result(plan, warnings=warnings, **_lowered(found.numbers())).with_views(Views(draw))
+    return Result(plan, warnings=warnings, **lowered(found.numbers())).with_views(Views(draw))
 
 
-def _select(call: Call, budget: float, scored: bool) -> Result:
+def _select(call: Call, budget: float | None, scored: bool) -> Result:
     found = selection_job.select_parcels(
         call.inputs(), budget, call.search, scored, call.problems, call.monitor
     )
-    scores = frame_of(found.scores.table()) if found.scores else None
-    result = Result(**_contents(found.outcome, found.numbers()), parcel_scores=scores)
+    result = Result(**_contents(found.outcome, found.numbers()), **plan_frames(found))
     page = _later(plan_pages.recommendation, found, call)
     groups = plan_pages.plan_groups(found.outcome, found.scores)
     return result.with_views(_views(found.outcome, groups, page))
+
+
+def plan_frames(found: Recommendation) -> dict[str, Any]:
+    """The tables that a search gives only if they were asked for."""
+    return {
+        "parcel_scores": frame_of(found.scores.table()) if found.scores else None,
+        "alternative_plans": frame_of(found.alternative_table())
+        if found.search.alternatives
+        else None,
+    }
 
 
 def _later(page: Callable[..., str], found: Any, call: Call) -> Callable[[], str]:
@@ -457,7 +469,7 @@ def _contents(outcome: Outcome, numbers: dict[str, float | None]) -> dict[str, A
         "releases": frame_of(outcome.release_table())
         if outcome.study.inputs.releases.layer
         else None,
-        **_lowered(numbers),
+        **lowered(numbers),
     }
 
 
@@ -466,5 +478,5 @@ def _views(outcome: Outcome, groups: list[Group], page: Callable[[], str]) -> Vi
     return Views(draw, page, lambda: frame_of(outcome.yearly_table()))
 
 
-def _lowered(numbers: dict[str, float | None]) -> dict[str, Any]:
+def lowered(numbers: dict[str, float | None]) -> dict[str, Any]:
     return {name.lower(): value for name, value in numbers.items()}

@@ -143,6 +143,16 @@ class Result(Presentable):
         What each parcel is worth, if scores were asked for.
     releases : GeoDataFrame or None
         The plan's releases, if release sites were given. Their price is part of the cost.
+    objective : float or None
+        The plan's value for its goal, to which the bound and the gaps refer.
+    cost_bound : float or None
+        For the cheapest plan: with 95% confidence, no plan reaches the target for less.
+    boundary, pieces : float, int or None
+        The kilometres around all protected land, and its separate pieces.
+    alternative_plans, alternative_count : GeoDataFrame, int or None
+        The parcels of each alternative with its number in the field plan, and how many there are.
+    species_results : DataFrame or None
+        In a plan for several species, a row for each.
     """
 
     plan: GeoDataFrame | DataFrame
@@ -160,6 +170,13 @@ class Result(Presentable):
     trajectory: DataFrame | None = None
     parcel_scores: GeoDataFrame | None = None
     releases: GeoDataFrame | None = None
+    objective: float | None = None
+    cost_bound: float | None = None
+    boundary: float | None = None
+    pieces: int | None = None
+    alternative_plans: GeoDataFrame | None = None
+    alternative_count: int | None = None
+    species_results: DataFrame | None = None
 
     def yearly_occupancy(self) -> GeoDataFrame:
         """The chance that each territory is occupied in each year.

@@ -85,3 +85,21 @@ def certify(
     return Certificate(
         bound, shortfall * percent, gap_limit, unproven * percent, noise * percent, unseen * percent
     )
+
+
+def bias_of_lowest(plan: Floats, pilot: Floats, cascades: int) -> float:
+    """How much more the best plan than the pilot may lose by taking the lowest of noisy means.
+
+    The rewards are by species and test cascade. On a sample of so many `cascades`, the lowest mean
+    is too low on average, and most so if all species are level, as they may be under the best plan.
+    """
+    picks = np.random.default_rng(0).integers(0, plan.shape[1], (400, min(cascades, 200)))
+    shrink = math.sqrt(picks.shape[1] / cascades)
+
+    def bias(rewards: Floats, level: bool) -> float:
+        means = rewards.mean(axis=1, keepdims=True)
+        noise = (rewards[:, picks].mean(axis=2) - means) * shrink
+        centred = noise - noise.mean(axis=1, keepdims=True)
+        return -float(np.mean((centred + (means - means.min()) * (not level)).min(axis=0)))
+
+    return max(0.0, max(bias(plan, True), bias(pilot, True)) - bias(pilot, False))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
@@ -47,6 +48,9 @@ class Layer:
     @property
     def name(self) -> str:
         return self.table.name
+
+    def take(self, rows: Sequence[int]) -> Layer:
+        return Layer(self.table.take(rows), self.geometry[list(rows)], self.crs)
 
     def outline(self) -> Floats:
         """A few thousand of the layer's points, the outermost among them."""

@@ -5,6 +5,9 @@ from __future__ import annotations
 from ..engine.certificate import Certificate
 from ..engine.search.effort import Effort, Method, Search
 from ..runtime.monitor import Monitor
+from ..tables.wording import amount
+from .aim import Aim
+from .least_cost import CostProof
 
 #: In percent.
 WIDE_GAP = 5.0
@@ -24,16 +27,17 @@ def limit_in_words(certificate: Certificate) -> str:
     return f"{certificate.gap_limit:.1f}%" if certificate.has_limit else "not known"
 
 
-def gap_in_words(certificate: Certificate | None) -> str:
+def gap_in_words(certificate: Certificate | None, aim: Aim | None = None) -> str:
     if certificate is None:
         return "A greedy search cannot say how far its plan is from the best possible one."
     if certificate.no_choice:
         return (
             "No other plan can do better. The budget cannot pay for anything else that could help."
         )
+    bound = aim.show(certificate.upper_bound) if aim else f"{certificate.upper_bound:,.1f}"
     estimate = (
         f"The best plan within the budget is estimated to reach at most "
-        f"{certificate.upper_bound:,.1f}, which is a gap of {certificate.gap:.1f}%."
+        f"{bound}, which is a gap of {certificate.gap:.1f}%."
     )
     if not certificate.has_limit:
         return f"{estimate} This run cannot say how far off that estimate may be."
@@ -43,14 +47,31 @@ def gap_in_words(certificate: Certificate | None) -> str:
     )
 
 
+def cost_in_words(proof: CostProof | None, cost: float) -> str:
+    if proof is None:
+        return "A greedy search cannot say how far its plan is from the cheapest possible one."
+    if not proof.bound and cost:
+        return "This run cannot say how much cheaper another plan could be."
+    return f"With 95% confidence, no plan reaches that for less than {amount(proof.bound)}."
+
+
+def warn_of_cost(proof: CostProof | None, cost: float, monitor: Monitor) -> None:
+    if proof is not None and proof.gap_limit(cost) > 3 * WIDE_GAP:
+        monitor.warn(
+            "The gap is wide: a much cheaper plan has not been ruled out. Where more money adds "
+            "little, a small doubt about the result is a large doubt about the cost. To narrow "
+            "the gap, try a higher effort."
+        )
+
+
 def warn_of_doubts(
     certificate: Certificate | None,
     search: Search,
     monitor: Monitor,
     subject: str = "the plan",
-    nesting: float = 0.0,
+    given_up: float = 0.0,
 ) -> None:
-    """`nesting` is the part of the gap that comes from holding a smaller budget's plan."""
+    """`given_up` is the part of the gap that comes from nesting, or from a compact plan."""
     if monitor.cut_short:
         limit = f" of {search.time_limit:g} s" if search.time_limit else ""
         valid = " The upper bound is still valid." if certificate else ""
@@ -65,10 +86,10 @@ def warn_of_doubts(
     )
     if not certificate.has_limit:
         doubt = f"This run gives no limit on how far {subject} may be from the best one."
-    monitor.warn(f"{doubt} {_cause(certificate, search, monitor.cut_short, nesting)}")
+    monitor.warn(f"{doubt} {_cause(certificate, search, monitor.cut_short, given_up)}")
 
 
-def _cause(certificate: Certificate, search: Search, cut_short: bool, nesting: float) -> str:
+def _cause(certificate: Certificate, search: Search, cut_short: bool, given_up: float) -> str:
     """The largest part of the limit, and what would shrink it."""
     if search.replicates == 1:
         return "A limit needs at least two replicates."
@@ -77,13 +98,12 @@ def _cause(certificate: Certificate, search: Search, cut_short: bool, nesting: f
     if cut_short:
         other = " or the default method" if search.method == Method.MIP else ""
         longer = f"a longer time limit{other}"
-    disagreement = certificate.gap - certificate.unproven - nesting
+    disagreement = certificate.gap - certificate.unproven - given_up
+    chosen = (
+        "was made compact" if search.compactness else "must contain the plan of a smaller budget"
+    )
     causes = (
-        (
-            nesting,
-            "The main reason is that it must contain the plan of a smaller budget. More effort "
-            "cannot change that.",
-        ),
+        (given_up, f"The main reason is that it {chosen}. More effort cannot change that."),
         (
             certificate.unproven,
             "The main reason is that the search ended before it had ruled out all other plans. To "

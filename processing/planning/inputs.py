@@ -55,7 +55,7 @@ class Inputs:
     occupied: Layer | None = None
     species: Species = field(default_factory=Species)
     links: Table | None = None
-    scenarios: Table | None = None
+    scenarios: Table | Scenarios | None = None
     locks: Locks = field(default_factory=Locks)
     record_filter: RecordFilter = field(default_factory=RecordFilter)
     #: Whether a territory may lie in several parcels.
@@ -81,7 +81,34 @@ class CheckedInputs:
     releases: Releases
 
 
-def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> CheckedInputs:
+@dataclass(frozen=True)
+class Land:
+    """What all species of a run have in common."""
+
+    projection: Projection | None
+    parcels: Parcels | None
+    loss_rates: Floats
+
+
+def read_land(
+    inputs: Inputs, placed: list[LayerOrRaster], problems: InputProblems, monitor: Monitor
+) -> Land:
+    """The projection suits all that is `placed`."""
+    check_range(problems, "The loss rate", inputs.loss_rate, 0, 1)
+    projection = Projection.around(inputs.parcels, placed, problems, monitor)
+    parcels = read_parcels(
+        inputs.parcels, inputs.parcel_fields, projection, problems, monitor, inputs.locks
+    )
+    return Land(
+        projection,
+        parcels,
+        np.zeros(0) if parcels is None else _loss_rates(inputs, parcels, problems, monitor),
+    )
+
+
+def read_inputs(
+    inputs: Inputs, problems: InputProblems, monitor: Monitor, land: Land | None = None
+) -> CheckedInputs:
     """Raises only if the layers cannot be brought together; the caller refuses the rest."""
     monitor.part(0, "Checking the inputs")
     species, source = inputs.species, inputs.territories
@@ -89,7 +116,6 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
     if isinstance(source, Habitat):
         check_habitat(source, problems)
         check_derived_size(inputs.territory_fields.size, source, problems)
-    check_range(problems, "The loss rate", inputs.loss_rate, 0, 1)
     check_range(problems, "The cost of a release", inputs.releases.cost)
     sites_to_release = inputs.releases.layer
     released = sites_to_release is not None and len(sites_to_release.table) > 0
@@ -102,9 +128,9 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
     occupied = occupied_records(inputs.occupied, inputs.record_filter, problems, monitor, released)
     if isinstance(source, Layer):
         check_territory_count(source)
-    scenarios = None
-    if inputs.scenarios is not None:
-        scenarios = read_scenarios(inputs.scenarios, species, problems, monitor)
+    scenarios = inputs.scenarios
+    if isinstance(scenarios, Table):
+        scenarios = read_scenarios(scenarios, species, problems, monitor)
 
     placed: list[LayerOrRaster] = [
         source.source if isinstance(source, Habitat) else source,
@@ -112,10 +138,8 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
     ]
     placed += filter(None, [occupied, sites_to_release if released else None])
     placed += source.sources[1:] if isinstance(source, Habitat) else []
-    projection = Projection.around(inputs.parcels, placed, problems, monitor)
-    parcels = read_parcels(
-        inputs.parcels, inputs.parcel_fields, projection, problems, monitor, inputs.locks
-    )
+    land = land or read_land(inputs, placed, problems, monitor)
+    projection, parcels = land.projection, land.parcels
     territories: Territories | Deriver | None = None
     if isinstance(source, Layer):
         fields, linked = inputs.territory_fields, inputs.links is not None
@@ -143,10 +167,9 @@ def read_inputs(inputs: Inputs, problems: InputProblems, monitor: Monitor) -> Ch
                 f"{'no occupied site is near one' if len(sites) else cause}."
             )
         links = links_among(territories, inputs.links, scenarios, problems, monitor)
-    rates = _loss_rates(inputs, parcels, problems, monitor)
     releases = read_releases(inputs.releases, projection, problems, monitor)
-    land = projection, parcels, territories, sites
-    return CheckedInputs(inputs, *land, links, scenarios, rates, releases)
+    found = projection, parcels, territories, sites, links, scenarios
+    return CheckedInputs(inputs, *found, land.loss_rates, releases)
 
 
 def _loss_rates(

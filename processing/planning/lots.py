@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Bools, Floats, Ints, Plan
+from ..engine.arrays import Bools, Floats, Ints, Plan, offsets
 from ..engine.budget import exact_sum
 from ..engine.cascades.gates import CLOSED, FREE, Gates
 from ..engine.model.metapopulation import Exposure, Metapopulation
 from ..landscape.status import Status
 from ..tables.identifiers import NOWHERE
+from .outcome import ParcelPlan
 from .study import Study
 
 
@@ -31,12 +33,13 @@ class Lots:
     #: The first parcel of each lot.
     first: Ints
     costs: Floats
-    model: Metapopulation
+    #: One for each species.
+    models: Sequence[Metapopulation]
 
     @classmethod
     def of(
         cls,
-        study: Study,
+        studies: Sequence[Study],
         for_sale: Bools,
         held: Bools,
         released: Bools | None = None,
@@ -48,51 +51,59 @@ class Lots:
         The releases are for sale too, unless those that are made are given as `released`. A parcel
         that no plan could use for a territory is left out, unless the `barren` are wanted.
         """
-        parcels, releases, count = study.parcels, study.releases, len(study.territories)
-        safe = held | study.having(Status.CONSERVED) | (study.loss_rates == 0)
-        possible = study.possible(for_sale | safe)
-        territory, parcel = study.placement.pairs()
-        wanted = possible[territory] & (for_sale & ~safe)[parcel]
-        pairs = list(zip(territory[wanted].tolist(), parcel[wanted].tolist()))
-        groups = _group(study, for_sale, pairs, barren)
+        first, parcels, releases = studies[0], studies[0].parcels, studies[0].releases
+        safe = held | first.having(Status.CONSERVED) | (first.loss_rates == 0)
+        # The territories of all species are numbered together here.
+        possible = np.concatenate([study.possible(for_sale | safe) for study in studies])
+        bounds = offsets(np.array([len(study.territories) for study in studies]))
+        pairs: list[tuple[int, int]] = []
+        for study, before in zip(studies, bounds):
+            territory, parcel = study.placement.pairs()
+            wanted = possible[territory + before] & (for_sale & ~safe)[parcel]
+            pairs += zip((territory[wanted] + before).tolist(), parcel[wanted].tolist())
+        groups = _group(first, for_sale, pairs, barren, any(study.threat for study in studies))
         of_parcel = np.full(len(parcels), NOWHERE)
         for lot, members in enumerate(groups):
             of_parcel[members] = lot
 
-        usable = releases.useful & possible[releases.territory]
-        sites = np.flatnonzero(usable & (released is None))
-        of_release = np.full(len(releases), NOWHERE)
+        # Only a plan for one species has releases.
+        sites = np.flatnonzero(releases.useful & possible[releases.territory] & (released is None))
+        of_release, homes = np.full(len(releases), NOWHERE), releases.territory[sites]
         of_release[sites] = len(groups) + np.arange(len(sites))
-        buyers: list[list[int]] = [[] for _ in range(count)]
+        buyers: list[list[int]] = [[] for _ in possible]
         for one, needed in pairs:
             buyers[one].append(int(of_parcel[needed]))
-        homes = releases.territory[sites]
         buyers += [
             [*buyers[home], action] for home, action in zip(homes, of_release[sites].tolist())
         ]
         gates, gate = Gates.of(len(groups) + len(sites), buyers, joint=True)
+        land_gates = np.split(np.where(possible, gate[: bounds[-1]], CLOSED), bounds[1:-1])
+        parcel_gate = np.where(safe, FREE, np.where(of_parcel == NOWHERE, CLOSED, of_parcel + 1))
 
-        land_gate = np.where(possible, gate[:count], CLOSED)
-        starts = study.dynamics.occupied
-        if released is not None:
-            starts = starts | releases.territories_of(released, count)
-        start_gate = np.where(starts, land_gate, CLOSED)
-        start_gate[homes], exposure = gate[count:], None
-        if study.threat is not None:
-            own = np.where(safe, FREE, np.where(of_parcel == NOWHERE, CLOSED, of_parcel + 1))
-            release_gate = np.full(count, FREE)
-            release_gate[homes] = of_release[sites] + 1
-            outside = CLOSED if study.inputs.loss_rate else FREE
-            exposure = Exposure(study.threat, np.append(own, outside)[study.holdings], release_gate)
+        def model(study: Study, land_gate: Ints) -> Metapopulation:
+            starts, exposure = study.dynamics.occupied, None
+            if released is not None:
+                starts = starts | releases.territories_of(released, len(starts))
+            start_gate = np.where(starts, land_gate, CLOSED)
+            start_gate[homes] = gate[bounds[-1] :]
+            if study.threat is not None:
+                release_gate = np.full(len(starts), FREE)
+                release_gate[homes] = of_release[sites] + 1
+                own = np.append(parcel_gate, CLOSED if study.inputs.loss_rate else FREE)
+                exposure = Exposure(study.threat, own[study.holdings], release_gate)
+            weight = study.territories.weight
+            return Metapopulation(study.dynamics, weight, land_gate, gates, start_gate, exposure)
 
-        weight, prices = study.territories.weight, [exact_sum(parcels.cost[own]) for own in groups]
-        return cls(
-            of_parcel,
-            of_release,
-            np.array([members[0] for members in groups], int),
-            np.array([*map(float, prices), *releases.cost[sites]]),
-            Metapopulation(study.dynamics, weight, land_gate, gates, start_gate, exposure),
-        )
+        prices = [float(exact_sum(parcels.cost[own])) for own in groups]
+        firsts = np.array([members[0] for members in groups], int)
+        costs = np.append(prices, releases.cost[sites])
+        return cls(of_parcel, of_release, firsts, costs, list(map(model, studies, land_gates)))
+
+    @property
+    def model(self) -> Metapopulation:
+        """That of the only species."""
+        (model,) = self.models
+        return model
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -103,6 +114,12 @@ class Lots:
 
     def releases_of(self, plan: Plan) -> Bools:
         return np.append(plan, False)[self.of_release]
+
+    def parcel_plan(self, plan: Plan, held: ParcelPlan) -> ParcelPlan:
+        """All that is bought under a `plan` of actions, beside what is `held`."""
+        return ParcelPlan(
+            held.bought | self.for_parcels(plan, False), held.released | self.releases_of(plan)
+        )
 
     def for_actions(self, of_parcels: np.ndarray, of_releases: np.ndarray) -> np.ndarray:
         """From a value for each parcel and for each release site, one for each action."""
@@ -115,7 +132,7 @@ class Lots:
 
 
 def _group(
-    study: Study, for_sale: Bools, pairs: list[tuple[int, int]], barren: bool
+    study: Study, for_sale: Bools, pairs: list[tuple[int, int]], barren: bool, apart: bool
 ) -> list[list[int]]:
     """The parcels of each lot, from the `pairs` of a territory and a parcel that it needs."""
     needed_by = defaultdict(list)
@@ -123,7 +140,7 @@ def _group(
         needed_by[parcel].append(territory)
     groups = defaultdict(list)
     for one in np.flatnonzero(for_sale).tolist():
-        if one in needed_by and study.threat is None:
+        if one in needed_by and not apart:
             groups[study.parcels.status[one], tuple(needed_by[one])].append(one)
         elif one in needed_by or barren:
             groups[one, ()].append(one)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -16,6 +17,8 @@ from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import Estimate
 from ..engine.model.simulation import Simulation, simulate
 from ..engine.model.threat import NEVER
+from ..landscape.boundary import Outline, outline_of
+from ..landscape.status import Status
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
@@ -30,6 +33,13 @@ BAND = (5, 95)
 MOST_TOTALS = 200_000_000
 
 
+class ParcelPlan(NamedTuple):
+    """A flag for each parcel that is bought, and for each release that is made."""
+
+    bought: Bools
+    released: Bools
+
+
 def at_once(bought: Bools) -> Ints:
     """The schedule that buys these parcels in year 0, and no others ever."""
     return np.where(bought, 0, NEVER)
@@ -37,6 +47,11 @@ def at_once(bought: Bools) -> Ints:
 
 def cost_of(study: Study, bought: Bools, released: Bools) -> float:
     return float(exact_sum([*study.parcels.cost[bought], *study.releases.cost[released]]))
+
+
+def outline_with(study: Study, bought: Bools) -> Outline | None:
+    """Of all the land that is protected once these parcels are `bought`."""
+    return outline_of(study.parcels, bought | study.having(Status.CONSERVED))
 
 
 def in_words(bought: Bools, released: Bools) -> str:
@@ -110,8 +125,15 @@ class Outcome:
         """What the plan buys, in words."""
         return in_words(self.bought, self.released)
 
+    @cached_property
+    def outline(self) -> Outline | None:
+        return outline_with(self.study, self.bought)
+
     def numbers(self) -> dict[str, float | None]:
         return {
+            "OBJECTIVE": self.expected.mean,
+            "BOUNDARY": self.outline and self.outline.kilometres,
+            "PIECES": self.outline and self.outline.pieces,
             "EXPECTED": self.expected.mean,
             "EXPECTED_ERROR": self.expected.error,
             "BASELINE": float(self.final[1].mean()),
@@ -128,6 +150,9 @@ class Outcome:
             f"bought. The species dies out in {self.simulation.extinct[0].mean():.1%} of "
             f"{self.expected.draws:,} simulated futures."
         )
+
+    def shape_in_words(self) -> str | None:
+        return None if self.outline is None else f"All protected land together has {self.outline}."
 
     def plan_table(self, **values: Any) -> OutputTable:
         """The parcels that are bought, with any fields whose `values` are given for all parcels."""

@@ -11,6 +11,7 @@ import shapely
 
 from ..engine.arrays import Floats, Ints
 from ..landscape.layer import Crs, Shapes
+from ..landscape.projection import Projection
 from ..tables.table import Table, distinct
 
 
@@ -87,3 +88,26 @@ class OutputTable:
         free = distinct([*self.columns, *others, *clashing])[len(self.columns) + len(others) :]
         renamed = dict(zip(clashing, free))
         return [renamed.get(name, name) for name in own]
+
+
+def stacked(
+    tables: Sequence[OutputTable], shared: dict[str, Column], projection: Projection
+) -> OutputTable:
+    """One below the other. The `shared` columns come first, with a value for each table."""
+    first, which = tables[0], np.repeat(np.arange(len(tables)), list(map(len, tables)))
+    own = {name: column.take(which) for name, column in shared.items()}
+    for name, column in first.columns.items():
+        values = [value for table in tables for value in table.columns[name].plain()]
+        alike = len({table.columns[name].kind for table in tables}) == 1
+        own[name] = replace(
+            Column(column.kind, values) if alike else Column.like(values), alias=column.alias
+        )
+    if first.geometry is None:
+        return OutputTable(own)
+    shapes = [
+        one.geometry
+        if one.crs is first.crs
+        else projection.send(projection.receive(one.geometry, one.crs), first.crs)
+        for one in tables
+    ]
+    return OutputTable(own, np.concatenate(shapes), first.shape, first.crs)

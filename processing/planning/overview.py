@@ -30,13 +30,18 @@ _SAME_UNIT = (
 
 def describe(study: Study, monitor: Monitor, budgets: Sequence[float] = ()) -> list[str]:
     """Log and return what was read, and warn of all that the species loses from the start."""
-    lines = [
-        _parcels(study),
-        _territories(study),
-        _money(study, budgets),
-        *_changes(study),
-        _reach(study),
-    ]
+    return describe_land(study, budgets, monitor) + describe_population(study, monitor)
+
+
+def describe_land(study: Study, budgets: Sequence[float], monitor: Monitor) -> list[str]:
+    lines = [_parcels(study), _money(study, budgets), *_threat(study)]
+    for line in lines:
+        monitor.info(line)
+    return lines
+
+
+def describe_population(study: Study, monitor: Monitor) -> list[str]:
+    lines = [_territories(study), *_changes(study), _reach(study)]
     for line in lines:
         monitor.info(line)
     if notice := about_defaults(study.population):
@@ -58,7 +63,8 @@ def preview(
     lines = describe(study, monitor, budgets)
     if not study.within_reach.any():
         return lines
-    _warn_of_trivial_choice(study, max(budgets), monitor)
+    if budgets:
+        _warn_of_trivial_choice(study, max(budgets), monitor)
 
     count = int(np.clip(_MOST_DRAWS / study.dynamics.draws, _FEWEST_TRIALS, _TRIALS))
     everything = study.having(Status.AVAILABLE, Status.REQUIRED)
@@ -133,7 +139,7 @@ def _money(study: Study, budgets: Sequence[float]) -> str:
 def _territories(study: Study) -> str:
     occupied, protected = study.territories.occupied, study.territory_status == Status.CONSERVED
     line = (
-        f"It holds {counted(len(occupied), 'territory')}: {occupied.sum():,} occupied, "
+        f"The land holds {counted(len(occupied), 'territory')}: {occupied.sum():,} occupied, "
         f"{protected.sum():,} protected already, and {(occupied & protected).sum():,} both."
     )
     if spanning := np.count_nonzero(study.placement.spanning):
@@ -141,17 +147,21 @@ def _territories(study: Study) -> str:
     return line
 
 
+def _threat(study: Study) -> list[str]:
+    if not study.threat or not len(rates := study.loss_rates[~study.having(Status.CONSERVED)]):
+        return []
+    low, high = percent(rates.min()), percent(rates.max())
+    span = low if low == high else f"{low} to {high}"
+    lost = percent(1 - np.mean((1 - rates) ** (study.dynamics.horizon + 1)))
+    return [
+        f"An unprotected parcel is lost with a chance of {span} a year. If nothing is bought, "
+        f"{lost} of those parcels are expected to be gone by the horizon."
+    ]
+
+
 def _changes(study: Study) -> list[str]:
-    """Lines on the threat, on habitat that comes and goes, and on the releases."""
+    """Lines on habitat that comes and goes, and on the releases."""
     lines, dynamics, releases = [], study.dynamics, study.releases
-    if study.threat and len(rates := study.loss_rates[~study.having(Status.CONSERVED)]):
-        low, high = percent(rates.min()), percent(rates.max())
-        lost = percent(1 - np.mean((1 - rates) ** (dynamics.horizon + 1)))
-        lines.append(
-            "An unprotected parcel is lost with a chance of "
-            f"{low if low == high else f'{low} to {high}'} a year. If nothing is bought, {lost} "
-            "of those parcels are expected to be gone by the horizon."
-        )
     if dynamics.window is not None:
         now, then = dynamics.habitat_in(0), dynamics.habitat_in(dynamics.horizon)
         lines.append(

@@ -4,65 +4,135 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engine.arrays import Bools
+from ..engine.arrays import Bools, Plan
 from ..engine.budget import Budget, exact_sum
+from ..engine.certificate import Certificate, bias_of_lowest
 from ..engine.model.simulation import Simulation
 from ..engine.search import saa
-from ..engine.search.effort import Method, Search
+from ..engine.search.effort import Goal, Method, Search
 from ..engine.search.resources import sized_workload
 from ..landscape.parcels import Parcels
 from ..landscape.status import Status
+from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
-from ..runtime.workers import Workers
+from ..runtime.workers import ALONE, Workers
 from ..tables.problems import InputProblems
 from ..tables.wording import amount, counted
+from .aim import Aim
 from .lots import Lots
-from .outcome import at_once, simulate_plans
+from .outcome import ParcelPlan, at_once, check_test_size, simulate_plans
 from .settings import check_range
 from .study import Study
 
 
 @dataclass(frozen=True)
 class ParcelChoice:
-    """The engine's problem for a study. Its actions are the lots of available parcels."""
+    """The engine's problem for some species on the same parcels. Its actions are their lots."""
 
-    study: Study
+    studies: Sequence[Study]
+    aim: Aim
     lots: Lots
     problem: saa.SearchProblem
 
     @classmethod
     def of(
-        cls, study: Study, limits: Sequence[float], search: Search, nested: bool, monitor: Monitor
+        cls,
+        studies: Sequence[Study],
+        aim: Aim,
+        limits: Sequence[float] | None,
+        search: Search,
+        monitor: Monitor,
+        workers: Workers = ALONE,
+        nested: bool = False,
     ) -> ParcelChoice:
-        required, cost = study.having(Status.REQUIRED), study.parcels.cost
-        lots = Lots.of(study, study.having(Status.AVAILABLE), required)
-        model, seed = lots.model, int(study.inputs.species.seed)
-        budgets = [Budget.of(lots.costs, limit, cost[required]) for limit in limits]
-        allowed = budgets[-1].within_reach()
-        load = sized_workload(model, allowed, search, seed, monitor)
-        return cls(study, lots, saa.SearchProblem(model, budgets, seed, search, load, nested))
+        """Without `limits`, the one budget pays for everything."""
+        study = studies[0]
+        required, seed = study.having(Status.REQUIRED), int(study.inputs.species.seed)
+        lots = Lots.of(studies, study.having(Status.AVAILABLE), required)
+        budgets = [Budget(lots.costs, exact_sum(lots.costs))]
+        if limits is not None:
+            budgets = [
+                Budget.of(lots.costs, limit, study.parcels.cost[required]) for limit in limits
+            ]
+        objective = aim.objective(lots.models)
+        load = sized_workload(objective, budgets[-1].within_reach(), search, seed, monitor)
+        for one in studies:
+            check_test_size(one, (4 * len(budgets) + 1) * len(studies), load.test_cascades)
+        choice = cls(
+            studies, aim, lots, saa.SearchProblem(objective, budgets, seed, search, load, nested)
+        )
+        return choice._with_ceilings(monitor, workers) if aim.needs_ceilings else choice
 
-    def parcels_of(self, plan: Bools) -> Bools:
+    def _with_ceilings(self, monitor: Monitor, workers: Workers) -> ParcelChoice:
+        """On the test cascades, so that no plan's share of a ceiling is above 1."""
+        everything = ParcelPlan(
+            self.study.having(Status.AVAILABLE, Status.REQUIRED), self.study.releases.useful
+        )
+        simulations = self.simulate([everything], monitor.part(0, "Finding the ceilings"), workers)
+        risks = np.array([one.extinct[0].mean() for one in simulations])
+        aim = replace(
+            self.aim, ceilings=self.aim.results(simulations)[:, 0].mean(axis=1), ceiling_risks=risks
+        )
+        if not aim.counted.any():
+            raise InputError(
+                "No species can persist, even if all land is bought, so there is nothing to plan "
+                "for. Check the parameters of the species, the occupied sites and the horizon."
+            )
+        return replace(
+            self, aim=aim, problem=replace(self.problem, model=aim.objective(self.lots.models))
+        )
+
+    @property
+    def study(self) -> Study:
+        """The first, for what all have in common."""
+        return self.studies[0]
+
+    @property
+    def nothing(self) -> ParcelPlan:
+        return ParcelPlan(np.zeros(len(self.study.parcels), bool), self.study.releases.none())
+
+    def parcel_plan(self, plan: Plan) -> ParcelPlan:
         """All that is bought under a plan of actions: required parcels too."""
-        return self.study.having(Status.REQUIRED) | self.lots.for_parcels(plan, False)
+        return self.lots.parcel_plan(
+            plan, self.nothing._replace(bought=self.study.having(Status.REQUIRED))
+        )
 
-    def simulate(self, plans: Bools, monitor: Monitor, workers: Workers) -> Simulation:
-        """Each row of `plans` on the test cascades. The second row buys nothing at all."""
-        bought = np.array([self.parcels_of(plan) for plan in plans])
-        released = np.array([self.lots.releases_of(plan) for plan in plans])
-        bought[1], count = False, self.problem.load.test_cascades
-        return simulate_plans(
-            self.study, at_once(bought), count, monitor, workers, released=released
+    def simulate(
+        self, plans: Sequence[ParcelPlan], monitor: Monitor, workers: Workers
+    ) -> list[Simulation]:
+        """The `plans` on the test cascades of each species."""
+        bought, released = map(np.array, zip(*plans))
+        count, share = self.problem.load.test_cascades, 1 / len(self.studies)
+        return [
+            simulate_plans(
+                study, at_once(bought), count, monitor.part(share), workers, released=released
+            )
+            for study in self.studies
+        ]
+
+    def bias(self, simulations: Sequence[Simulation], plan: int, pilot: int) -> float:
+        """What a bound must add for the noise in the lowest of several means; rows of plans."""
+        if not self.aim.fairest:
+            return 0.0
+        parts = self.aim.parts(simulations)
+        return bias_of_lowest(parts[:, plan], parts[:, pilot], self.problem.load.replicate_cascades)
+
+    def certificate(
+        self, selection: saa.Selection, simulations: Sequence[Simulation], plan: int, pilot: int
+    ) -> Certificate | None:
+        rewards = self.aim.rewards(simulations)
+        return selection.certificate(
+            rewards[plan], rewards[pilot], self.bias(simulations, plan, pilot)
         )
 
     def explain(self, plan: Bools, budget: Budget, monitor: Monitor) -> None:
         """Say why a plan is empty or leaves money for more, unless that was plain beforehand."""
-        model = self.lots.model
-        wanted = model.gates.members[np.unique(model.gate[~model.protected_by(plan)].clip(0))]
+        shut = np.concatenate([model.gate[~model.protected_by(plan)] for model in self.lots.models])
+        wanted = self.problem.model.gates.members[np.unique(shut.clip(0))]
         prices = wanted @ np.where(plan, 0, budget.costs)
         if not (
             (wanted.getnnz(axis=1) > 0) & (prices <= budget.left(plan) + budget.rounding)
@@ -96,7 +166,10 @@ def timed(search: Search, monitor: Monitor) -> Monitor:
     return monitor.part(1, seconds=search.time_limit or math.inf)
 
 
-def check_budget(limit: float, parcels: Parcels, problems: InputProblems) -> None:
+def check_budget(limit: float | None, parcels: Parcels, problems: InputProblems) -> None:
+    if limit is None:
+        problems.add("The budget is not set. Only the search for the cheapest plan needs none.")
+        return
     check_range(problems, "The budget", limit)
     required = np.flatnonzero((parcels.status == Status.REQUIRED) & np.isfinite(parcels.cost))
     owed = exact_sum(parcels.cost[required])
@@ -106,3 +179,27 @@ def check_budget(limit: float, parcels: Parcels, problems: InputProblems) -> Non
             f"{counted(len(required), 'required parcel')} ({parcels.mention(required)}). Raise the "
             "budget, or require fewer parcels."
         )
+
+
+def budget_for(
+    search: Search,
+    budget: float | None,
+    parcels: Parcels,
+    problems: InputProblems,
+    monitor: Monitor,
+) -> float | None:
+    """The checked budget, or None for the cheapest plan."""
+    if search.compactness and parcels.are_sites:
+        problems.add(
+            f"The parcels of '{parcels.layer.name}' are points, so a plan has no boundary and "
+            "cannot be made compact."
+        )
+    if search.goal is not Goal.CHEAPEST:
+        check_budget(budget, parcels, problems)
+        return budget
+    monitor.mark_unused("budget")
+    if budget:
+        monitor.warn(
+            "The budget is not used, because the goal is the cheapest plan that reaches the target."
+        )
+    return None

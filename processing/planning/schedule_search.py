@@ -12,6 +12,7 @@ from .. import defaults
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.budget import Budget, exact_sum
 from ..engine.cascades.gates import FREE
+from ..engine.cascades.sample import Objective
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import CONFIDENCE
 from ..engine.model.simulation import Simulation
@@ -66,7 +67,7 @@ class ScheduleSearch:
         self._cascade_count, self._workers = cascade_count, workers
         self._released = ~study.releases.none()
         self._lots = lots = Lots.of(
-            study, bought, np.zeros_like(bought), self._released, barren=True
+            [study], bought, np.zeros_like(bought), self._released, barren=True
         )
         self._costs, gate = lots.costs, lots.model.start_gate
         #: How many occupied territories and releases each gate has, if they are to be saved.
@@ -86,7 +87,9 @@ class ScheduleSearch:
     def _draw_sample(self, every_year: bool, monitor: Monitor) -> ScheduleSample:
         study, seed = self._study, int(self._study.inputs.species.seed)
         model = self._lots.model
-        load = sized_workload(model, np.ones(len(self._lots), bool), Search(), seed, monitor)
+        load = sized_workload(
+            Objective([model]), np.ones(len(self._lots), bool), Search(), seed, monitor
+        )
         # A small loss takes many cascades to measure, and a small landscape can afford them.
         affordable = min(self._cascade_count, int(_TRAINING_DRAWS / study.dynamics.draws))
         count = max(load.pilot_cascades * (1 if every_year else 2), affordable)

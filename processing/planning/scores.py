@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Bools, Floats
+from ..engine.arrays import Bools, Floats, Ints
 from ..engine.budget import Budget
 from ..engine.cascades.sample import Sample
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.search.close_calls import frequencies
+from ..engine.search.effort import Goal
 from ..engine.search.saa import Selection
 from ..engine.search.scoring import Scorer
 from ..engine.search.substitutes import Substitutes
@@ -20,9 +21,11 @@ from ..landscape.status import Status
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from ..tables.identifiers import NOWHERE
+from .aim import Aim
 from .alternatives import find_alternatives
 from .fields import columns
 from .lots import Lots
+from .outcome import ParcelPlan
 from .output_table import OutputTable
 from .parcel_choice import ParcelChoice
 from .study import Study
@@ -47,10 +50,13 @@ class Scores:
     """An entry for each parcel; NaN where a figure does not apply."""
 
     study: Study
+    aim: Aim
+    #: The territories of all species in it.
+    territory_counts: Ints
     status: list[str]
     #: How often it is chosen when the choice is made again on other cascades.
     frequency: Floats
-    #: Territories lost if it is dropped, or gained if it is added.
+    #: What the objective loses if it is dropped, or gained if it is added.
     effect: Floats
     error: Floats
     #: The share of the effect that lies in other parcels.
@@ -69,7 +75,7 @@ class Scores:
         parcels = self.study.parcels
         own = columns(
             plan_state=self.status,
-            n_terr=self.study.territory_counts,
+            n_terr=self.territory_counts,
             frequency=self.frequency,
             effect=self.effect,
             effect_se=self.error,
@@ -83,14 +89,22 @@ class Scores:
 
 
 def score_parcels(
-    choice: ParcelChoice, selection: Selection, limit: float, monitor: Monitor, workers: Workers
+    choice: ParcelChoice,
+    chosen: ParcelPlan,
+    selection: Selection,
+    limit: float,
+    monitor: Monitor,
+    workers: Workers,
 ) -> Scores:
     study, problem = choice.study, choice.problem
-    parcels, bought = study.parcels, choice.parcels_of(selection.plan)
+    parcels, bought = study.parcels, chosen.bought
     for_sale = study.having(Status.AVAILABLE, Status.REQUIRED)
-    lots, pilots = Lots.of(study, for_sale, np.zeros_like(bought)), problem.load.pilot_cascades
-    releases, model = study.releases, lots.model
-    plan = lots.for_actions(bought, choice.lots.releases_of(selection.plan))
+    lots, pilots = (
+        Lots.of(choice.studies, for_sale, np.zeros_like(bought)),
+        problem.load.pilot_cascades,
+    )
+    releases, model = study.releases, choice.aim.objective(lots.models)
+    plan = lots.for_actions(*chosen)
     required = lots.for_actions(study.having(Status.REQUIRED), releases.none())
 
     keys = cascade_keys(problem.seed, Purpose.SCORING, max(_CASCADES * pilots, 20))
@@ -99,7 +113,8 @@ def score_parcels(
     worth = scorer.worth(plan, monitor.part(0.03))
     # One parcel of a larger lot gains nothing if it is added alone.
     counts = plan | (lots.sizes == 1)
-    helps = counts & (worth.mean > 0)
+    # The last year alone tells a parcel's own land from other land.
+    helps = counts & (worth.mean > 0) & (choice.aim.goal is not Goal.MOST_OVER_THE_YEARS)
     share = np.divide(worth.elsewhere, worth.mean, out=np.full(len(lots), np.nan), where=helps)
     elsewhere = lots.for_parcels(share.clip(0, 1), np.nan)
     effect, error = (
@@ -114,9 +129,7 @@ def score_parcels(
     stage = monitor.timed(0.05, until=0.25)
     sample = Sample.draw(model, keys, np.ones_like(plan), stage, workers, fewest_blocks=2)
     solved = [selection.plan, *(replicate.plan for replicate in selection.replicates)]
-    others = np.array(
-        [lots.for_actions(choice.parcels_of(one), choice.lots.releases_of(one)) for one in solved]
-    )
+    others = np.array([lots.for_actions(*choice.parcel_plan(one)) for one in solved])
     alternatives = find_alternatives(
         plan,
         Substitutes(sample, budget, plan, required),
@@ -160,4 +173,12 @@ def score_parcels(
     for parcel in np.flatnonzero(bought & study.having(Status.AVAILABLE)):
         status[parcel] = "chosen"
     figures = frequency, effect, error, elsewhere, net_loss
-    return Scores(study, status, *figures, substitutes, given_up)
+    return Scores(
+        study,
+        choice.aim,
+        sum(one.territory_counts for one in choice.studies),
+        status,
+        *figures,
+        substitutes,
+        given_up,
+    )

@@ -144,7 +144,7 @@ def _needs(
     if not bought.any():
         return None
     lots, parcels = (
-        Lots.of(study, bought, np.zeros_like(bought), outcome.released, barren=True),
+        Lots.of([study], bought, np.zeros_like(bought), outcome.released, barren=True),
         np.flatnonzero(bought),
     )
     keys = cascade_keys(int(study.inputs.species.seed), Purpose.SENSITIVITY, _KEYS_TO_PICK_FROM)

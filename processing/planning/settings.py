@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from numbers import Real
 
 from ..engine.model.species import PARAMETERS, Species
-from ..engine.search.effort import Method, Search
+from ..engine.search.effort import Goal, Method, Search
 from ..engine.search.mip.solve import find_solver
 from ..landscape.habitat.habitat import Habitat, TerritoryLayout
 from ..landscape.record_filters import RecordFilter
@@ -14,6 +15,8 @@ from ..runtime.errors import SpreadwiseError
 from ..tables.problems import InputProblems
 
 MOST_CASCADES = 1_000_000
+MOST_ALTERNATIVES = 50
+WITH_TARGET = (Goal.SAFEST, Goal.CHEAPEST)
 
 
 def check_range(
@@ -88,9 +91,47 @@ def check_search(search: Search, problems: InputProblems) -> None:
         ("threads", search.threads, 1, 256),
     ):
         check_range(problems, f"The number of {name}", count, lowest, highest, whole=True)
+    check_range(problems, "The compactness, in percent,", search.compactness, 0, 100)
+    check_range(
+        problems,
+        "The number of alternatives",
+        search.alternatives,
+        0,
+        MOST_ALTERNATIVES,
+        whole=True,
+    )
+    check_range(
+        problems, "The loss of an alternative, in percent,", search.alternative_loss, 0, 100
+    )
     check_range(problems, "The time limit", search.time_limit, 0.001)
     if search.method == Method.MIP:
         try:
             find_solver(search.solver)
         except SpreadwiseError as error:
             problems.add(str(error))
+
+
+def check_goal(goal: Goal, target: float | None, horizon: int, problems: InputProblems) -> None:
+    check_range(problems, "The target", target, 1e-9)
+    if goal in WITH_TARGET and target is None:
+        example = " For the best chance of survival, use 1." if goal is Goal.SAFEST else ""
+        problems.add(
+            f"The {goal.name.lower()} plan needs a target, as a number of territories.{example}"
+        )
+    if goal is Goal.MOST_OVER_THE_YEARS and not horizon:
+        problems.add(
+            "The goal of the most territories over the years needs a horizon of at least 1 year."
+        )
+
+
+def refuse_other_questions(
+    search: Search, job: str, problems: InputProblems, goals: Collection[Goal]
+) -> None:
+    """For a `job` that has only some `goals`, and no compact or alternative plans."""
+    if search.goal not in goals:
+        problems.add(
+            f"{job} cannot have the goal '{search.goal.name.lower().replace('_', ' ')}'. Choose "
+            "another goal."
+        )
+    if search.compactness or search.alternatives:
+        problems.add(f"{job} cannot have compact or alternative plans. Set both to 0.")

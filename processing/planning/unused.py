@@ -13,7 +13,7 @@ import numpy as np
 from .. import defaults
 from ..engine.model.species import IN_KERNEL, OF_SIZE, PARAMETERS
 from ..engine.model.variation import geometric_mean
-from ..engine.search.effort import Method, Search
+from ..engine.search.effort import Goal, Method, Search
 from ..landscape.dispersal.connections import Connections
 from ..landscape.dispersal.population import Population
 from ..landscape.habitat.habitat import Habitat, TerritoryLayout
@@ -22,9 +22,25 @@ from ..landscape.parcels import Parcels
 from ..landscape.record_filters import RecordFilter
 from ..runtime.monitor import Monitor
 from ..tables.wording import counted
+from .settings import WITH_TARGET
+
+
+def note_unused_target(goal: Goal, target: float | None, monitor: Monitor) -> None:
+    if goal not in WITH_TARGET:
+        _note_one(
+            "target",
+            target is not None,
+            "only the safest and the cheapest plan have a target",
+            monitor,
+        )
 
 
 def note_unused_in_search(search: Search, monitor: Monitor) -> None:
+    note_unused_target(search.goal, search.target, monitor)
+    if not search.alternatives:
+        _note(
+            search, ["alternatives", "alternative_loss"], "no alternatives were asked for", monitor
+        )
     if search.method is not Method.MIP:
         _note(search, ["solver"], "only the single MIP needs a solver", monitor)
     if search.method in (Method.GREEDY, Method.GREEDY_PER_COST):

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..engine.model.species import PARAMETERS, Species
-from ..engine.search.effort import Effort, Method, Search
+from ..engine.search.effort import Effort, Goal, Method, Search
 from ..landscape.habitat.future import future_from
 from ..landscape.habitat.habitat import Habitat, habitat_from
 from ..landscape.layer import Layer
@@ -22,14 +22,14 @@ from ..landscape.releases import ReleaseTerms
 from ..landscape.status import ParcelFields
 from ..landscape.territories import TerritoryFields
 from ..planning.inputs import Inputs
+from ..planning.species_inputs import SharedInputs
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
-from ..tables.delimited import read_delimited
 from ..tables.flags import meaning_of
 from ..tables.table import Table
 from ..tables.wording import listing
 from .rasters import RasterSnapshot
-from .sources import Source
+from .sources import Source, listed
 from .values import is_empty, unwrapped
 
 if TYPE_CHECKING:
@@ -124,10 +124,7 @@ class Arguments:
         return points_of(self.table(name), self._prepared.crs_maker.lonlat, self._monitor)
 
     def table(self, name: str) -> Table:
-        source = self._source(name)
-        if source.text_file is None and source.vector is not None:
-            return source.vector.table(source.name, self._monitor)
-        return read_delimited(source.text_file or Path(), source.name, self._monitor)
+        return self._source(name).table(self._monitor)
 
     def optional_table(self, name: str) -> Table | None:
         return self.table(name) if self.given(name) else None
@@ -207,6 +204,33 @@ class Arguments:
             self.releases(),
         )
 
+    def shared_inputs(self) -> SharedInputs:
+        def open_bands(name: str | None, bands: list[int]) -> list[Raster]:
+            if name is not None and listed(name) not in self._prepared.sources:
+                raise InputError(f"'{name}' is not a raster file, nor a raster of the project.")
+            snapshot = self._snapshot("SUITABILITY" if name is None else listed(name))
+            return self._cleanup.enter_context(snapshot.open(*bands))
+
+        return SharedInputs(
+            self.layer("PARCELS"),
+            self.parcel_fields(),
+            Locks(self.optional_layer("REQUIRED"), self.optional_layer("EXCLUDED")),
+            self.flag("SPAN_PARCELS"),
+            self.number("LOSS_RATE"),
+            self.table("SPECIES"),
+            self.text("SPECIES_FIELD"),
+            self.optional_layer("TERRITORIES"),
+            self.territory_fields(),
+            self.records("OCCUPIED"),
+            self.record_filter(),
+            self.given("SUITABILITY"),
+            open_bands,
+        )
+
+    def goal(self) -> tuple[Goal, float | None]:
+        """With its target."""
+        return Goal(self.choice("GOAL") if self.given("GOAL") else 0), self.number("TARGET") or None
+
     def releases(self) -> ReleaseTerms:
         decided = self._algorithm.parameterDefinition("RELEASE_SITES") is None
         layer = self.optional_layer("RELEASES" if decided else "RELEASE_SITES")
@@ -219,15 +243,20 @@ class Arguments:
     def search(self) -> Search:
         """A spin box cannot always be left empty, so 0 means "not set" too."""
         counts = ("TRAINING_CASCADES", "REPLICATES", "VALIDATION_CASCADES", "TEST_CASCADES")
+        others = filter(self.given, ("COMPACTNESS", "ALTERNATIVES", "ALTERNATIVE_LOSS"))
+        numbers: dict[str, Any] = {name: self.number(name) for name in others}
+        numbers.update(
+            {name: self.number(name) or None for name in (*counts, "TIME_LIMIT", "THREADS")}
+        )
+        goal, target = self.goal()
         return Search(
             Method(self.choice("METHOD")),
             Effort(self.choice("EFFORT")),
             solver=self.text("SOLVER"),
             scheduler=self.text("SCHEDULER"),
-            **{
-                name.lower(): self.number(name) or None
-                for name in (*counts, "TIME_LIMIT", "THREADS")
-            },
+            goal=goal,
+            target=target,
+            **{name.lower(): value for name, value in numbers.items()},
         )
 
     def settings(self, leave_out: Collection[str]) -> list[tuple[str, str, str]]:
@@ -246,6 +275,7 @@ class Arguments:
             elif kind == "number":
                 optional = definition.flags() & definition.Flag.FlagOptional
                 unset = optional and not self.number(name) and not definition.defaultValue()
+                unset = unset and name != "BUDGET"
                 value = "" if unset else str(self.number(name))
             else:
                 value = self.text(name) or ""

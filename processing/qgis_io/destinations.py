@@ -53,11 +53,12 @@ def find_destinations(
     problems: InputProblems,
 ) -> dict[str, Destination]:
     """Those that were asked for. Finds what would fail or do harm, before any time is spent."""
-    taken = [
-        (location, f"the input '{algorithm.parameterDefinition(name).description()}'")
-        for name, source in sources.items()
-        for location in source.locations
-    ]
+    taken = []
+    for name, source in sources.items():
+        # A raster that the table of species names has no parameter of its own.
+        parameter = algorithm.parameterDefinition(name)
+        label = parameter.description() if parameter else source.name
+        taken += [(location, f"the input '{label}'") for location in source.locations]
     destinations = {}
     for definition in algorithm.destinationParameterDefinitions():
         name, label = definition.name(), definition.description()

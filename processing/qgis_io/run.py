@@ -10,6 +10,7 @@ from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..planning.outcome import Outcome
 from ..planning.output_table import OutputTable
+from ..planning.recommendation import Recommendation
 from ..report.provenance import Provenance
 from ..runtime.errors import SpreadwiseError
 from ..runtime.monitor import Monitor
@@ -68,6 +69,13 @@ class Run:
     def provenance(self) -> Provenance:
         settings = self.arguments.settings(leave_out=self.monitor.unused)
         return Provenance(self._algorithm.id(), settings, {"QGIS": Qgis.QGIS_VERSION})
+
+    def write_plan(self, found: Recommendation) -> None:
+        if found.scores:
+            self.outputs.layer("PARCEL_SCORES", found.scores.table, styles.scores)
+        if found.search.alternatives:
+            self.outputs.layer("ALTERNATIVE_PLANS", found.alternative_table, styles.alternatives)
+        self.outputs.layer("OUTPUT", found.outcome.plan_table, styles.plan)
 
     def write_outcome(
         self, outcome: Outcome, trajectory: Callable[[], OutputTable] | None = None

@@ -17,10 +17,15 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingUtils,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 
+from ..planning.species_table import raster_names
 from ..runtime.errors import InputError
+from ..runtime.monitor import Monitor
+from ..tables.delimited import read_delimited
+from ..tables.table import Table
 from .crs import CrsMaker
 from .files import Location
 from .origins import all_read_by, location_of
@@ -40,6 +45,11 @@ class Source:
     raster: RasterSnapshot | None = None
     #: The text file that it stands for, unless QGIS has been told more about it.
     text_file: Path | None = None
+
+    def table(self, monitor: Monitor) -> Table:
+        if self.text_file is None and self.vector is not None:
+            return self.vector.table(self.name, monitor)
+        return read_delimited(self.text_file or Path(), self.name, monitor)
 
 
 def take_sources(
@@ -66,7 +76,29 @@ def take_sources(
         if source is None:
             raise InputError(explain(parameters, name))
         sources[name] = source
+    if "SPECIES" in sources:
+        sources.update(_listed_rasters(sources["SPECIES"], context, crs_maker))
     return sources
+
+
+def listed(name: str) -> str:
+    """The key of a raster that the table of species names."""
+    return f"SPECIES/{name}"
+
+
+def _listed_rasters(
+    table: Source, context: QgsProcessingContext, crs_maker: CrsMaker
+) -> dict[str, Source]:
+    """Each is a file, perhaps beside the table, or a layer of the project."""
+    found, folder = {}, table.locations[0].path.parent if table.locations else Path()
+    for name in raster_names(table.table(Monitor())):
+        path = str(folder / name) if (folder / name).exists() else name
+        layer = QgsProcessingUtils.mapLayerFromString(
+            path, context, True, QgsProcessingUtils.LayerHint.Raster
+        )
+        if isinstance(layer, QgsRasterLayer) and layer.isValid():
+            found[listed(name)] = _raster(layer, context, crs_maker)
+    return found
 
 
 def _raster(layer: QgsMapLayer, context: QgsProcessingContext, crs_maker: CrsMaker) -> Source:

@@ -33,6 +33,20 @@ def plan(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_symbol(layer, palette.BUY, strong=True)))
 
 
+def alternatives(layer: QgsVectorLayer) -> None:
+    """One alternative shows at a time. The legend switches on the others."""
+    numbers = sorted(layer.uniqueValues(layer.fields().indexOf("plan")))
+    rules = [(tr("In all plans"), '"in_all" = 1', _symbol(layer, palette.STEPPING_STONE, True))]
+    for number in numbers:
+        symbol = _symbol(layer, palette.CANDIDATE, strong=True)
+        rules.append(
+            (tr("Alternative {}").format(number), f'"plan" = {number} AND "in_all" = 0', symbol)
+        )
+    _apply(layer, rules)
+    for rule in layer.renderer().rootRule().children()[2:]:
+        rule.setActive(False)
+
+
 def releases(layer: QgsVectorLayer) -> None:
     symbol = _symbol(layer, palette.PLAN, strong=True)
     if isinstance(symbol, QgsMarkerSymbol):

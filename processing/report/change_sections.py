@@ -15,7 +15,7 @@ from ..planning.study import Study
 from ..tables.identifiers import NOWHERE
 from ..tables.wording import amount
 from .canvas import picture
-from .map import Group, finish_map, draw_land, map_height
+from .map import Group, draw_land, finish_map, map_height
 from .markup import Html, figure, section, table
 
 if TYPE_CHECKING:

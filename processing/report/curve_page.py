@@ -36,6 +36,11 @@ def page(curve: Curve, provenance: Provenance) -> str:
         f"of {amount(steps[0].budget)}, and {steps[-1].expected.mean:,.1f} for "
         f"{amount(steps[-1].budget)}."
     )
+    if not curve.aim.is_plain:
+        opening += (
+            f" The plans were chosen for {curve.aim.measure}. The chart, greedy and the bound "
+            "show that."
+        )
     groups = by_urgency([(f"First at {money(s.budget)}", first == s.budget) for s in steps])
     ever = np.flatnonzero(np.isfinite(first))
     columns: Columns = {
@@ -74,12 +79,14 @@ def draw_curve(curve: Curve, axes: Axes) -> None:
     if bounds := [step.certificate.upper_bound for step in steps if step.certificate]:
         axes.plot(budgets, bounds, ":", color=palette.INK, label="Estimated upper bound")
         axes.plot(budgets, [s.greedy for s in steps], "s-", color=palette.BUY, ms=4, label="Greedy")
-    axes.plot(
-        budgets, [s.expected.mean for s in steps], "o-", color=palette.PLAN, label="The plans"
-    )
-    axes.axhline(curve.baseline, color="#666666", linestyle="--", label="Buying nothing")
+    axes.plot(budgets, [s.objective for s in steps], "o-", color=palette.PLAN, label="The plans")
+    axes.axhline(curve.least, color="#666666", linestyle="--", label="Buying nothing")
     axes.xaxis.set_major_formatter(money)
-    label(axes, "Budget", "Expected occupied territories")
+    label(
+        axes,
+        "Budget",
+        "Expected occupied territories" if curve.aim.is_plain else "Value for the goal",
+    )
 
 
 def _table(curve: Curve) -> Html:
@@ -102,26 +109,29 @@ def _table(curve: Curve) -> Html:
             f"{step.bought.sum():,}",
             shown(step.expected.mean),
             f"{step.risk:.1%}",
-            shown(step.greedy),
-            shown(step.certificate.upper_bound) if step.certificate else "",
+            curve.aim.show(step.greedy),
+            curve.aim.show(step.certificate.upper_bound) if step.certificate else "",
             f"{step.certificate.gap:.1f}%" if step.certificate else "",
             limit_in_words(step.certificate) if step.certificate else "",
-            *[shown(step.nesting_loss)] * curve.nested,
+            *[curve.aim.show(step.nesting_loss or 0)] * curve.nested,
             *[f"{step.released.sum():,}"] * releases,
+            *[curve.aim.show(step.objective)] * (not curve.aim.is_plain),
         ]
         for step in curve.steps
     ]
     header += ["Lost by keeping the smaller plan"] * curve.nested + ["Releases"] * releases
+    header += ["Value for the goal"] * (not curve.aim.is_plain)
     return table(header, rows, words=())
 
 
 def _nesting(curve: Curve) -> str:
     steps = curve.steps
     if curve.nested:
-        most = max(step.nesting_loss or 0 for step in steps)
+        most = curve.aim.show(max(step.nesting_loss or 0 for step in steps))
+        most += " territories" * (not curve.aim.is_share)
         return (
             "Each plan keeps every parcel of the smaller budgets, so money can come in stages. "
-            f"In the simulated futures, that costs up to {most:,.1f} territories at one budget."
+            f"In the simulated futures, that costs up to {most} at one budget."
         )
     dropped = np.zeros_like(steps[0].bought)
     for smaller, larger in zip(steps, steps[1:]):

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from ..engine.arrays import Ints
 from ..landscape.parcels import Parcels
 from ..landscape.status import Status
 from ..planning.outcome import Outcome
@@ -21,8 +22,11 @@ Columns = dict[str, Callable[[int], str]]
 _TEXT_COLUMNS = ("Buy instead", "Note", "Bought at")
 
 
-def parcel_table(study: Study, order: Iterable[int], further: Columns) -> Html:
-    parcels, territory_counts = study.parcels, study.territory_counts
+def parcel_table(
+    study: Study, order: Iterable[int], further: Columns, counts: Ints | None = None
+) -> Html:
+    """`counts` are the territories in each parcel, if not those of the `study` alone."""
+    parcels, territory_counts = study.parcels, study.territory_counts if counts is None else counts
     columns: Columns = {
         **_names(parcels),
         "Cost": lambda parcel: amount(parcels.cost[parcel]),
@@ -74,6 +78,9 @@ def scored(outcome: Outcome, scores: Scores) -> Html:
     """Sorted by what is lost without them."""
     chosen, stones = np.flatnonzero(outcome.bought), scores.stepping_stone
 
+    scale, form = (100, ",.2f") if scores.aim.is_share else (1, ",.1f")
+    effect, error, net_loss = scale * np.array([scores.effect, scores.error, scores.net_loss])
+
     def note(parcel: int) -> str:
         notes = {"required": scores.status[parcel] == "required", "stepping stone": stones[parcel]}
         return ", ".join(word for word, holds in notes.items() if holds)
@@ -83,13 +90,13 @@ def scored(outcome: Outcome, scores: Scores) -> Html:
         return (scores.substitutes[parcel] or "") + (f" (also drop {dropped})" if dropped else "")
 
     columns: Columns = {
-        "Lost if dropped": lambda p: f"{scores.effect[p]:,.1f}\u00a0±\u00a0{scores.error[p]:,.1f}",
-        "Lost with the best replacement": lambda parcel: shown(scores.net_loss[parcel]),
+        "Lost if dropped": lambda p: f"{effect[p]:{form}}\u00a0±\u00a0{error[p]:{form}}",
+        "Lost with the best replacement": lambda parcel: shown(net_loss[parcel], form),
         "How often chosen": lambda parcel: shown(scores.frequency[parcel], ".0%"),
         "Buy instead": instead,
         "Note": note,
     }
-    key = (
+    key = [
         "Lost if dropped: the territories lost if this one parcel cannot be had, with the standard "
         "error. Parcels help each other, so these do not add up.",
         "Lost with the best replacement: the territories that are lost if this parcel cannot be "
@@ -98,6 +105,13 @@ def scored(outcome: Outcome, scores: Scores) -> Html:
         "How often chosen: the choice between this plan and its closest rivals was made again on "
         "400 smaller samples of futures. A figure well below 100% marks a close call.",
         "A stepping stone matters mostly for the territories that it opens up elsewhere.",
-    )
+    ]
+    if not scores.aim.is_plain:
+        unit = ", in percentage points" * scores.aim.is_share
+        key.insert(
+            0, f"For this goal, each loss is not in territories but in {scores.aim.measure}{unit}."
+        )
     order = chosen[np.argsort(-scores.effect[chosen], kind="stable")]
-    return escaped(parcel_table(outcome.study, order, columns), bullets(key, "key"))
+    return escaped(
+        parcel_table(outcome.study, order, columns, scores.territory_counts), bullets(key, "key")
+    )

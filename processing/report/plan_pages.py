@@ -8,22 +8,20 @@ import numpy as np
 
 from .. import palette
 from ..engine.arrays import Floats
-from ..engine.search.effort import Method
 from ..landscape.status import Status
-from ..planning.gap_messages import gap_in_words
 from ..planning.jobs.schedule_purchases import Schedule
-from ..planning.jobs.select_parcels import Recommendation
-from ..planning.outcome import Outcome, cost_of
+from ..planning.outcome import Outcome
+from ..planning.recommendation import Recommendation
 from ..planning.scores import Scores
 from ..planning.sensitivity import sensitivity_of
 from ..runtime.monitor import Monitor
 from ..tables.wording import amount, counted
+from . import choice_sections, parcel_table
 from . import outcome_sections as sections
-from . import parcel_table
 from .canvas import label, money, picture
 from .change_sections import moving_habitat, releases_section
 from .map import Group, by_urgency, parcel_map
-from .markup import Html, document, figure, paragraph, section, shown, table
+from .markup import Html, document, figure, section, table
 from .provenance import (
     Provenance,
     assumptions_section,
@@ -44,20 +42,18 @@ _SHARE_OF_TIME = 0.1
 def recommendation(found: Recommendation, provenance: Provenance, monitor: Monitor) -> str:
     outcome, scores = found.outcome, found.scores
     monitor = monitor.part(0, seconds=_SHARE_OF_TIME * (found.search.time_limit or np.inf))
-    opening = f"Buy {_purchase(outcome)}, out of a budget of {amount(found.budget)}."
-    if not outcome.bought.any() and not outcome.released.any():
-        opening = f"This search found nothing to buy for a budget of {amount(found.budget)}."
     parcels = parcel_table.scored(outcome, scores) if scores else parcel_table.plain(outcome)
     return document(
         "Which parcels to protect",
-        sections.answer(outcome, opening, gap_in_words(found.certificate)),
+        sections.answer(outcome, choice_sections.opening(found), *choice_sections.findings(found)),
         *_outlook(outcome, plan_groups(outcome, scores)),
-        _comparison(found),
+        choice_sections.comparison(found),
         section("The parcels to buy", parcels),
+        choice_sections.alternatives(found),
         sensitivity_section(outcome.study, sensitivity_of(outcome, None, monitor)),
         overview_section(outcome.overview),
         warnings_section(outcome.warnings),
-        provenance.section(workload_note(found.search, found.load)),
+        provenance.section(workload_note(found.search, found.choice.problem.load)),
         assumptions_section(outcome.study, _BOUGHT_NOW),
     )
 
@@ -65,7 +61,11 @@ def recommendation(found: Recommendation, provenance: Provenance, monitor: Monit
 def evaluation(outcome: Outcome, provenance: Provenance, monitor: Monitor) -> str:
     return document(
         "What this plan brings",
-        sections.answer(outcome, f"The plan buys {_purchase(outcome)}."),
+        sections.answer(
+            outcome,
+            f"The plan buys {_purchase(outcome)}.",
+            *filter(None, [outcome.shape_in_words()]),
+        ),
         *_outlook(outcome, plan_groups(outcome)),
         section("The parcels of the plan", parcel_table.plain(outcome)),
         sensitivity_section(outcome.study, sensitivity_of(outcome, None, monitor)),
@@ -146,38 +146,6 @@ def _outlook(outcome: Outcome, groups: list[Group], buying_now: Floats | None = 
         sections.spread(outcome),
         sections.scenarios(outcome),
     ]
-
-
-def _comparison(found: Recommendation) -> Html:
-    outcome, study = found.outcome, found.outcome.study
-    if found.search.method in (Method.GREEDY, Method.GREEDY_PER_COST):
-        text = (
-            "This plan comes from a greedy search, which makes the best small purchase again and "
-            "again. It can miss a corridor whose parcels help only together. The default method "
-            "can find such corridors."
-        )
-        return section("Compared with a greedy choice", paragraph(text))
-    plan, nothing, greedy = outcome.final[:3].mean(axis=1)
-    rows = [
-        (name, f"{bought.sum():,}", amount(cost_of(study, bought, released)), shown(value))
-        for name, bought, released, value in (
-            ("Buying nothing", np.zeros_like(outcome.bought), study.releases.none(), nothing),
-            ("Greedy", *found.greedy, greedy),
-            ("This plan", outcome.bought, outcome.released, plan),
-        )
-    ]
-    if found.certificate:
-        rows.append(("Estimated upper bound", "", "", shown(found.certificate.upper_bound)))
-    text = (
-        "A greedy choice takes the land that adds most for its price, again and again. In the "
-        f"same simulated futures, this plan differs from it by {found.lead.mean:+,.1f} territories "
-        f"(standard error {found.lead.error:.2g}). The gap is the distance from this plan to the "
-        "upper bound, in percent of that bound. Both figures are estimates, so the best possible "
-        "plan can lie a little outside them. This plan's figure has a standard error of "
-        f"{outcome.expected.error:.2g}."
-    )
-    header = ("", "Parcels", "Cost", "Expected territories")
-    return section("Compared with a greedy choice", paragraph(text), table(header, rows))
 
 
 def _spending(found: Schedule) -> Html:

@@ -61,6 +61,7 @@ class Monitor:
         self._deadline = math.inf
         #: When to give the run up, and the message to give then.
         self._ultimatum = math.inf, ""
+        self._subject = ""
 
     def part(self, share: float, stage: str | None = None, seconds: float = math.inf) -> Monitor:
         """A monitor for `share` of this one's work, which expires after `seconds` at the latest."""
@@ -68,7 +69,7 @@ class Monitor:
         part = Monitor()
         part._run, part._parent, part._share = self._run, self, share
         part._deadline = min(self._deadline, time.monotonic() + seconds)
-        part._ultimatum = self._ultimatum
+        part._ultimatum, part._subject = self._ultimatum, self._subject
         if stage and self._at_home():
             self._run.listener.stage(stage)
         return part
@@ -76,6 +77,12 @@ class Monitor:
     def timed(self, share: float, stage: str | None = None, until: float | None = None) -> Monitor:
         """A part that expires once the share `until` (or `share`) of the time left has passed."""
         return self.part(share, stage, self.seconds_left() * (until or share))
+
+    def about(self, subject: str, share: float) -> Monitor:
+        """A part whose messages all begin with their `subject`."""
+        part = self.part(share)
+        part._subject = f"{subject}: "
+        return part
 
     def extended(self, seconds: float) -> Monitor:
         """A monitor without progress of its own, which expires so much later than this one."""
@@ -147,11 +154,11 @@ class Monitor:
         self._run.abandoned = True
 
     def info(self, text: str) -> None:
-        self._run.listener.info(text)
+        self._run.listener.info(self._subject + text)
 
     def warn(self, text: str) -> None:
-        self._run.warnings.append(text)
-        self._run.listener.warn(text)
+        self._run.warnings.append(self._subject + text)
+        self._run.listener.warn(self._subject + text)
 
     @property
     def warnings(self) -> Sequence[str]:

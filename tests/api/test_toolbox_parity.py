@@ -1,7 +1,7 @@
 """The Python API does every job that the toolbox does, and gives the same answer."""
 
 import inspect
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas
@@ -40,7 +40,8 @@ def assert_same_numbers(result, ran):
 def assert_same_report(result, ran, path):
     result.report(path)
     ours, theirs = (Page(page).text.split("\nSettings\n")[0] for page in (path, ran["REPORT"]))
-    assert ours == theirs
+    # QGIS names a layer after its file, without the extension.
+    assert ours.replace(".tif'", "'") == theirs
 
 
 def files(estate, *names):
@@ -229,6 +230,43 @@ def test_a_loss_rate_of_0_is_a_setting_like_any_other(estate):
     ran = estate.run("evaluate_plan", LOSS_RATE=0, **files(estate))
     assert ran["EXPECTED"] == ran["BASELINE"] > 0
     assert ["LOSS_RATE", "0"] in [row[1:] for row in Page(ran["REPORT"]).table("Setting")]
+
+
+def test_plan_for_species_with_a_raster_for_each(estate):
+    rasters = [estate.raster().name, estate.raster(estate.suitability[::-1]).name]
+    table = estate.save(estate.species.assign(raster=rasters, territory_area=20), ".csv")
+    sites = pandas.concat([estate.sites.assign(kind=name) for name in "ab"])
+    given = {
+        "TERRITORIES": None,
+        "OCCUPIED_FIELD": None,
+        "OCCUPIED": sites,
+        "SPECIES_FIELD": "kind",
+    }
+    questions = {"goal": 4, "compactness": 5, "alternatives": 1, "alternative_loss": 60}
+    given.update({name.upper(): value for name, value in questions.items()}, SPECIES=table)
+    outputs = "SPECIES_RESULTS", "OCCUPANCY", "ALTERNATIVE_PLANS", "PARCEL_SCORES", "TRAJECTORY"
+    ran = estate.run("plan_for_species", **given, **files(estate, *outputs, "YEARLY_OCCUPANCY"))
+    options = {**OPTIONS, "species": table, "search": replace(QUICK, **questions), "scores": True}
+    result = spreadwise.plan_for_species(
+        estate.parcels,
+        budget=SEARCH["BUDGET"],
+        occupied=sites,
+        species_field="kind",
+        horizon=15,
+        **options,
+    )
+    assert_same_numbers(result, ran)
+    for output in outputs:
+        assert_same(getattr(result, output.lower()), ran, output)
+    assert_same(result.yearly_occupancy(), ran, "YEARLY_OCCUPANCY")
+    assert_same_report(result, ran, estate.path(".html"))
+
+
+def test_the_cheapest_plan_needs_no_budget(estate):
+    ran = estate.run(BUDGET=None, GOAL=3, TARGET=12, **files(estate))
+    assert ran["COST_BOUND"] <= ran["COST"] == ran["OBJECTIVE"]
+    assert ran["EXPECTED"] + ran["EXPECTED_ERROR"] >= 12
+    assert "The budget is not set" in estate.refusal(BUDGET=None)
 
 
 def test_prepare_parcels(estate):

@@ -11,6 +11,7 @@ from spreadwise.tests.benchmarks import (
     paper,
     planning_units,
     quality,
+    questions,
     scheduling,
     speed,
 )
@@ -23,6 +24,7 @@ MODULES = (
     data_steps,
     planning_units,
     changing_land,
+    questions,
     scheduling,
     paper,
 )

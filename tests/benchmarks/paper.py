@@ -9,6 +9,7 @@ from spreadwise import Effort, Method, Search
 from spreadwise.processing import palette
 from spreadwise.processing.engine.cascades.graph import arrange
 from spreadwise.processing.engine.cascades.layout import Layout
+from spreadwise.processing.engine.cascades.part import Part
 from spreadwise.processing.engine.cascades.reduction import prune
 from spreadwise.processing.engine.cascades.sample import Sample
 from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
@@ -76,11 +77,11 @@ def paper_reduction():
 
     def pruned_only(problem, count):
         everything = ~problem.budgets[0].nothing()
-        cascades = problem.model.sample(
+        cascades = problem.model.models[0].sample(
             cascade_keys(1, Purpose.REPLICATE, count), everything, monitor
         )
         block = Layout(arrange(prune(cascades, monitor.check), monitor.check), monitor.check)
-        sample = Sample([block], problem.model.gates, monitor)
+        sample = Sample([Part([block], problem.model.gates, monitor)])
         sample.restricted = lambda bought, allowed: sample
         return sample
 

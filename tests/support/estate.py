@@ -8,6 +8,7 @@ from itertools import count
 
 import geopandas
 import numpy as np
+import pandas
 import pytest
 import shapely
 
@@ -39,6 +40,8 @@ class Estate:
         self.territories = geoframe(
             shapely.points(self.xy), territory_id=np.arange(48) + 1, occupied=occupied * 1
         )
+        model = {name.lower(): value for name, value in KERNEL.items()}
+        self.species = pandas.DataFrame({"species": ["a", "b"], "extinction": [0.1, 0.3], **model})
         self.sites = geoframe(shapely.points(ORIGIN + np.array([[260, 270], [730, 740]])))
         self.suitability = np.full((20, 60), 0.7, np.float32)
         self.suitability[:4, 10:25], self.suitability[3:9, 44:52] = 0.2, np.nan
@@ -77,6 +80,15 @@ class Estate:
         output = {"OUTPUT": self.path(".gpkg")}
         parameters = {
             "select_parcels": {**given, **SEARCH, **output},
+            "plan_for_species": {
+                **parcels,
+                "SPECIES": self.species,
+                "TERRITORIES": pandas.concat([self.territories.assign(species=s) for s in "ab"]),
+                "OCCUPIED_FIELD": "occupied",
+                "HORIZON": 15,
+                **SEARCH,
+                **output,
+            },
             "budget_curve": {**given, **SEARCH, **output},
             "plan_from_raster": {**parcels, **MODEL, **habitat, **SEARCH, **output},
             "evaluate_plan": planned,

@@ -2,18 +2,21 @@
 
 import inspect
 
-from spreadwise import Search, Species, select_parcels
+from spreadwise import Goal, Search, Species, select_parcels
 from spreadwise.processing.api.call import Call
 from spreadwise.processing.api.frames import layer_of
 from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
 from spreadwise.processing.landscape.status import ParcelFields
 from spreadwise.processing.landscape.territories import TerritoryFields
+from spreadwise.processing.planning.aim import Aim
 from spreadwise.processing.planning.inputs import Inputs, read_inputs
 from spreadwise.processing.planning.parcel_choice import ParcelChoice
 from spreadwise.processing.planning.study import build_study
 from spreadwise.processing.runtime.monitor import Monitor
 from spreadwise.processing.runtime.workers import ALONE
 from spreadwise.processing.tables.problems import InputProblems
+
+MOST = Aim.of_one(Goal.MOST, None)
 
 
 def inputs_of(land, species=None, span=False, size=None):
@@ -35,7 +38,7 @@ def study_of(land, species=None, span=False, size=None):
 
 def problem_of(land, budget, species=None, span=False, size=None):
     study = study_of(land, species, span, size)
-    return ParcelChoice.of(study, [budget], Search(), False, Monitor()).problem
+    return ParcelChoice.of([study], MOST, [budget], Search(), Monitor()).problem
 
 
 def sample_of(problem, cascades):
@@ -49,4 +52,4 @@ def choice_of(parcels, territories, options, budget):
     problems = InputProblems()
     checked = read_inputs(Call("select_parcels", bound.arguments).inputs(), problems, Monitor())
     problems.refuse()
-    return ParcelChoice.of(build_study(checked, Monitor()), [budget], Search(), False, Monitor())
+    return ParcelChoice.of([build_study(checked, Monitor())], MOST, [budget], Search(), Monitor())

@@ -94,7 +94,7 @@ def _fields(algorithm, estate):
         run(name, TERRITORIES=territories, SURVEYS=surveys, FORAGING_RADIUS=0, **names, **sinks)
     else:
         releases = {"RELEASE_SITES": estate.sites, "RELEASE_COST": 1} if "RELEASES" in sinks else {}
-        estate.run(name, **sinks, **releases, BUDGETS="3600000")
+        estate.run(name, **sinks, **releases, ALTERNATIVES=1, BUDGETS="3600000")
     tables = {name: geopandas.read_file(path) for name, path in sinks.items()}
     return {name: dict.fromkeys(table.columns, "field") for name, table in tables.items()}
 

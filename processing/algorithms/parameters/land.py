@@ -134,9 +134,9 @@ def _lock(name: str, label: str, meaning: str) -> Parameter:
     return source(name, label, f"{meaning} {how}", POLYGONS, POINTS, optional=True)
 
 
-def territory_layer() -> Parameter:
+def territory_layer(optional: bool = False) -> Parameter:
     help_text = tr("Points or polygons: all places where the species could live, occupied or not.")
-    return source("TERRITORIES", tr("Territories"), help_text, POINTS, POLYGONS)
+    return source("TERRITORIES", tr("Territories"), help_text, POINTS, POLYGONS, optional=optional)
 
 
 def territory_id() -> Parameter:
@@ -156,8 +156,8 @@ def size_field() -> Parameter:
     return field("SIZE_FIELD", tr("Territory size field"), help_text, "TERRITORIES")
 
 
-def territories() -> Iterator[Parameter]:
-    yield territory_layer()
+def territories(of_several: bool = False) -> Iterator[Parameter]:
+    yield territory_layer(optional=of_several)
     yield field(
         "OCCUPIED_FIELD",
         tr("Occupied field"),
@@ -190,8 +190,9 @@ def territories() -> Iterator[Parameter]:
         ),
         size_field(),
         *_window(),
-        links(),
     )
+    if not of_several:
+        yield from advanced(links())
 
 
 def _window() -> Iterator[Parameter]:

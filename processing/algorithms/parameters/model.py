@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
+from ... import defaults
 from ...engine.model.species import IN_SCENARIOS, PARAMETERS
 from ...qgis_io.text import tr
 from .define import TABLE, Parameter, added_later, advanced, choice, number, source, text
@@ -37,9 +38,57 @@ def model() -> Iterator[Parameter]:
     yield from advanced(source("SCENARIOS", tr("Scenarios"), help_text, TABLE, optional=True))
 
 
-def budget() -> Parameter:
+def budget(optional: bool = False) -> Parameter:
     help_text = tr("The most that may be spent, in the currency of the costs.")
-    return number("BUDGET", tr("Budget"), help_text, decimals=3)
+    if optional:
+        help_text += " " + tr("Only the goal of the cheapest plan needs no budget.")
+    return number("BUDGET", tr("Budget"), help_text, decimals=3, optional=optional)
+
+
+def goal() -> Iterator[Parameter]:
+    options = [
+        tr("Most at the end"),
+        tr("Most over the years"),
+        tr("Safest: as much of the target as possible, in every future"),
+        tr("Cheapest plan that reaches the target"),
+        tr("Fairest: most for the species that is worst off"),
+    ]
+    help_text = tr(
+        "What makes a plan the best one. The safest plan counts no territory beyond the target, "
+        "so with a target of 1 it gives the best chance of survival."
+    )
+    yield added_later(choice("GOAL", tr("Goal"), help_text, options, 0))
+    help_text = tr(
+        "The number of occupied territories at the horizon, for the safest or the cheapest plan."
+    )
+    yield number("TARGET", tr("Target (territories)"), help_text, decimals=3, optional=True)
+
+
+def other_plans() -> Iterator[Parameter]:
+    def percent(name: str, label: str, help_text: str, default: float) -> Parameter:
+        return added_later(number(name, label, help_text, default, highest=100, decimals=2))
+
+    yield percent(
+        "COMPACTNESS",
+        tr("Give up for a compact reserve (percent)"),
+        tr(
+            "The share of the result that you would give up. You get the plan with the shortest "
+            "boundary that is found within that, with existing reserves included. The cheapest "
+            "plan may instead cost this much more."
+        ),
+        0,
+    )
+    help_text = tr(
+        "The number of further plans that are nearly as good, and as different as can be found."
+    )
+    yield added_later(number("ALTERNATIVES", tr("Alternative plans"), help_text, 0, decimals=0))
+    help_text = tr("An alternative plan may be so much worse than the recommended one.")
+    yield percent(
+        "ALTERNATIVE_LOSS",
+        tr("Loss of an alternative (percent)"),
+        help_text,
+        defaults.ALTERNATIVE_LOSS,
+    )
 
 
 def test_cascades(default: int | None) -> Parameter:

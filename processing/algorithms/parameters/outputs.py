@@ -51,6 +51,11 @@ def outcome() -> Iterator[Any]:
     )
     yield report()
     yield from outcome_numbers()
+    yield from results(
+        OBJECTIVE=tr("Value for the goal"),
+        BOUNDARY=tr("Boundary of all protected land (km)"),
+        PIECES=tr("Separate pieces of protected land"),
+    )
 
 
 def outcome_numbers() -> list[Any]:
@@ -79,7 +84,7 @@ def releases() -> Parameter:
     return sink("RELEASES", tr("Releases"), help_text, ANY_SHAPE)
 
 
-def recommendation() -> Iterator[Any]:
+def recommendation(*further: Parameter) -> Iterator[Any]:
     yield sink(
         "OUTPUT",
         tr("Parcels to buy"),
@@ -95,6 +100,19 @@ def recommendation() -> Iterator[Any]:
         ),
         ANY_SHAPE,
     )
-    yield releases()
+    yield from further
+    yield sink(
+        "ALTERNATIVE_PLANS",
+        tr("Alternative plans"),
+        tr(
+            "The parcels of each alternative, with its number in the field plan. This layer is "
+            "written only if you ask for alternatives."
+        ),
+        ANY_SHAPE,
+    )
     yield from outcome()
     yield from certificate()
+    yield from results(
+        COST_BOUND=tr("Cost below which no plan reaches the target"),
+        ALTERNATIVE_COUNT=tr("Number of alternative plans found"),
+    )

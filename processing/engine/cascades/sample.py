@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import Protocol, TypeVar
 
 import numpy as np
 from scipy import sparse
 
 from ...runtime.monitor import Monitor
 from ...runtime.workers import ALONE, Workers
-from ..arrays import Bools, Floats, Ints, Plan, Words, offsets
+from ..arrays import Bools, Floats, Ints, Plan, Words
 from ..budget import Budget
-from . import bits
-from .cuts import CutPoint, target_sets
 from .gates import Gates
 from .graph import Cascades
 from .groups import Groups
 from .layout import Layout
+from .part import Part
 from .prospect import Prospect
-from .reduction import reduce, restrict
+from .reduction import reduce
 
-#: One pass scores this many plans: rows of 32 bytes are the widest that NumPy copies inline.
-PLANS_PER_PASS = 256
+Result = TypeVar("Result")
+
+#: The power of the mean that stands in for the lowest of several values, and what lifts them off 0.
+_SHARPNESS, _LIFT = 12, 0.02
 #: With less time than a whole block can take, smaller ones are drawn.
 _SECONDS_A_BLOCK = 4
 
@@ -61,25 +62,51 @@ class Solution:
     bound: float
 
 
+@dataclass(frozen=True)
+class Objective:
+    """One model for each species, all with the same gates, and how their rewards count together."""
+
+    models: Sequence[BoundedModel]
+    #: For each species, the most that one cascade counts for. Empty for no such limit.
+    caps: Sequence[float] = ()
+    #: Whether the lowest of the species' mean rewards counts, and not their sum.
+    fairest: bool = False
+
+    @property
+    def gates(self) -> Gates:
+        return self.models[0].gates
+
+    @property
+    def submodular(self) -> bool:
+        return not self.fairest and all(model.submodular for model in self.models)
+
+    def prospect(self, budget: Budget, monitor: Monitor) -> Prospect:
+        """A rare event befalls one species."""
+        each = [model.prospect(budget, monitor) for model in self.models]
+        caps = self.caps or [math.inf] * len(each)
+        richest = [min(one.richest, cap) for one, cap in zip(each, caps)]
+        return Prospect(
+            max(richest) if self.fairest else sum(richest),
+            max(min(one.lump, cap) for one, cap in zip(each, caps)),
+            np.any([one.relevant for one in each], axis=0),
+            any(one.fragile for one in each),
+        )
+
+
 class Sample:
-    """Blocks of cascades, and the workers that sweep them."""
+    """The same cascades for each species. A plan's *value* is that of the `Objective` on them."""
 
     def __init__(
-        self, blocks: Sequence[Layout], gates: Gates, monitor: Monitor, workers: Workers = ALONE
+        self, parts: Sequence[Part], fairest: bool = False, workers: Workers = ALONE
     ) -> None:
-        self.blocks = blocks
-        self.gates = gates
-        self._monitor = monitor
-        self._workers = workers
-        self._first = offsets(np.array([block.cascades.count for block in blocks]))
-        self.count = int(self._first[-1])
-        self.nodes = sum(block.cascades.size for block in blocks)
-
-        self._nodes_by_gate = np.sum(
-            [np.bincount(block.cascades.gate, minlength=gates.count) for block in blocks], axis=0
-        )
+        """The `workers` take a part each."""
+        self.parts, self.fairest, self._workers = parts, fairest and len(parts) > 1, workers
+        self.gates = gates = parts[0].gates
+        self.count = min(part.count for part in parts)
+        self._nodes_by_gate = sum(part.nodes_by_gate for part in parts)
+        self.nodes = int(np.sum(self._nodes_by_gate))
         #: The actions that buy a node of some cascade. No other action changes any reward.
-        self.touched: Bools = gates.members.T @ self._nodes_by_gate > 0
+        self.touched: Bools = np.any([part.touched for part in parts], axis=0)
         #: The gates of the nodes, and the joint gates that chains of other gates may stand for.
         self.used: Bools = self._nodes_by_gate > 0
         if gates.joint:
@@ -88,7 +115,7 @@ class Sample:
     @classmethod
     def draw(
         cls,
-        model: Model,
+        model: Model | Objective,
         keys: Words,
         allowed: Plan,
         monitor: Monitor,
@@ -96,57 +123,46 @@ class Sample:
         fewest_blocks: int = 1,
     ) -> Sample:
         """Sample and reduce a cascade for each key, or for the first few if time runs out."""
-        hurried = monitor.seconds_left() < _SECONDS_A_BLOCK
-        size = max(1, model.block_size // 8) if hurried else model.block_size
-        parts = np.array_split(keys, max(-(-len(keys) // size), min(fewest_blocks, len(keys))))
+        if not isinstance(model, Objective):
+            return cls([_draw_part(model, keys, allowed, monitor, workers, fewest_blocks)])
+        count, caps = len(model.models), model.caps or [math.inf] * len(model.models)
+        # Several species keep the workers busy by themselves.
+        inner, outer, blocks = (
+            (workers, ALONE, fewest_blocks) if count == 1 else (ALONE, workers, 1)
+        )
 
-        def draw_block(index: int) -> Layout | None:
-            if index and monitor.expired():
-                return None
-            cascades = reduce(
-                model.sample(parts[index], allowed, monitor), model.gates, monitor.check
+        def draw_part(index: int) -> Part:
+            part = _draw_part(
+                model.models[index], keys, allowed, monitor.part(1 / count), inner, blocks
             )
-            monitor.advance(1 / len(parts))
-            return Layout(cascades, monitor.check)
+            return replace(part, cap=caps[index], siblings=count)
 
-        blocks = workers.map(draw_block, range(len(parts)), monitor)
-        return cls([block for block in blocks if block], model.gates, monitor, workers)
+        return cls(outer.map(draw_part, range(count), monitor), model.fairest, outer)
 
     def restricted(self, bought: Plan, allowed: Plan) -> Sample:
         """A smaller sample for plans within `allowed`, in which `bought` is always held."""
-        new_gate, check = self.gates.settle(bought, allowed), self._monitor.check
-        gates = self.gates.given(bought)
-
-        def shrink(block: Layout) -> Layout:
-            return Layout(restrict(block.cascades, new_gate, gates, check), check)
-
-        blocks = self._workers.map(shrink, self.blocks, self._monitor)
-        return Sample(blocks, gates, self._monitor, self._workers)
+        new_gate, gates = self.gates.settle(bought, allowed), self.gates.given(bought)
+        return Sample(
+            self._each(lambda part: part.restricted(new_gate, gates)), self.fairest, self._workers
+        )
 
     def share_settled(self, bought: Plan, allowed: Plan) -> float:
         """The share of the nodes whose gates `restricted` would open or close for good."""
         changed = self.gates.settle(bought, allowed) != np.arange(self.gates.count)
-        return float(self._nodes_by_gate[changed].sum()) / self.nodes
+        return float(np.sum(self._nodes_by_gate * changed)) / self.nodes
 
     def value(self, plan: Plan) -> float:
         return float(self.values(plan[None])[0])
 
     def values(self, plans: Bools) -> Floats:
-        """The mean reward of each row of `plans`."""
-        return self._score(plans, np.zeros(self.count, np.int64))[0] / self.count
-
-    @cached_property
-    def groups(self) -> Groups:
-        return Groups(self.blocks, self._first, self.gates.count)
-
-    def group_values(self, plan: Plan) -> Floats:
-        """What each of the `groups` adds to the mean reward of `plan`."""
-        opened = self.gates.opened_by(plan).astype(np.uint64)[:, None]
-        return self._by_group(lambda block: block.reach(opened, self._monitor.check))[:, 0]
+        """The value of each row of `plans`."""
+        means = np.vstack(self._each(lambda part: part.scores(plans, False)))
+        return means.min(axis=0) if self.fairest else means.sum(axis=0)
 
     def rewards(self, plans: Bools) -> Floats:
-        """The reward of each plan (columns) in each cascade (rows)."""
-        return self._score(plans, np.arange(self.count))
+        """By cascade (rows) and plan, figures whose mean is the plan's value."""
+        each = self._each(lambda part: part.scores(plans, True)[: self.count])
+        return together(np.array(each).transpose(0, 2, 1), self.fairest).T
 
     def changes(
         self, plan: Plan, actions: Ints, bundles: sparse.csr_matrix | None = None
@@ -154,60 +170,83 @@ class Sample:
         """The value of `plan`, and how it changes if one of `actions` is added or dropped.
 
         The result has an entry for every action, and 0 for those not asked about. With `bundles`,
-        each of its rows stands for one action, and its columns are added or dropped together.
+        each of its rows stands for one action, and its columns are added or dropped together. The
+        lowest of several values hardly ever changes, so a smooth stand-in gives those changes.
         """
-        change, value = np.zeros(len(plan) if bundles is None else bundles.shape[0]), 0.0
-        for start in range(0, max(len(actions), 1), PLANS_PER_PASS - 1):
-            flipped = actions[start : start + PLANS_PER_PASS - 1]
-            rows = np.zeros((len(plan), bits.words_for(len(flipped) + 1)), np.uint64)
-            if bundles is None:
-                bits.set_bits(rows, flipped, np.arange(len(flipped)) + 1)
-            else:
-                members = bundles[flipped].tocoo()
-                bits.set_bits(rows, members.col, members.row + 1)
-            rows[plan] = ~rows[plan]
-            values = self._sweep(rows, np.zeros(self.count, np.int64))[0] / self.count
-            value = float(values[0])
-            change[flipped] = values[1 : len(flipped) + 1] - value
-        change[np.abs(change) <= 1e-12 * value] = 0
-        return value, change
+        values, changes = map(
+            np.array, zip(*self._each(lambda part: part.changes(plan, actions, bundles)))
+        )
+        if not self.fairest:
+            return float(values.sum()), changes.sum(axis=0)
+        change = _nearly_lowest(values[:, None] + changes) - _nearly_lowest(values[:, None])
+        return float(values.min()), change * changes.any(axis=0)
 
-    def cuts(self, point: Floats, in_play: Bools) -> tuple[Floats, Floats]:
+    def groups(self, coarse: bool = False) -> list[Groups]:
+        """The pieces of each part's reward that get cuts of their own; if `coarse`, the fewest."""
+        return [
+            Groups.whole(part.blocks) if coarse and part.cap == math.inf else part.groups
+            for part in self.parts
+        ]
+
+    def group_values(self, plan: Plan, groups: Sequence[Groups]) -> Floats:
+        """What each of the `groups` adds to the mean reward of its part."""
+        return np.concatenate(
+            [part.group_values(plan, own) for part, own in zip(self.parts, groups)]
+        )
+
+    def cuts(
+        self, point: Floats, in_play: Bools, groups: Sequence[Groups]
+    ) -> tuple[Floats, Floats]:
         """The constant and the slopes of a union cut for each of the `groups`.
 
-        The cuts add up to a bound on the mean reward of every plan within `in_play`.
+        Each bounds its group's reward under every plan within `in_play`.
         """
-        prepared, check = CutPoint(self.gates, point, in_play), self._monitor.check
-        return prepared.read(self._by_group(lambda block: target_sets(block, prepared, check)))
+        pairs = self._workers.map(
+            lambda pair: pair[0].cuts(point, in_play, pair[1]),
+            zip(self.parts, groups),
+            self.parts[0].monitor,
+        )
+        if len(pairs) == 1:
+            return pairs[0]
+        return np.concatenate([one[0] for one in pairs]), np.vstack([one[1] for one in pairs])
 
-    def _by_group(self, rows_of: Callable[[Layout], Words]) -> Floats:
-        """Each bit's mean reward in each group, given a row of bits for each target of a block."""
-        groups = self.groups
+    def teams(self, groups: Sequence[Groups]) -> Ints:
+        """For each group, its team. The value is the lowest total of any team."""
+        sizes = [own.count for own in groups]
+        return np.repeat(np.arange(len(sizes)) * self.fairest, sizes)
 
-        def tally_block(index: int) -> Floats:
-            block, group = self.blocks[index], groups.of_targets[index]
-            return bits.tally_sparse(rows_of(block), block.target_reward, group, groups.count)
+    def _each(self, work: Callable[[Part], Result]) -> list[Result]:
+        return self._workers.map(work, self.parts, self.parts[0].monitor)
 
-        totals = self._workers.map(tally_block, range(len(self.blocks)), self._monitor)
-        return sum(totals) / self.count
 
-    def _score(self, plans: Bools, group: Ints) -> Floats:
-        chunks = np.split(plans, range(PLANS_PER_PASS, len(plans), PLANS_PER_PASS))
-        return np.hstack([self._sweep(bits.pack(c.T), group)[:, : len(c)] for c in chunks])
+def together(rewards: Floats, fairest: bool) -> Floats:
+    """By species, plan and cascade: the sum, or the rewards of each plan's worst species."""
+    if not fairest:
+        return rewards.sum(axis=0)
+    return rewards[rewards.mean(axis=2).argmin(axis=0), np.arange(rewards.shape[1])]
 
-    def _sweep(self, bought: Words, group: Ints) -> Floats:
-        """The reward in each group of cascades of each plan; a row an action, a bit a plan."""
-        if bought.shape[1] == 3:
-            bought = np.pad(bought, ((0, 0), (0, 1)))
-        opened = self.gates.combine(bought, ~np.zeros(bought.shape[1], np.uint64))
 
-        def sweep_block(index: int) -> Floats:
-            block, own = self.blocks[index], group[self._first[index] : self._first[index + 1]]
-            reached = block.reach(opened, self._monitor.check)
-            return block.tally(reached, own - own[0], int(own[-1] - own[0]) + 1)
+def _nearly_lowest(values: Floats) -> Floats:
+    """Of each column. It rises with every value, and most with the lowest."""
+    lowest = np.mean((values + _LIFT) ** -float(_SHARPNESS), axis=0) ** (-1 / _SHARPNESS)
+    return lowest + 1e-3 * values.mean(axis=0)
 
-        totals = np.zeros((group[-1] + 1, 64 * bought.shape[1]))
-        parts = self._workers.map(sweep_block, range(len(self.blocks)), self._monitor)
-        for first, part in zip(group[self._first[:-1]], parts):
-            totals[first : first + len(part)] += part
-        return totals
+
+def _draw_part(
+    model: Model, keys: Words, allowed: Plan, monitor: Monitor, workers: Workers, fewest_blocks: int
+) -> Part:
+    hurried = monitor.seconds_left() < _SECONDS_A_BLOCK
+    size = max(1, model.block_size // 8) if hurried else model.block_size
+    batches = np.array_split(keys, max(-(-len(keys) // size), min(fewest_blocks, len(keys))))
+
+    def draw_block(index: int) -> Layout | None:
+        if index and monitor.expired():
+            return None
+        cascades = reduce(
+            model.sample(batches[index], allowed, monitor), model.gates, monitor.check
+        )
+        monitor.advance(1 / len(batches))
+        return Layout(cascades, monitor.check)
+
+    blocks = workers.map(draw_block, range(len(batches)), monitor)
+    return Part([block for block in blocks if block], model.gates, monitor, workers)

@@ -30,6 +30,7 @@ class Purpose(IntEnum):
     SUBSTITUTES = 5
     OVERVIEW = 6
     SENSITIVITY = 7
+    TRADE_OFFS = 8
 
 
 def cascade_keys(seed: int, purpose: Purpose, count: int, replicate: int = 0) -> Words:

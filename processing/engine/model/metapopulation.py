@@ -64,8 +64,8 @@ class Metapopulation:
     start_gate: Ints
     #: None if unprotected land is lost at once.
     exposure: Exposure | None = None
-    #: Whether the years before the horizon are rewarded too.
-    every_year: bool = False
+    #: The first year that is rewarded, if that is not the horizon alone.
+    first_year: int | None = None
 
     submodular = False
 
@@ -84,7 +84,8 @@ class Metapopulation:
         dynamics, exposure, horizon = self.dynamics, self.exposure, self.dynamics.horizon
         relevant = relevant_actions(dynamics.reachable, self.gate, self.gates)
         relevant |= relevant_actions(dynamics.reachable, self.start_gate, self.gates)
-        reward = self.weight * (dynamics.reachable & dynamics.habitat_in(horizon))
+        years = range(horizon if self.first_year is None else self.first_year, horizon + 1)
+        reward = self.weight * dynamics.reachable * sum(map(dynamics.habitat_in, years))
         if exposure is None:
             if not self._opened(self.start_gate, budget.within_reach()).any():
                 return Prospect(0.0, 0.0, relevant)
@@ -92,8 +93,8 @@ class Metapopulation:
             return Prospect(most, 0.0 if dynamics.certain else most, relevant)
 
         threat = exposure.threat
-        anyway = reward * threat.intact(exposure.gate != FREE, horizon)
-        if_bought = reward * threat.intact(exposure.gate == CLOSED, horizon)
+        anyway = reward * threat.intact(exposure.gate != FREE, years[0])
+        if_bought = reward * threat.intact(exposure.gate == CLOSED, years[0])
         most = float(anyway.sum()) + richest(if_bought - anyway, self.gate, self.gates, budget)
         rate = threat.rate[exposure.gate != FREE]
         certain = dynamics.certain and (rate == 1).all()
@@ -169,7 +170,8 @@ class Metapopulation:
             gate.append(gate_of.take(cells))
             by_year.append(cells)
 
-        reward, cells = np.zeros(last), np.concatenate(by_year) if self.every_year else cells
+        reward = np.zeros(last)
+        cells = cells if self.first_year is None else np.concatenate(by_year[self.first_year :])
         reward[last - len(cells) :] = self.weight[batch.territory[cells]]
         cascades = Cascades(
             count,

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
+from ... import defaults
 from .exact.decomposition import Work
 
 
@@ -25,6 +26,16 @@ class Effort(IntEnum):
     QUICK = 0
     STANDARD = 1
     THOROUGH = 2
+
+
+class Goal(IntEnum):
+    """What makes a plan the best one. `SAFEST` and `CHEAPEST` need a target."""
+
+    MOST = 0
+    MOST_OVER_THE_YEARS = 1
+    SAFEST = 2
+    CHEAPEST = 3
+    FAIREST = 4
 
 
 @dataclass(frozen=True)
@@ -50,11 +61,18 @@ class Search:
     #: Where replicates are solved, if not in this process's threads.
     scheduler: str | None = None
     executor: Executor | None = None
+    goal: Goal = Goal.MOST
+    target: float | None = None
+    #: In percent of the result, as is `alternative_loss`.
+    compactness: float = 0.0
+    alternatives: int = 0
+    alternative_loss: float = defaults.ALTERNATIVE_LOSS
 
     def __post_init__(self) -> None:
         # A script may give the plain numbers that the algorithms take.
         object.__setattr__(self, "method", Method(self.method))
         object.__setattr__(self, "effort", Effort(self.effort))
+        object.__setattr__(self, "goal", Goal(self.goal))
 
 
 @dataclass(frozen=True)

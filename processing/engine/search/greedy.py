@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +10,8 @@ import numpy as np
 from ...runtime.monitor import Monitor
 from ..arrays import Floats, Ints, Plan
 from ..budget import Budget
-from ..cascades.sample import PLANS_PER_PASS, Sample
+from ..cascades.part import PLANS_PER_PASS
+from ..cascades.sample import Sample
 from .moves import Moves
 
 #: With the plan itself, these fill one word of a sweep.
@@ -29,10 +31,12 @@ def greedy(
     submodular: bool = False,
     start: Plan | None = None,
     guide: Sequence[Ints] = (),
+    enough: float = math.inf,
 ) -> list[Ints]:
     """The picks in order: each the actions of the best affordable move, until none gains anything.
 
     The picks for a larger budget may be given as a `guide`. They hold here until one is too dear.
+    The picks also end once the plan's value is `enough`.
 
     If the reward is `submodular`, an old gain bounds the present one, so most need no second
     look. Otherwise every pick looks at all moves, except in very large problems: there, a
@@ -47,10 +51,11 @@ def greedy(
         order.append(pick)
     funds, spent, picks, unranked_picks = budget.left(plan), 0.0, 0, 0
     moves = Moves(sample, budget, plan)
-    merit = np.zeros(len(moves))
+    merit, value = np.zeros(len(moves)), 0.0
 
     def best_of(choices: Ints) -> int:
-        gain = moves.changes(choices)[1]
+        nonlocal value
+        value, gain = moves.changes(choices)
         merit[choices] = (moves.per_cost(gain) if per_cost else gain)[choices]
         return int(choices[np.argmax(merit[choices])])
 
@@ -69,7 +74,7 @@ def greedy(
         else:
             best = best_of(choices)
             unranked_picks = (passes - 1) * sample.nodes // _RANKING_WORK
-        if merit[best] <= 0:
+        if merit[best] <= 0 or value >= enough:
             break
 
         order.append(moves.actions(best))

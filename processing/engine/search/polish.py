@@ -9,7 +9,8 @@ import numpy as np
 from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Plan
 from ..budget import Budget
-from ..cascades.sample import PLANS_PER_PASS, Sample
+from ..cascades.part import PLANS_PER_PASS
+from ..cascades.sample import Sample
 from .greedy import greedy, with_picks
 from .moves import Moves
 
@@ -82,7 +83,7 @@ def improve(sample: Sample, budget: Budget, plan: Plan, rounds: int, monitor: Mo
 
 def _exchanges(moves: Moves, change: Floats, budget: Budget, left: float) -> Bools:
     """The affordable neighbours of a plan that look best if single changes simply add up."""
-    costs, rate = moves.costs, moves.per_cost(np.abs(change))
+    costs, rate = moves.costs, moves.per_cost(np.where(moves.drops, -change, change))
     worst = _by(rate, moves.drops)
     best = _by(-rate, moves.adds & (change > 0))[:PLANS_PER_PASS]
     worst, freed = worst[:PLANS_PER_PASS], np.cumsum(costs[worst[:PLANS_PER_PASS]])

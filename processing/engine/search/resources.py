@@ -10,7 +10,7 @@ from ...runtime.errors import InputError
 from ...runtime.monitor import Listener, Monitor
 from ...runtime.workers import Workers, threads
 from ..arrays import Plan
-from ..cascades.sample import Model, Sample
+from ..cascades.sample import Objective, Sample
 from ..cascades.streams import Purpose, cascade_keys
 from .effort import Method, Search, Workload, workload
 
@@ -23,13 +23,17 @@ _SIDE_BY_SIDE = 2
 
 
 def sized_workload(
-    model: Model, allowed: Plan, search: Search, seed: int, monitor: Monitor
+    objective: Objective, allowed: Plan, search: Search, seed: int, monitor: Monitor
 ) -> Workload:
     """The work that suits the size of the model's cascades. Refuses what memory cannot hold."""
-    keys = cascade_keys(seed, Purpose.PILOT, min(_PROBES, model.block_size))
-    probe = Sample.draw(model, keys, allowed, monitor.part(0))
+    keys = cascade_keys(
+        seed, Purpose.PILOT, min(_PROBES, *(one.block_size for one in objective.models))
+    )
+    probe = Sample.draw(objective, keys, allowed, monitor.part(0))
     nodes = probe.nodes / probe.count
-    edges = sum(len(block.cascades.tail) for block in probe.blocks) / probe.count
+    edges = (
+        sum(len(block.cascades.tail) for part in probe.parts for block in part.blocks) / probe.count
+    )
     load = workload(search, nodes)
 
     each = nodes * _BYTES_A_NODE + edges * _BYTES_AN_EDGE

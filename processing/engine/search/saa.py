@@ -13,7 +13,7 @@ from ...runtime.workers import ALONE, Workers
 from ..arrays import Bools, Floats, Ints, Plan, Words
 from ..budget import Budget
 from ..cascades.prospect import Prospect
-from ..cascades.sample import BoundedModel, Sample
+from ..cascades.sample import Objective, Sample
 from ..cascades.streams import Purpose, cascade_keys
 from ..certificate import Certificate, certify
 from .effort import Method, Search, Workload
@@ -54,8 +54,11 @@ class Selection:
     #: Whether the plan holds every relevant action that the budget could buy.
     no_choice: bool = False
 
-    def certificate(self, plan: Floats, pilot: Floats) -> Certificate | None:
-        """Given the rewards of the `plan` and of the `pilot` in each test cascade."""
+    def certificate(self, plan: Floats, pilot: Floats, bias: float = 0.0) -> Certificate | None:
+        """Given the rewards of the `plan` and of the `pilot` in each test cascade.
+
+        `bias` is how much too low a replicate's bound may be, compared with the pilot.
+        """
         if self.prospect is None:
             return None
         if self.no_choice:
@@ -66,14 +69,14 @@ class Selection:
         if (self.plan != self.pilot).any():
             # The test cascades can miss a rare cascade too, in which the pilot is the better one.
             cascades = min(cascades, len(plan))
-        return certify(excess, slack, cascades, plan, pilot, self.prospect.stake(plan))
+        return certify(excess + bias, slack, cascades, plan, pilot, self.prospect.stake(plan))
 
 
 @dataclass(frozen=True)
 class SearchProblem:
     """Everything that decides the answer of a search."""
 
-    model: BoundedModel
+    model: Objective
     #: In rising order.
     budgets: Sequence[Budget]
     seed: int
@@ -108,7 +111,7 @@ def select(
     """
     method, load = problem.search.method, problem.load
     if method in (Method.GREEDY_PER_COST, Method.GREEDY):
-        sample = _pilot_sample(problem, monitor.timed(0.4, "Simulating futures"), local)
+        sample = pilot_sample(problem, monitor.timed(0.4, "Simulating futures"), local)
         stage, per_cost = monitor.part(0.6, "Choosing greedily"), method is Method.GREEDY_PER_COST
         plans = _greedy(problem, sample, stage, per_cost)
         kept = nest(sample, problem.budgets, plans, None, stage) if problem.nested else plans
@@ -117,9 +120,9 @@ def select(
     steps = load.replicates * load.replicate_cascades * (load.replicate_work.sweeps + 100)
     shares = np.array([load.pilot_cascades * 250, steps, load.validation_cascades * 40], float)
     shares /= shares.sum()
-    greedy_plans, pilots = _pilots(problem, monitor.timed(shares[0], until=0.45), local)
+    greedy_plans, pilots = find_pilots(problem, monitor.timed(shares[0], until=0.45), local)
     stage = monitor.timed(shares[1], f"Solving {load.replicates} independent samples", until=0.7)
-    replicates = _replicates(problem, pilots, stage, remote)
+    replicates = solve_replicates(problem, pilots, stage, remote)
 
     stage = monitor.part(shares[2], "Comparing the plans on more futures")
     candidates = [
@@ -140,7 +143,7 @@ def _pilot_keys(problem: SearchProblem) -> Words:
     return cascade_keys(problem.seed, Purpose.PILOT, problem.load.pilot_cascades)
 
 
-def _pilot_sample(problem: SearchProblem, monitor: Monitor, workers: Workers) -> Sample:
+def pilot_sample(problem: SearchProblem, monitor: Monitor, workers: Workers) -> Sample:
     # Nothing runs beside the pilot, so a second thread needs a block of it.
     return problem.draw(_pilot_keys(problem), monitor, workers, fewest_blocks=2)
 
@@ -161,11 +164,11 @@ def _greedy(problem: SearchProblem, sample: Sample, monitor: Monitor, per_cost: 
     return plans[::-1]
 
 
-def _pilots(
+def find_pilots(
     problem: SearchProblem, monitor: Monitor, workers: Workers
 ) -> tuple[list[Plan], list[Plan]]:
     """Greedy's plans, just as a greedy search with this seed finds them, and better ones."""
-    sample = _pilot_sample(problem, monitor.timed(0.2, "Simulating futures"), workers)
+    sample = pilot_sample(problem, monitor.timed(0.2, "Simulating futures"), workers)
     plans = _greedy(problem, sample, monitor.part(0.3, "Choosing greedily"), per_cost=True)
     if problem.search.method is Method.MIP:
         monitor.reach(1)
@@ -175,7 +178,7 @@ def _pilots(
     return plans, [s.plan for s in decomposition.solve(sample, problem.budgets, plans, work, stage)]
 
 
-def _replicates(
+def solve_replicates(
     problem: SearchProblem, pilots: Sequence[Plan], monitor: Monitor, workers: Workers
 ) -> list[list[Replicate]]:
     """For each budget, what each replicate gave."""
@@ -214,6 +217,15 @@ def _replicate(job: _Job, monitor: Monitor) -> list[Replicate]:
     ]
 
 
+def validation_sample(
+    problem: SearchProblem, land: Plan, monitor: Monitor, workers: Workers
+) -> Sample:
+    keys = cascade_keys(problem.seed, Purpose.VALIDATION, problem.load.validation_cascades)
+    if problem.search.method is Method.SAA:
+        keys = np.append(keys, _pilot_keys(problem))
+    return Sample.draw(problem.model, keys, land, monitor, workers)
+
+
 def _validate(
     problem: SearchProblem, candidates: Sequence[Bools], monitor: Monitor, workers: Workers
 ) -> tuple[list[Plan], list[Plan]]:
@@ -224,13 +236,10 @@ def _validate(
     a parcel of greedy's that the species reaches too rarely to show in every sample.
     """
     load, count = problem.load, len(candidates)
-    keys = cascade_keys(problem.seed, Purpose.VALIDATION, load.validation_cascades)
-    work = None
-    if problem.search.method is Method.SAA:
-        work, keys = load.replicate_work.shared(count), np.append(keys, _pilot_keys(problem))
-    land = np.vstack(candidates).any(axis=0)
-    whole = Sample.draw(problem.model, keys, land, monitor.timed(0.6), workers)
-
+    work = load.replicate_work.shared(count) if problem.search.method is Method.SAA else None
+    whole = validation_sample(
+        problem, np.vstack(candidates).any(axis=0), monitor.timed(0.6), workers
+    )
     plans: list[Plan] = []
     for budget, own in zip(problem.budgets, candidates):
         votes, own = own.mean(axis=0), np.vstack([own, *plans[-1:]])

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 
 from ...runtime.monitor import Monitor
 from ...runtime.workers import Workers
 from ..arrays import Bools, Floats, Plan, Words
-from ..cascades.sample import PLANS_PER_PASS, Sample
+from ..cascades.part import PLANS_PER_PASS
+from ..cascades.sample import Objective, Sample
 from ..model.metapopulation import Metapopulation, Phased, Phases
 
 
@@ -27,9 +29,12 @@ class Scorer:
     """Works on cascades whose last year has gates of its own, which tells own land from other."""
 
     def __init__(
-        self, model: Metapopulation, keys: Words, monitor: Monitor, workers: Workers
+        self, objective: Objective, keys: Words, monitor: Monitor, workers: Workers
     ) -> None:
-        phased = Phased(model, Phases(np.append(np.zeros(model.dynamics.horizon, int), 1)))
+        """The objective's models must be metapopulations."""
+        models = cast("list[Metapopulation]", objective.models)
+        phases = Phases(np.append(np.zeros(models[0].dynamics.horizon, int), 1))
+        phased = replace(objective, models=cast(Any, [Phased(model, phases) for model in models]))
         everything = np.ones(phased.gates.actions, bool)
         self._sample = Sample.draw(phased, keys, everything, monitor, workers, fewest_blocks=2)
 
@@ -49,9 +54,9 @@ class Scorer:
             in_passing[rows, earlier], in_passing[rows, last] = True, False
             rewards = self._sample.rewards(np.vstack([phased_plan, flipped, in_passing]))
             own, changed, passing = np.split(rewards, [1, 1 + len(actions)], axis=1)
-            difference = np.abs(changed - own)
-            mean[actions] = difference.mean(axis=0)
+            difference = (changed - own) * np.where(plan[actions], -1, 1)
+            mean[actions] = np.abs(difference.mean(axis=0))
             error[actions] = difference.std(axis=0, ddof=1) / np.sqrt(len(rewards))
-            elsewhere[actions] = (passing - np.minimum(changed, own)).mean(axis=0)
+            elsewhere[actions] = (passing - np.where(plan[actions], changed, own)).mean(axis=0)
             monitor.advance(len(actions) / len(touched))
         return Worth(mean, error, elsewhere)

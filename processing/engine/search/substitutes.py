@@ -9,7 +9,8 @@ import numpy as np
 from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Plan
 from ..budget import Budget
-from ..cascades.sample import PLANS_PER_PASS, Sample
+from ..cascades.part import PLANS_PER_PASS
+from ..cascades.sample import Sample
 from .exact import decomposition
 from .greedy import with_picks
 from .moves import Moves

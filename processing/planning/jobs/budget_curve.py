@@ -11,19 +11,21 @@ import numpy as np
 from ...engine.arrays import Bools
 from ...engine.certificate import Certificate, Estimate
 from ...engine.search import saa
-from ...engine.search.effort import Search, Workload
+from ...engine.search.effort import Goal, Search, Workload
 from ...engine.search.resources import search_workers
+from ...landscape.boundary import Outline
 from ...runtime.monitor import Monitor
 from ...tables.problems import InputProblems
 from ...tables.wording import amount
+from ..aim import Aim
 from ..fields import columns
 from ..gap_messages import limit_in_words, warn_of_doubts
 from ..inputs import Inputs, read_inputs
-from ..outcome import check_test_size, cost_of, in_words, release_table
+from ..outcome import cost_of, in_words, outline_with, release_table
 from ..output_table import OutputTable
 from ..overview import preview
 from ..parcel_choice import ParcelChoice, check_budget, timed
-from ..settings import check_search
+from ..settings import check_goal, check_search, refuse_other_questions
 from ..study import Study, build_study
 from ..unused import note_unused_in_search
 
@@ -40,9 +42,12 @@ class BudgetPlan:
     cost: float
     expected: Estimate
     risk: float
+    outline: Outline | None
+    #: The value for the goal, to which all figures below refer.
+    objective: float
     greedy: float
     certificate: Certificate | None
-    #: The territories that are given up so that the plans are nested.
+    #: What is given up so that the plans are nested.
     nesting_loss: float | None
 
     @property
@@ -61,6 +66,9 @@ class Curve:
     nested: bool
     steps: Sequence[BudgetPlan]
     baseline: float
+    aim: Aim
+    #: The value for the goal if nothing is bought.
+    least: float
     warnings: Sequence[str]
     overview: Sequence[str]
 
@@ -112,6 +120,9 @@ class Curve:
             gap=[proof and proof.gap for proof in proofs],
             gap_limit=[proof and proof.gap_limit for proof in proofs],
             nesting_loss=[step.nesting_loss for step in steps],
+            objective=[step.objective for step in steps],
+            boundary=[step.outline and step.outline.kilometres for step in steps],
+            pieces=[step.outline and step.outline.pieces for step in steps],
         )
         return OutputTable(own)
 
@@ -131,6 +142,8 @@ def budget_curve(
             f"There are {len(limits)} budgets, but there must be from 1 to {MOST_BUDGETS}."
         )
     check_search(search, problems)
+    check_goal(search.goal, search.target, inputs.species.horizon, problems)
+    refuse_other_questions(search, "A comparison of budgets", problems, set(Goal) - {Goal.CHEAPEST})
     note_unused_in_search(search, monitor)
     monitor = timed(search, monitor)
     checked = read_inputs(inputs, problems, monitor)
@@ -142,53 +155,66 @@ def budget_curve(
     with search_workers(search, monitor) as (local, remote):
         study = build_study(checked, monitor.part(0.02))
         overview = preview(study, limits, monitor, local)
-        choice = ParcelChoice.of(study, limits, search, nested, monitor)
+        choice = ParcelChoice.of(
+            [study], Aim.of_one(search.goal, search.target), limits, search, monitor, local, nested
+        )
         load = choice.problem.load
-        check_test_size(study, 4 * len(limits) + 1, load.test_cascades)
         selections = saa.select(choice.problem, monitor.timed(0.83), local, remote)
         choice.explain(selections[-1].plan, choice.problem.budgets[-1], monitor)
 
         plans = [plan for s in selections for plan in (s.plan, s.unnested, s.greedy, s.pilot)]
         distinct, which = np.unique(plans, axis=0, return_inverse=True)
         stage = monitor.part(0.15, "Testing the plans on new futures")
-        simulation = choice.simulate(np.insert(distinct, 1, False, axis=0), stage, local)
-
-    rows = which.ravel() + (which.ravel() > 0)
-    final, extinct = simulation.totals[rows, :, -1], simulation.extinct[rows]
-    steps = []
-    for index, (limit, selection) in enumerate(zip(limits, selections)):
-        plan, unnested, greedy, pilot = final[4 * index : 4 * index + 4]
-        bought, released = (
-            choice.parcels_of(selection.plan),
-            choice.lots.releases_of(selection.plan),
+        simulations = choice.simulate(
+            [*map(choice.parcel_plan, distinct), choice.nothing], stage, local
         )
+
+    (simulation,), rewards, steps = simulations, choice.aim.rewards(simulations), []
+    for limit, selection, rows in zip(limits, selections, which.reshape(-1, 4)):
+        (plan, unnested, greedy, _), chosen = rewards[rows], choice.parcel_plan(selection.plan)
         step = BudgetPlan(
             limit,
-            bought,
-            released,
-            cost_of(study, bought, released),
-            Estimate.of(plan),
-            float(extinct[4 * index].mean()),
+            *chosen,
+            cost_of(study, *chosen),
+            Estimate.of(simulation.totals[rows[0], :, -1]),
+            float(simulation.extinct[rows[0]].mean()),
+            outline_with(study, chosen.bought),
+            float(plan.mean()),
             float(greedy.mean()),
-            selection.certificate(plan, pilot),
+            choice.certificate(selection, simulations, rows[0], rows[3]),
             float((unnested - plan).mean()) if nested else None,
         )
         steps.append(step)
-        monitor.info(_in_words(step))
+        monitor.info(_in_words(step, choice.aim))
     widest = max(steps, key=lambda step: step.certificate.gap_limit if step.certificate else 0)
     subject = f"the plan for a budget of {amount(widest.budget)}"
     warn_of_doubts(widest.certificate, search, monitor, subject, widest.nesting_gap)
-    baseline = float(simulation.totals[1, :, -1].mean())
-    return Curve(study, search, load, nested, steps, baseline, monitor.warnings, overview)
+    baseline = float(simulation.totals[-1, :, -1].mean())
+    return Curve(
+        study,
+        search,
+        load,
+        nested,
+        steps,
+        baseline,
+        choice.aim,
+        float(rewards[-1].mean()),
+        monitor.warnings,
+        overview,
+    )
 
 
-def _in_words(step: BudgetPlan) -> str:
+def _in_words(step: BudgetPlan, aim: Aim) -> str:
     text = (
         f"Budget {amount(step.budget)}: {in_words(step.bought, step.released)}, "
         f"{step.expected.mean:,.1f} territories"
     )
+    if not aim.is_plain:
+        text += f", {aim.show(step.objective)} for the goal"
     if step.certificate:
         text += f", gap {step.certificate.gap:.1f}% (95% limit: {limit_in_words(step.certificate)})"
     if step.nesting_loss is not None:
-        text += f"; nesting costs {step.nesting_loss:,.1f} territories"
+        text += f"; nesting costs {aim.show(step.nesting_loss)}" + " territories" * (
+            not aim.is_share
+        )
     return f"{text}."

@@ -4,27 +4,35 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...engine.search.effort import Goal
 from ...landscape.layer import Layer
 from ...runtime.monitor import Monitor
 from ...runtime.workers import threads
 from ...tables.problems import InputProblems
+from ..aim import Aim
 from ..inputs import Inputs, read_inputs
 from ..outcome import Outcome, at_once, check_test_size, simulate_plans
 from ..overview import describe
 from ..plan_layer import read_plan
-from ..settings import MOST_CASCADES, check_range
+from ..settings import MOST_CASCADES, check_goal, check_range
 from ..study import build_study
+from ..unused import note_unused_target
 
 
 def evaluate_plan(
     inputs: Inputs,
     plan: Layer | None,
     plan_field: str | None,
+    goal: Goal,
+    target: float | None,
     cascade_count: int,
     problems: InputProblems,
     monitor: Monitor,
-) -> Outcome:
+) -> tuple[Outcome, float]:
+    """The outcome, and the plan's value for the `goal`."""
     check_range(problems, "The number of test futures", cascade_count, 2, MOST_CASCADES, whole=True)
+    check_goal(goal, target, inputs.species.horizon, problems)
+    note_unused_target(goal, target, monitor)
     checked = read_inputs(inputs, problems, monitor)
     bought = read_plan(checked, plan, plan_field, problems, monitor)
     problems.refuse()
@@ -41,4 +49,10 @@ def evaluate_plan(
         )
     outcome = Outcome(study, bought, released[0], simulation, monitor.warnings, overview)
     monitor.info(outcome.summary())
-    return outcome
+    aim = Aim.of_one(goal, target)
+    value = float(aim.rewards([simulation])[0].mean())
+    if not aim.is_plain:
+        monitor.info(f"For your goal, {aim.measure} is {aim.show(value)}.")
+    if goal is Goal.CHEAPEST:
+        monitor.info(f"The plan reaches {value / aim.wanted:.1%} of the target.")
+    return outcome, outcome.cost if goal is Goal.CHEAPEST else value

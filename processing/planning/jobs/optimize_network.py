@@ -8,11 +8,11 @@ import numpy as np
 
 from ...engine.arrays import Bools, Floats
 from ...engine.budget import Budget, exact_sum
-from ...engine.cascades.sample import Sample
+from ...engine.cascades.sample import Objective, Sample
 from ...engine.cascades.streams import Purpose, cascade_keys
 from ...engine.certificate import Certificate, Estimate
 from ...engine.search import saa
-from ...engine.search.effort import Search
+from ...engine.search.effort import Goal, Search
 from ...engine.search.resources import search_workers, sized_workload
 from ...runtime.monitor import Monitor
 from ...runtime.workers import Workers
@@ -24,7 +24,7 @@ from ..gap_messages import certificate_numbers, gap_in_words, warn_of_doubts
 from ..network_tables import PricedNetwork, read_network
 from ..output_table import Column, OutputTable
 from ..parcel_choice import nothing_found, timed
-from ..settings import check_parameter, check_range, check_search
+from ..settings import check_parameter, check_range, check_search, refuse_other_questions
 from ..unused import note_unused_in_search
 
 
@@ -68,6 +68,7 @@ def optimize_network(
     check_range(problems, "The budget", limit)
     check_parameter("seed", seed, problems)
     check_search(search, problems)
+    refuse_other_questions(search, "A network", problems, goals=[Goal.MOST])
     note_unused_in_search(search, monitor)
     monitor = timed(search, monitor)
     priced = read_network(
@@ -77,8 +78,9 @@ def optimize_network(
     budget = Budget.of(priced.costs, limit)
     affordable = budget.within_reach()
     with search_workers(search, monitor) as (local, remote):
-        load = sized_workload(priced.network, affordable, search, seed, monitor)
-        problem = saa.SearchProblem(priced.network, [budget], seed, search, load)
+        objective = Objective([priced.network])
+        load = sized_workload(objective, affordable, search, seed, monitor)
+        problem = saa.SearchProblem(objective, [budget], seed, search, load)
         (selection,) = saa.select(problem, monitor.timed(0.88), local, remote)
         plans = np.array([selection.plan, budget.nothing(), selection.pilot])
         stage = monitor.part(0.1, "Testing the plan on new futures")
@@ -101,7 +103,7 @@ def optimize_network(
 def _test(problem: saa.SearchProblem, plans: Bools, monitor: Monitor, workers: Workers) -> Floats:
     """The reward of each plan in each test cascade, sampled a few blocks at a time."""
     keys = cascade_keys(problem.seed, Purpose.TEST, problem.load.test_cascades)
-    parts = np.array_split(keys, -(-len(keys) // (8 * problem.model.block_size)))
+    parts = np.array_split(keys, -(-len(keys) // (8 * problem.model.models[0].block_size)))
     rewards: list[Floats] = []
     for part in parts:
         if rewards and monitor.expired():

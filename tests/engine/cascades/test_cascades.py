@@ -41,7 +41,7 @@ def test_reduction_changes_the_reward_of_no_plan(kind, seed):
 
 def test_reducing_again_changes_nothing(kind, seed):
     sample = drawn(kind, seed)[1]
-    once = sample.blocks[0].cascades
+    once = sample.parts[0].blocks[0].cascades
     twice = reduce(once, sample.gates, lambda: None)
     assert (twice.size, len(twice.tail)) == (once.size, len(once.tail))
 
@@ -57,18 +57,20 @@ def test_a_restricted_sample_scores_the_remaining_plans_alike(kind, seed):
 
 def test_no_cut_is_below_the_reward_of_any_plan(kind, seed):
     _, sample, plans, truth = drawn(kind, seed)
-    by_group = np.array([sample.group_values(plan) for plan in plans])
+    by_group = np.array([sample.group_values(plan, sample.groups()) for plan in plans])
     assert by_group.sum(axis=1) == pytest.approx(truth.mean(axis=1))
     random = np.random.default_rng(seed)
     for _ in range(8):
         point = np.clip(random.uniform(-0.2, 1.1, plans.shape[1]), 0, 1) ** 2
-        constants, slopes = sample.cuts(point, plans[-1])
+        constants, slopes = sample.cuts(point, plans[-1], sample.groups())
         assert (constants + plans @ slopes.T >= by_group - 1e-9).all()
 
 
 def test_a_cut_at_a_whole_plan_is_exact_there(kind, seed):
     _, sample, plans, truth = drawn(kind, seed)
     for plan, rewards in zip(plans[::9], truth[::9]):
-        constants, slopes = sample.cuts(plan.astype(float), plans[-1])
-        assert constants + slopes @ plan == pytest.approx(sample.group_values(plan))
+        constants, slopes = sample.cuts(plan.astype(float), plans[-1], sample.groups())
+        assert constants + slopes @ plan == pytest.approx(
+            sample.group_values(plan, sample.groups())
+        )
         assert (constants + slopes @ plan).sum() == pytest.approx(rewards.mean())

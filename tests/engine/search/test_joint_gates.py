@@ -25,7 +25,7 @@ def test_reduction_keeps_the_reward_of_every_plan(problem):
     sample, gates = sample_of(problem, 6), problem.model.gates
     keys = cascade_keys(problem.seed, Purpose.REPLICATE, 6)
     plans = all_plans(gates.actions)[::3]
-    whole = problem.model.sample(keys, np.ones(gates.actions, bool), Monitor())
+    whole = problem.model.models[0].sample(keys, np.ones(gates.actions, bool), Monitor())
     searched = [searched_rewards(whole, gates, plan) for plan in plans]
     assert pytest.approx(np.array(searched)) == sample.rewards(plans).T
 
@@ -44,7 +44,7 @@ def test_a_cut_bounds_every_plan_and_is_exact_at_a_whole_one(problem):
     count = sample.gates.actions
     plans, whole = all_plans(count), random.random(count) < 0.6
     for point in (random.random(count), whole * 1.0):
-        constant, slopes = sample.cuts(point, np.ones(count, bool))
+        constant, slopes = sample.cuts(point, np.ones(count, bool), sample.groups())
         assert (constant.sum() + plans @ slopes.sum(axis=0) >= sample.values(plans) - 1e-9).all()
     assert constant.sum() + whole @ slopes.sum(axis=0) == pytest.approx(sample.value(whole))
 

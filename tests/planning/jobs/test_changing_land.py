@@ -60,8 +60,7 @@ def test_the_cascades_of_the_search_are_those_of_the_simulation(valley):
     """With the same keys, every plan must earn exactly the same in both."""
     choice = choice_of(*valley.for_search(), 100)
     plans, keys = all_plans(len(choice.lots)), cascade_keys(1, Purpose.TEST, 150)
-    bought = np.array([choice.parcels_of(plan) for plan in plans])
-    released = np.array([choice.lots.releases_of(plan) for plan in plans])
+    bought, released = map(np.array, zip(*map(choice.parcel_plan, plans)))
     simulation = simulate_plans(
         choice.study, at_once(bought), 150, Monitor(), ALONE, released=released
     )

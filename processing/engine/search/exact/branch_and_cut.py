@@ -48,9 +48,18 @@ class BranchAndCut:
 
         nothing = budget.nothing()
         self._in_play = budget.within_reach() & sample.touched
-        ceilings = sample.group_values(self._in_play)
+        self._groups = sample.groups()
+        ceilings, self._teams = (
+            sample.group_values(self._in_play, self._groups),
+            sample.teams(self._groups),
+        )
+        self._most = np.repeat(
+            [p.cap / p.count for p in sample.parts], [g.count for g in self._groups]
+        )
         costs = np.where(self._in_play, budget.costs, 0)
-        self._master = Master(costs, float(budget.limit), ceilings, pool or Pool(len(costs)))
+        self._master = Master(
+            costs, float(budget.limit), ceilings, self._teams, pool or Pool(len(costs))
+        )
         self._splitter = Splitter(self._master, budget, costs, sample.nodes)
 
         #: The latest fractional plan.
@@ -60,7 +69,7 @@ class BranchAndCut:
         self._order = itertools.count()
         self._open: list[tuple[float, int, Branch]] = []
         centre, no_cuts = (even + self.point) / 2, np.empty(0, np.int64)
-        self._push(Branch(nothing, self._in_play, float(ceilings.sum()), centre, no_cuts))
+        self._push(Branch(nothing, self._in_play, self._total(ceilings), centre, no_cuts))
 
     @property
     def bound(self) -> float:
@@ -127,10 +136,14 @@ class BranchAndCut:
     def _cut_at(self, point: Floats, last: Relaxation | None) -> float:
         """Add the cuts for `point`, and return what they allow it."""
         point = np.where(point > 1 - _WHOLE, 1, point)
-        constants, slopes = self._sample.cuts(point, self._in_play)
+        constants, slopes = self._sample.cuts(point, self._in_play, self._groups)
         self._master.add(constants, slopes, last)
         self.sweeps += 1
-        return float(constants.sum() + (slopes.sum(axis=0) * point).sum())
+        return self._total(np.minimum(constants + np.einsum("ga,a->g", slopes, point), self._most))
+
+    def _total(self, rewards: Floats) -> float:
+        """The value that these `rewards` of the groups come to."""
+        return float(np.bincount(self._teams, rewards).min())
 
     def _fix_by_margin(self, branch: Branch, relaxation: Relaxation) -> Branch:
         """Settle each action whose other choice cannot beat the best plan."""

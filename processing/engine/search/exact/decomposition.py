@@ -13,6 +13,7 @@ from ...arrays import Floats, Plan
 from ...budget import Budget
 from ...cascades.sample import Sample, Solution
 from ..polish import improve, round_off, without_idle
+from .ascent import Ascent
 from .branch_and_cut import BranchAndCut
 from .pool import Pool
 
@@ -20,6 +21,8 @@ from .pool import Pool
 _FIRST_PLANS, _PLAN_INTERVAL = 40, 5
 #: The work that each further budget adds, as a share of that for the first.
 _FURTHER_BUDGET = 0.2
+#: With more actions, the master takes nearly all the time, and branching gains nothing.
+_MOST_TO_BRANCH_ON, _MOST_ASCENTS = 600, 150
 
 
 @dataclass(frozen=True)
@@ -49,9 +52,29 @@ def solve(
     pool = Pool(sample.gates.actions)
     for index in reversed(range(len(budgets))):
         budget, part = budgets[index], monitor.timed(1 / len(budgets), until=1 / (index + 1))
+        if np.count_nonzero(sample.touched & budget.within_reach()) > _MOST_TO_BRANCH_ON:
+            solutions.insert(0, _ascend(sample, budget, starts[index], work, part))
+            continue
         search = BranchAndCut(sample, budget, starts[index], work.tolerance, pool)
         solutions.insert(0, _run(search, sample, budget, work, part))
     return solutions
+
+
+def _ascend(sample: Sample, budget: Budget, plan: Plan, work: Work, monitor: Monitor) -> Solution:
+    ascent, value = Ascent(sample, budget, plan), sample.value(plan)
+    sweeps, stage = min(2 * work.sweeps, _MOST_ASCENTS), monitor.timed(0.6)
+    while ascent.sweeps < sweeps and ascent.bound > value * (1 + work.tolerance):
+        if ascent.sweeps and stage.expired():
+            break
+        ascent.step()
+        stage.reach(ascent.sweeps / sweeps)
+    core = sample.restricted(budget.nothing(), plan | (ascent.point > 0.01))
+    plan = without_idle(
+        core, budget, best_near(core, budget, ascent.point, plan, work, monitor.part(0))
+    )
+    value = sample.value(plan)
+    monitor.reach(1)
+    return Solution(plan, value, max(value, ascent.final_bound()))
 
 
 def _run(

@@ -1,7 +1,7 @@
 """The master problem's linear program, in highspy where it is installed and in SciPy otherwise.
 
-It has a column for each action, between 0 and 1, and then one for each group, up to its ceiling.
-It maximizes the sum of the latter.
+It has a column for each action, between 0 and 1, and then one for each reward, up to its ceiling.
+It maximizes the sum of the rewards that count.
 """
 
 from __future__ import annotations
@@ -38,17 +38,17 @@ class Program(Protocol):
         """An optimum and the price of each row, or None if the solver failed."""
 
 
-def new_program(actions: int, ceilings: Floats) -> Program:
+def new_program(actions: int, ceilings: Floats, counts: Bools) -> Program:
     try:
-        return _Warm(actions, ceilings)
+        return _Warm(actions, ceilings, counts)
     except ImportError:
-        return _Cold(actions, ceilings)
+        return _Cold(actions, ceilings, counts)
 
 
 class _Warm:
     warm = True
 
-    def __init__(self, actions: int, ceilings: Floats) -> None:
+    def __init__(self, actions: int, ceilings: Floats, counts: Bools) -> None:
         import highspy
 
         self._optimal = highspy.HighsModelStatus.kOptimal
@@ -59,7 +59,7 @@ class _Warm:
         self._highs.addVars(actions, np.zeros(actions), np.ones(actions))
         self._highs.addVars(groups, np.zeros(groups), ceilings)
         rewards = np.arange(actions, actions + groups, dtype=np.int32)
-        self._highs.changeColsCost(groups, rewards, -np.ones(groups))
+        self._highs.changeColsCost(groups, rewards, -counts.astype(float))
 
     def add(self, rows: sparse.csr_matrix, limits: Floats) -> None:
         count, floor = len(limits), np.full(len(limits), -np.inf)
@@ -84,8 +84,8 @@ class _Warm:
 class _Cold:
     warm = False
 
-    def __init__(self, actions: int, ceilings: Floats) -> None:
-        self._objective = np.append(np.zeros(actions), -np.ones(len(ceilings)))
+    def __init__(self, actions: int, ceilings: Floats, counts: Bools) -> None:
+        self._objective = np.append(np.zeros(actions), -counts.astype(float))
         self._ceilings = ceilings
         self._rows, self._limits = sparse.csr_matrix((0, len(self._objective))), np.empty(0)
 

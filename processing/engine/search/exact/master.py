@@ -37,14 +37,30 @@ class Master:
     In it, rewards are scaled to at most 1 a group, and the budget to 1.
     """
 
-    def __init__(self, costs: Floats, limit: float, ceilings: Floats, pool: Pool) -> None:
-        """`ceilings` is the reward of each group when everything is bought."""
+    def __init__(
+        self, costs: Floats, limit: float, ceilings: Floats, teams: Ints, pool: Pool
+    ) -> None:
+        """`ceilings` is the reward of each group when everything is bought.
+
+        With several `teams` of groups, a last column holds the lowest total of any team.
+        """
         self._costs = costs / limit if limit > 0 else costs
-        self._ceilings, self._pool = ceilings, pool
-        self._scale = float(ceilings.max()) or 1.0
-        self._program = new_program(len(costs), ceilings / self._scale)
-        spending = np.append(self._costs, np.zeros(len(ceilings)))
-        self._program.add(sparse.csr_matrix(spending), np.ones(1))
+        self._ceilings, self._teams, self._pool = ceilings, teams, pool
+        self._scale, self._team_count = float(ceilings.max()) or 1.0, int(teams.max()) + 1
+        highest = ceilings / self._scale
+        if self._team_count > 1:
+            highest = np.append(highest, 2 * highest.sum() + 1)
+        self._columns = columns = len(highest)
+        counts = np.arange(columns) >= len(ceilings) * (self._team_count > 1)
+        self._program = new_program(len(costs), highest, counts)
+        self._program.add(sparse.csr_matrix(np.append(self._costs, np.zeros(columns))), np.ones(1))
+        #: The rows before the cuts: the budget, and one for each of several teams.
+        self._fixed_rows = 1
+        if self._team_count > 1:
+            rows = np.zeros((self._team_count, len(costs) + columns))
+            rows[teams, len(costs) + np.arange(len(teams))], rows[:, -1] = -1, 1
+            self._program.add(sparse.csr_matrix(rows), np.zeros(len(rows)))
+            self._fixed_rows += len(rows)
         self._numbers, self._cuts = pool.fetch(np.empty(0, np.int64))
         self._idle: Ints = np.empty(0, np.int64)
 
@@ -66,7 +82,7 @@ class Master:
         numbers, cuts = self._pool.fetch(numbers[~np.isin(numbers, self._numbers)])
         if not len(numbers):
             return False
-        groups = sparse.identity(len(self._ceilings), format="csr")[cuts.group]
+        groups = sparse.identity(self._columns, format="csr")[cuts.group]
         rows = sparse.hstack([cuts.slopes / -self._scale, groups], format="csr")
         self._program.add(rows, cuts.constant / self._scale)
         self._numbers, self._cuts = np.append(self._numbers, numbers), self._cuts + cuts
@@ -91,20 +107,29 @@ class Master:
         allows within the budget is a fractional knapsack.
         """
         cuts, answer = self._cuts, self._program.solve(lower, upper)
-        prices = np.maximum(answer[1][1:], 0) if answer else np.ones(len(cuts.group))
+        prices = (
+            np.maximum(answer[1][self._fixed_rows :], 0) if answer else np.ones(len(cuts.group))
+        )
+        # The lowest total of any team is at most any weighted mean of them.
+        weight = np.ones(self._team_count)
+        if answer and self._team_count > 1:
+            weight = np.maximum(answer[1][1 : self._fixed_rows], 1e-12)
+        weight = (weight / weight.sum()).take(self._teams)
         total = np.bincount(cuts.group, prices, len(self._ceilings))
-        shares = prices / np.maximum(total, 1).take(cuts.group)
-        constant = (shares * cuts.constant).sum() + (self._ceilings * (1 - total).clip(0)).sum()
+        shares = prices * (weight / np.maximum(total, weight)).take(cuts.group)
+        constant = (shares * cuts.constant).sum() + (
+            self._ceilings * (weight - total).clip(0)
+        ).sum()
         slopes = cuts.slopes.T @ shares
 
-        point, price = _knapsack(slopes, self._costs, lower, upper)
+        point, price = knapsack(slopes, self._costs, lower, upper)
         margin = slopes - price * self._costs
         best = np.where(margin > 0, upper, lower)
         bound = constant + price * (1 + 1e-12) + margin[best].sum()
         rewards = self._ceilings
         if answer:
             point = np.clip(answer[0][: len(lower)], lower, upper)
-            rewards = answer[0][len(lower) :] * self._scale
+            rewards = answer[0][len(lower) :][: len(rewards)] * self._scale
         return Relaxation(point, rewards, float(bound), margin, self._numbers[shares > 1e-9])
 
     def _retire_idle(self, binding: Ints) -> None:
@@ -112,12 +137,12 @@ class Master:
         self._idle = np.where(np.isin(self._numbers, binding), 0, self._idle + 1)
         kept = self._idle < (_WARM_PATIENCE if self.warm else _COLD_PATIENCE)
         if not kept.all():
-            self._program.keep(np.append(True, kept))
+            self._program.keep(np.append(np.ones(self._fixed_rows, bool), kept))
             self._numbers, self._idle = self._numbers[kept], self._idle[kept]
             self._cuts = self._cuts[np.flatnonzero(kept)]
 
 
-def _knapsack(gains: Floats, costs: Floats, lower: Bools, upper: Bools) -> tuple[Floats, float]:
+def knapsack(gains: Floats, costs: Floats, lower: Bools, upper: Bools) -> tuple[Floats, float]:
     """The best fractional plan that costs at most 1, and the gain of its last unit of money."""
     point = (lower | (upper & (costs == 0))).astype(float)
     free = np.flatnonzero(upper & (point == 0))

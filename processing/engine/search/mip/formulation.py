@@ -54,10 +54,26 @@ def add_variables(instance: Instance) -> Formulation:
 
 
 def add_objective(model: Formulation) -> None:
-    """Maximize the mean reward of the targets that are reached."""
-    reward = model.instance.reward
-    targets = np.flatnonzero(reward).tolist()
-    model.program.maximize([(model.x[node], float(reward[node])) for node in targets])
+    """Maximize the mean reward of the targets that are reached.
+
+    Not in the paper: a term with a cap, and the lowest of several terms, get a variable and rows.
+    """
+    instance, program = model.instance, model.program
+    terms = defaultdict(list)
+    for node in np.flatnonzero(instance.reward).tolist():
+        terms[int(instance.term[node])].append((model.x[node], float(instance.reward[node])))
+    if not instance.fairest and np.isinf(instance.caps).all():
+        program.maximize([pair for pairs in terms.values() for pair in pairs])
+        return
+    most = np.minimum(instance.caps, instance.reward.sum()).tolist()
+    counted = [
+        program.continuous(f"u{t}", cap)
+        for t, cap in enumerate(most[:1] if instance.fairest else most)
+    ]
+    for term in range(len(most)):
+        own = counted[0 if instance.fairest else term]
+        program.at_most([(own, 1.0), *((x, -reward) for x, reward in terms[term])], 0)
+    program.maximize([(own, 1.0) for own in counted])
 
 
 def add_budget_constraint(model: Formulation) -> None:

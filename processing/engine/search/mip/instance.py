@@ -28,12 +28,26 @@ class Instance:
     gate: Ints
     #: Each node's reward, divided by the number of cascades.
     reward: Floats
+    #: Each node's reward goes to a term, which counts for no more than its cap. The objective is
+    #: the sum of the terms, or the lowest of them if it is `fairest`.
+    term: Ints
+    caps: Floats
+    fairest: Bools
     tail: Ints
     head: Ints
 
     @classmethod
     def of(cls, sample: Sample, budget: Budget) -> Instance:
-        graphs = [block.cascades for block in sample.blocks]
+        graphs, rewards, terms = [], [], []
+        caps: list[float] = []
+        for part in sample.parts:
+            by_cascade = part.cap < np.inf
+            for index, graph in enumerate(block.cascades for block in part.blocks):
+                graphs.append(graph)
+                rewards.append(graph.reward / part.count)
+                new = graph.count if by_cascade else int(index == 0)
+                caps += [part.cap / part.count] * new
+                terms.append(len(caps) - max(new, 1) + graph.cascade * by_cascade)
         firsts = offsets(np.array([graph.size for graph in graphs]))
         return cls(
             budget.costs / (float(budget.limit) or 1.0),
@@ -43,7 +57,10 @@ class Instance:
             np.full(sample.gates.count, sample.gates.joint),
             np.concatenate([np.arange(graph.size) < graph.count for graph in graphs]),
             np.concatenate([graph.gate for graph in graphs]),
-            np.concatenate([graph.reward for graph in graphs]) / sample.count,
+            np.concatenate(rewards),
+            np.concatenate(terms),
+            np.array(caps),
+            np.array(sample.fairest),
             np.concatenate([graph.tail + first for graph, first in zip(graphs, firsts)]),
             np.concatenate([graph.head + first for graph, first in zip(graphs, firsts)]),
         )

@@ -10,7 +10,7 @@ import numpy as np
 from ....runtime.monitor import Monitor
 from ...arrays import Bools, Floats, Ints
 from ...budget import exact_sum
-from ...cascades.sample import PLANS_PER_PASS
+from ...cascades.part import PLANS_PER_PASS
 from .schedule_sample import ScheduleSample
 
 _ROUNDS = 60

@@ -12,8 +12,8 @@ from ...arrays import Floats, Ints, Words
 from ...cascades import bits
 from ...cascades.graph import Cascades, arrange
 from ...cascades.layout import Layout
+from ...cascades.part import PLANS_PER_PASS
 from ...cascades.reduction import reduce
-from ...cascades.sample import PLANS_PER_PASS
 from ...model.metapopulation import Metapopulation, Phased, Phases
 
 
@@ -34,7 +34,7 @@ class ScheduleSample:
         self._years = np.arange(self.horizon + 1)
         self._counted = len(self._years) if every_year else 1
         phases = Phases(self._years, at_loss=True, by_year=every_year)
-        phased = Phased(replace(model, every_year=every_year), phases)
+        phased = Phased(replace(model, first_year=0 if every_year else None), phases)
         self._gates = phased.gates
         everything = np.ones(phased.gates.actions, bool)
         parts = np.array_split(keys, min(max(-(-len(keys) // model.block_size), 2), len(keys)))

@@ -1,0 +1,113 @@
+"""The public function that plans for several species at once."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from geopandas import GeoDataFrame
+
+from .. import defaults
+from ..engine.model.species import Species
+from ..engine.search.effort import Search
+from ..planning.jobs import plan_for_species as job
+from ..planning.outcome import Outcome
+from ..report import several_species_page
+from ..report.plan_pages import plan_groups
+from .call import Call
+from .docstrings import with_parameters
+from .frames import FilePath, TableLike, frame_of
+from .listener import Progress
+from .plans import lowered, plan_frames
+from .results import Result, Views
+
+
+@partial(
+    with_parameters,
+    species=(
+        "A table with a row for each species: its name in the field species, its parameters, and "
+        "perhaps importance, target, band, raster, threshold and territory_area. Several rows "
+        "with a weight are the scenarios of one species."
+    ),
+    suitability="The path of a raster with a band for each species.",
+)
+def plan_for_species(
+    parcels: GeoDataFrame,
+    species: TableLike,
+    budget: float | None = None,
+    *,
+    suitability: FilePath | None = None,
+    territories: GeoDataFrame | None = None,
+    occupied: TableLike | None = None,
+    species_field: str | None = None,
+    cost_field: str = "cost",
+    id_field: str | None = None,
+    conserved_field: str | None = None,
+    required_field: str | None = None,
+    excluded_field: str | None = None,
+    status_field: str | None = None,
+    required: GeoDataFrame | None = None,
+    excluded: GeoDataFrame | None = None,
+    span_parcels: bool = False,
+    loss_rate: float = defaults.LOSS_RATE,
+    loss_field: str | None = None,
+    since_year: int | None = None,
+    most_uncertainty: float | None = None,
+    occupied_field: str | None = None,
+    territory_id_field: str | None = None,
+    weight_field: str | None = None,
+    extinction_field: str | None = None,
+    size_field: str | None = None,
+    from_year_field: str | None = None,
+    until_year_field: str | None = None,
+    horizon: int = Species.horizon,
+    seed: int = Species.seed,
+    search: Search | None = None,
+    scores: bool = False,
+    progress: Progress = False,
+) -> Result:
+    """Find one plan for several species, from their territories or from their suitability.
+
+    Returns
+    -------
+    Result
+        The parcels to buy, with a row for each species in `species_results`. The expected
+        territories are those of all species together, and the risk is the highest of any.
+
+    Examples
+    --------
+    >>> import pandas, spreadwise
+    >>> example = spreadwise.create_example()
+    >>> table = pandas.DataFrame({"species": ["bird", "beetle"], "foraging_radius": [3000, 900]})
+    >>> both = [example.territories.assign(species=name) for name in table["species"]]
+    >>> result = spreadwise.plan_for_species(
+    ...     example.parcels,
+    ...     table,
+    ...     20_000_000,
+    ...     territories=pandas.concat(both),
+    ...     conserved_field="conserved",
+    ...     horizon=10,
+    ...     search=spreadwise.Search(effort=spreadwise.Effort.QUICK),
+    ... )
+    >>> list(result.species_results["species"])
+    ['bird', 'beetle']
+    """
+    with Call("plan_for_species", locals()) as call:
+        base = Species(horizon, seed=seed)
+        plan = job.plan_for_species(
+            call.shared_inputs(), base, budget, call.search, scores, call.problems, call.monitor
+        )
+    found = plan.found
+    result = Result(
+        frame_of(found.outcome.plan_table()),
+        warnings=found.outcome.warnings,
+        occupancy=frame_of(plan.occupancy_table()),
+        trajectory=frame_of(plan.by_species(Outcome.trajectory_table)),
+        species_results=frame_of(plan.species_table()),
+        **plan_frames(found),
+        **lowered(plan.numbers()),
+    )
+    draw = partial(several_species_page.draw_map, plan, plan_groups(found.outcome, found.scores))
+    page = partial(several_species_page.page, plan, call.provenance())
+    return result.with_views(
+        Views(draw, page, lambda: frame_of(plan.by_species(Outcome.yearly_table)))
+    )

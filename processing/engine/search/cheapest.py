@@ -1,0 +1,197 @@
+"""The cheapest plan that reaches a value, and the budgets with which no plan can."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from ...runtime.monitor import Monitor
+from ...runtime.workers import Workers
+from ..arrays import Floats, Plan
+from ..budget import Budget, exact_sum
+from ..cascades.sample import Sample
+from ..certificate import CONFIDENCE, Estimate
+from . import saa
+from .effort import Method
+from .exact import decomposition
+from .greedy import greedy, with_picks
+from .moves import Moves
+from .polish import trim, without_idle
+
+#: The budgets that get a bound, as multiples of the cost of the pilot plan.
+_RUNGS = (0.4, 0.65, 0.8, 0.9, 0.96, 0.9999, 1.12)
+#: Plans are offered for these multiples of the cost, in case the test futures differ.
+_OFFERS, _FALLBACKS = (0.94, 0.97, 1.02, 1.05, 1.12), (1.3, 1.7, 2.5, 5)
+_MOST_SOLVES = 12
+
+#: From a budget and a plan that costs more, the best plan that can be found within that budget.
+Solver = Callable[[Budget, Plan], Plan]
+
+
+@dataclass(frozen=True)
+class Rung:
+    """A budget, and what is needed to bound the value of all plans within it."""
+
+    limit: float
+    selection: saa.Selection
+
+    def highest(self, pilot: Floats, bias: float) -> tuple[float, float]:
+        """An estimate of that bound and its confidence limit, from the pilot's test rewards."""
+        replicates, prospect = self.selection.replicates, self.selection.prospect
+        excess = Estimate.of(np.array([one.bound - one.pilot_value + bias for one in replicates]))
+        tested, cascades = Estimate.of(pilot), min(sum(r.cascades for r in replicates), len(pilot))
+        unseen = -math.log(1 - CONFIDENCE) / cascades * (prospect.stake(pilot) if prospect else 0)
+        estimate = tested.mean + excess.mean
+        return estimate, estimate + math.hypot(excess.margin, tested.margin) + unseen
+
+
+@dataclass(frozen=True)
+class Offers:
+    #: By rising cost. The last holds every action that can matter.
+    plans: Sequence[Plan]
+    greedy: Plan
+    #: In rising order. A greedy search has none.
+    rungs: Sequence[Rung]
+
+
+def select_cheapest(
+    problem: saa.SearchProblem, wanted: float, monitor: Monitor, local: Workers, remote: Workers
+) -> Offers:
+    """The problem's one budget must pay for everything."""
+    (funds,), load, method = problem.budgets, problem.load, problem.search.method
+    sample = saa.pilot_sample(problem, monitor.timed(0.05, "Simulating futures", until=0.1), local)
+    everything = problem.model.prospect(funds, monitor).relevant
+    # By chance, even all the land may fall short on a sample.
+    target = min(wanted, sample.value(everything) * (1 - 1e-9))
+    stage = monitor.timed(0.1, "Choosing greedily", until=0.2)
+    picks = greedy(sample, funds, stage, per_cost=method is not Method.GREEDY, enough=target)
+    first = with_picks(funds.nothing(), picks)
+    first = _pared(sample, funds, first if sample.value(first) >= target else everything, target)
+
+    def extended(plan: Plan) -> list[Plan]:
+        """Ever larger plans, for a sample that has flattered the `plan`."""
+        plans = [plan]
+        for budget in (_share_of(funds, plan, share) for share in (1.03, 1.1, *_FALLBACKS)):
+            plans.append(
+                with_picks(plans[-1], greedy(sample, budget, monitor.part(0), start=plans[-1]))
+            )
+        return [*plans, everything]
+
+    if method in (Method.GREEDY, Method.GREEDY_PER_COST) or not funds.costs[first].any():
+        return Offers(_by_cost(funds, extended(first)), first, [])
+
+    stage, work = (
+        monitor.timed(0.25, "Looking for a cheaper plan", until=0.35),
+        load.pilot_work.shared(4),
+    )
+
+    def solve(budget: Budget, plan: Plan) -> Plan:
+        start = trim(sample, budget, plan)
+        return decomposition.solve(sample, [budget], [start], work, stage.part(1 / 6))[0].plan
+
+    pilot = _cheapest_on(sample, funds, first, target, solve, 0.05, stage)
+    budgets = [_share_of(funds, pilot, share) for share in _RUNGS]
+    starts, work = (
+        [trim(sample, one, pilot) for one in budgets],
+        load.pilot_work.shared(len(budgets)),
+    )
+    pilots = [
+        s.plan for s in decomposition.solve(sample, budgets, starts, work, monitor.timed(0.1))
+    ]
+    stage = monitor.timed(0.3, f"Solving {load.replicates} independent samples", until=0.6)
+    replicates = saa.solve_replicates(replace(problem, budgets=budgets), pilots, stage, remote)
+    rungs = [
+        Rung(
+            float(budget.limit),
+            saa.Selection(one, one, first, one, own, problem.model.prospect(budget, monitor)),
+        )
+        for budget, one, own in zip(budgets, pilots, replicates)
+    ]
+
+    stage, larger = monitor.part(0.2, "Comparing the plans on more futures"), extended(pilot)
+    candidates = np.array(
+        [pilot, *pilots[-4:], *(one.plan for own in replicates[-4:] for one in own)]
+    )
+    land = candidates.any(axis=0) | larger[-4] | first
+    validation = saa.validation_sample(problem, land, stage.timed(0.4), local)
+    offers = _refined(
+        validation, funds, np.vstack([candidates, first, *larger[:-3], land]), wanted, work, stage
+    )
+    return Offers(_by_cost(funds, [*offers, *larger[-4:]]), first, rungs)
+
+
+def _refined(
+    sample: Sample,
+    funds: Budget,
+    candidates: Floats,
+    wanted: float,
+    work: decomposition.Work,
+    monitor: Monitor,
+) -> list[Plan]:
+    """The cheapest plan on a larger sample, and the best ones for a little less and more."""
+    votes, values = candidates.mean(axis=0), sample.values(candidates)
+    target = min(wanted, values.max() * (1 - 1e-9))
+
+    def solve(budget: Budget, plan: Plan) -> Plan:
+        known = [trim(sample, budget, plan), *(one for one in candidates if budget.allows(one))]
+        start = known[int(np.argmax(sample.values(np.array(known))))]
+        found = decomposition.best_near(sample, budget, votes, start, work, monitor.part(0))
+        return without_idle(sample, budget, found)
+
+    start = _pared(sample, funds, _by_cost(funds, candidates[values >= target])[0], target)
+    best = _cheapest_on(sample, funds, start, target, solve, 0.02, monitor)
+    return [best, *(solve(_share_of(funds, best, share), best) for share in _OFFERS)]
+
+
+def _cheapest_on(
+    sample: Sample,
+    funds: Budget,
+    plan: Plan,
+    target: float,
+    solve: Solver,
+    precision: float,
+    monitor: Monitor,
+) -> Plan:
+    """From a `plan` that reaches the target: lower the budget until that fails, and then halve."""
+    failed, step = 0.0, 4 * precision
+    for _ in range(_MOST_SOLVES):
+        cost = float(funds.costs[plan].sum())
+        if not cost or failed >= cost * (1 - precision) or monitor.expired():
+            break
+        limit = max(cost * (1 - step), (failed + cost) / 2)
+        found = solve(Budget.of(funds.costs, limit), plan)
+        if sample.value(found) >= target:
+            plan, step = _pared(sample, funds, found, target), min(2 * step, 0.5)
+        else:
+            failed = limit
+    return plan
+
+
+def _pared(sample: Sample, funds: Budget, plan: Plan, target: float) -> Plan:
+    """Drop what is least missed for its price, for as long as the plan reaches the `target`."""
+    plan = plan & sample.touched
+    while True:
+        moves = Moves(sample, funds, plan)
+        held = np.flatnonzero(moves.drops)
+        value, change = moves.changes(held)
+        held = held[np.argsort(moves.per_cost(-change)[held], kind="stable")]
+        held = held[sample.fairest | (value + change[held] >= target)][:127]
+        # Losses add up, and can be worse together. So both single drops and runs are tried.
+        runs = [moves.made(held[:count]) for count in range(len(held) // 4 + 1, 1, -1) if len(held)]
+        trials = np.array([*runs, *map(moves.made, held)])
+        if not len(trials) or not (enough := sample.values(trials) >= target).any():
+            return plan
+        plan = trials[np.argmax(enough)]
+
+
+def _share_of(funds: Budget, plan: Plan, share: float) -> Budget:
+    return Budget(funds.costs, exact_sum(funds.costs[plan]) * Fraction(share))
+
+
+def _by_cost(funds: Budget, plans: Sequence[Plan]) -> list[Plan]:
+    distinct = {plan.tobytes(): plan for plan in plans}
+    return sorted(distinct.values(), key=lambda plan: funds.costs[plan].sum())

@@ -1,0 +1,95 @@
+"""A bound and a fractional plan without a linear program, by mirror ascent on union cuts.
+
+Any average of cuts is a cut, and the best fractional knapsack under its slopes is a bound. Each
+step moves the fractional plan towards the actions whose slope is high for their price.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ...arrays import Floats, Plan
+from ...budget import Budget
+from ...cascades.sample import Sample
+from .master import Master, knapsack
+from .pool import Pool
+
+_RATE, _FAINTEST = 2.0, -9.0
+#: How fast the weight of a team follows its distance from the lowest one.
+_TEAM_RATE = 6.0
+
+
+class Ascent:
+    """Its `bound` is valid after every step."""
+
+    def __init__(self, sample: Sample, budget: Budget, plan: Plan) -> None:
+        self._sample, self._groups = sample, sample.groups(coarse=True)
+        self._in_play = budget.within_reach() & sample.touched
+        self._costs = np.where(self._in_play, budget.costs, 0) / (float(budget.limit) or 1.0)
+        self._ceilings = sample.group_values(self._in_play, self._groups)
+        self._teams = sample.teams(self._groups)
+        self._members = np.arange(self._teams.max() + 1)[:, None] == self._teams
+        #: The running average of each team's cuts: the constant, and then the slopes.
+        self._average = np.zeros((len(self._members), 1 + len(plan)))
+        self._weights = np.full(len(self._members), 1 / len(self._members))
+        self._mean_weights = self._weights.copy()
+        self._logs = self._within_budget(np.log(plan / 2 + 0.05))
+        self.sweeps, self.bound = 0, float((self._members @ self._ceilings).min())
+        #: The running average of the fractional plans.
+        self.point: Floats = np.exp(self._logs) * self._in_play
+
+    def step(self) -> None:
+        point = np.exp(self._logs) * self._in_play
+        cuts = self._cuts_at(point)
+        self.sweeps += 1
+        share, rate = 4 / (self.sweeps + 3), 1 / np.sqrt(self.sweeps)
+        self._average += share * (cuts - self._average)
+        self.point += share * (point - self.point)
+
+        totals = cuts[:, 0] + np.einsum("ta,a->t", cuts[:, 1:], point)
+        lead = (totals - totals.min()) / (totals @ self._weights or 1.0)
+        self._weights = np.maximum(
+            self._weights * np.exp(-_TEAM_RATE * rate * lead.clip(0, 0.3)),
+            1e-4 * self._weights.max(),
+        )
+        self._weights /= self._weights.sum()
+        self._mean_weights += share * (self._weights - self._mean_weights)
+        mixture = self._mean_weights @ self._average
+        best = knapsack(mixture[1:], self._costs, np.zeros_like(self._in_play), self._in_play)[0]
+        self.bound = min(self.bound, float(mixture[0] + (mixture[1:] * best).sum()) * (1 + 1e-12))
+
+        slopes = self._weights @ cuts[:, 1:]
+        price = (slopes * point).sum() / max((self._costs * point).sum(), 1e-12)
+        if price > 0:
+            merit = slopes / np.maximum(self._costs * price, 1e-12 * price) - 1
+            self._logs = self._within_budget(self._logs + _RATE * rate * merit.clip(-1, 3))
+
+    def final_bound(self) -> float:
+        """With several teams, a small program finds their best weights."""
+        if len(self._members) == 1 or not self.sweeps:
+            return self.bound
+        teams, nothing = np.arange(len(self._members)), np.zeros_like(self._in_play)
+        master = Master(self._costs, 1.0, self._members @ self._ceilings, teams, Pool(len(nothing)))
+        master.add(self._average[:, 0], self._average[:, 1:], None)
+        return min(self.bound, master.probe(nothing, self._in_play).bound)
+
+    def _cuts_at(self, point: Floats) -> Floats:
+        """One for each team. A group whose cut is above its ceiling there gets the ceiling."""
+        constants, slopes = self._sample.cuts(point, self._in_play, self._groups)
+        slopes = np.minimum(slopes, (self._ceilings - constants).clip(0)[:, None])
+        full = constants + np.einsum("ga,a->g", slopes, point) > self._ceilings
+        constants[full], slopes[full] = self._ceilings[full], 0
+        return self._members @ np.column_stack([constants, slopes])
+
+    def _within_budget(self, logs: Floats) -> Floats:
+        """All logs shifted alike, but none above 0, so that the plan just uses up the budget."""
+        if self._costs.sum() <= 1:
+            return np.zeros(len(logs))
+        logs = np.maximum(logs, _FAINTEST + min(0.0, -np.log(self._costs.sum() / 50)))
+
+        def excess(shift: float) -> float:
+            return float((self._costs * np.exp(np.minimum(logs + shift, 0))).sum()) - 1
+
+        shift = brentq(excess, -60, -logs.min(), xtol=1e-4)
+        return np.where(self._costs > 0, np.minimum(logs + shift, 0), 0)

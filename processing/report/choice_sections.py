@@ -1,0 +1,115 @@
+"""The parts of a report that set a recommended plan beside others."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .. import palette
+from ..engine.search.effort import Goal, Method
+from ..planning.outcome import ParcelPlan, cost_of
+from ..planning.recommendation import GREEDY, NOTHING, PLAN, Recommendation
+from ..tables.wording import amount, listing
+from .map import parcel_map
+from .markup import Html, figure, paragraph, section, shown, table
+
+
+def opening(found: Recommendation) -> str:
+    outcome = found.outcome
+    purchase = f"{outcome.purchase} for {amount(outcome.cost)}"
+    if found.budget is None:
+        return f"Buy {purchase}."
+    if not outcome.bought.any() and not outcome.released.any():
+        return f"This search found nothing to buy for a budget of {amount(found.budget)}."
+    return f"Buy {purchase}, out of a budget of {amount(found.budget)}."
+
+
+def findings(found: Recommendation) -> list[str]:
+    return list(
+        filter(None, [found.goal_in_words(), found.proof_in_words(), found.shape_in_words()])
+    )
+
+
+def comparison(found: Recommendation) -> Html:
+    title, outcome, aim = "Compared with a greedy choice", found.outcome, found.aim
+    if found.search.method in (Method.GREEDY, Method.GREEDY_PER_COST):
+        text = (
+            "This plan comes from a greedy search, which makes the best small purchase again and "
+            "again. It can miss a corridor whose parcels help only together. The default method "
+            "can find such corridors."
+        )
+        return section(title, paragraph(text))
+    values = found.rewards.mean(axis=1)
+    rows = [
+        (
+            name,
+            f"{plan.bought.sum():,}",
+            amount(cost_of(outcome.study, *plan)),
+            aim.show(values[row]),
+        )
+        for name, plan, row in (
+            ("Buying nothing", found.choice.nothing, NOTHING),
+            ("Greedy", found.greedy, GREEDY),
+            ("This plan", ParcelPlan(outcome.bought, outcome.released), PLAN),
+        )
+    ]
+    text = "A greedy choice takes the land that adds most for its price, again and again."
+    if found.certificate:
+        rows.append(("Estimated upper bound", "", "", aim.show(found.certificate.upper_bound)))
+        scale, unit = (100, "percentage points") if aim.is_share else (1, "territories")
+        error = found.rewards[PLAN].std(ddof=1) / np.sqrt(found.rewards.shape[1])
+        text += (
+            " In the same simulated futures, this plan differs from it by "
+            f"{scale * found.lead.mean:+,.1f} {unit} (standard error "
+            f"{scale * found.lead.error:.2g}). The gap is the distance from this plan to the "
+            "upper bound, in percent of that bound. Both figures are estimates, so the best "
+            "possible plan can lie a little outside them. This plan's figure has a standard "
+            f"error of {scale * error:.2g}."
+        )
+    return section(title, paragraph(text), table(("", "Parcels", "Cost", _heading(found)), rows))
+
+
+def _heading(found: Recommendation) -> str:
+    if found.aim.is_plain:
+        return "Expected territories"
+    return "Share of the target" if found.aim.goal is Goal.CHEAPEST else "Value for the goal"
+
+
+def alternatives(found: Recommendation) -> Html:
+    if not found.search.alternatives:
+        return Html()
+    title, text = "Alternative plans", paragraph(found.alternatives_in_words())
+    if not found.alternatives:
+        return section(title, text)
+    study, bought = found.outcome.study, found.outcome.bought
+
+    def names(members: np.ndarray) -> str:
+        return listing((study.parcels.ids[parcel] for parcel in np.flatnonzero(members)), 12)
+
+    rows = [
+        (
+            number,
+            amount(cost_of(study, *one.plan)),
+            found.aim.show(one.value),
+            shown(one.outline and one.outline.kilometres),
+            names(one.plan.bought & ~bought),
+            names(bought & ~one.plan.bought),
+        )
+        for number, one in enumerate(found.alternatives, 1)
+    ]
+    elsewhere = np.any([one.plan.bought for one in found.alternatives], axis=0) & ~bought
+    groups = [
+        ("In all plans", palette.STEPPING_STONE, found.in_all),
+        ("In this plan, but not in all", palette.BUY, bought & ~found.in_all),
+        ("Only in alternatives", palette.CANDIDATE, elsewhere),
+    ]
+    caption = (
+        "A parcel that is in all plans is hard to replace. The alternatives were not chosen for "
+        "a short boundary."
+    )
+    header = "Plan", "Cost", _heading(found), "Boundary (km)", "Adds", "Drops"
+    return section(
+        title,
+        text,
+        table(header, rows, words=(0, 4, 5)),
+        figure(parcel_map(study, groups, found.outcome.released), caption),
+    )
