@@ -18,6 +18,8 @@ from .moves import Moves
 _SHORTLIST = 63
 #: The node visits that a pick may spend on ranking all actions. Past this, a ranking is shared.
 _RANKING_WORK = 12_000_000
+#: With more picks than this, and very many actions, all picks share the work of so many.
+_USUAL_PICKS = 60
 #: Reducing a sample again takes about as long as this many passes over it.
 _PASSES_PER_REDUCTION = 30
 
@@ -51,7 +53,7 @@ def greedy(
         order.append(pick)
     funds, spent, picks, unranked_picks = budget.left(plan), 0.0, 0, 0
     moves = Moves(sample, budget, plan)
-    merit, value = np.zeros(len(moves)), 0.0
+    merit, value, picks_left = np.zeros(len(moves)), 0.0, 0.0
 
     def best_of(choices: Ints) -> int:
         nonlocal value
@@ -73,7 +75,10 @@ def greedy(
             unranked_picks -= 1
         else:
             best = best_of(choices)
-            unranked_picks = (passes - 1) * sample.nodes // _RANKING_WORK
+            thrift = max(1.0, (picks + picks_left) / _USUAL_PICKS) if passes > 2 else 1.0
+            unranked_picks = int(
+                min(thrift * (passes - 1) * sample.nodes / _RANKING_WORK, _SHORTLIST)
+            )
         if merit[best] <= 0 or value >= enough:
             break
 

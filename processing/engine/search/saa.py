@@ -21,7 +21,7 @@ from .exact import decomposition
 from .greedy import greedy, with_picks
 from .mip import solve as mip
 from .nesting import nest
-from .polish import without_idle
+from .polish import trim, without_idle
 
 #: So many budgets share one drawing of a replicate, and its cuts.
 _BUDGETS_PER_JOB = 10
@@ -120,7 +120,7 @@ def select(
     steps = load.replicates * load.replicate_cascades * (load.replicate_work.sweeps + 100)
     shares = np.array([load.pilot_cascades * 250, steps, load.validation_cascades * 40], float)
     shares /= shares.sum()
-    greedy_plans, pilots = find_pilots(problem, monitor.timed(shares[0], until=0.45), local)
+    greedy_plans, pilots = _find_pilots(problem, monitor.timed(shares[0], until=0.45), local)
     stage = monitor.timed(shares[1], f"Solving {load.replicates} independent samples", until=0.7)
     replicates = solve_replicates(problem, pilots, stage, remote)
 
@@ -164,7 +164,7 @@ def _greedy(problem: SearchProblem, sample: Sample, monitor: Monitor, per_cost: 
     return plans[::-1]
 
 
-def find_pilots(
+def _find_pilots(
     problem: SearchProblem, monitor: Monitor, workers: Workers
 ) -> tuple[list[Plan], list[Plan]]:
     """Greedy's plans, just as a greedy search with this seed finds them, and better ones."""
@@ -176,6 +176,13 @@ def find_pilots(
     stage = monitor.part(0.5, "Improving on the greedy plan")
     work = problem.load.pilot_work.shared(len(plans))
     return plans, [s.plan for s in decomposition.solve(sample, problem.budgets, plans, work, stage)]
+
+
+def improve_on(problem: SearchProblem, start: Plan, monitor: Monitor) -> Plan:
+    """A short search without a proof, for a problem with one budget."""
+    sample, (budget,) = pilot_sample(problem, monitor.timed(0.3), ALONE), problem.budgets
+    start, work = trim(sample, budget, start & sample.touched), problem.load.pilot_work
+    return decomposition.solve(sample, [budget], [start], work, monitor.part(0.7))[0].plan
 
 
 def solve_replicates(

@@ -262,20 +262,17 @@ def _own_results(found: Recommendation, monitor: Monitor, workers: Workers) -> F
     required = outcome.study.having(Status.REQUIRED)
     limit = outcome.cost if found.budget is None else found.budget
     budget = Budget.of(choice.lots.costs, limit, outcome.study.parcels.cost[required])
-    everything, several = (
-        outcome.study.having(Status.AVAILABLE, Status.REQUIRED),
-        choice.aim.several,
-    )
+    everything = outcome.study.having(Status.AVAILABLE, Status.REQUIRED)
+    shared_plan = choice.lots.for_actions(outcome.bought, outcome.released)
 
     def results(index: int, part: Monitor) -> tuple[float, float]:
         aim, plans = choice.aim.alone(index), [everything, outcome.bought]
-        if several:
+        if choice.aim.several:
             problem = replace(
                 choice.problem, model=aim.objective([choice.lots.models[index]]), budgets=[budget]
             )
-            plans.append(
-                choice.parcel_plan(saa.find_pilots(problem, part.timed(0.8), ALONE)[1][0]).bought
-            )
+            own = saa.improve_on(problem, shared_plan, part.timed(0.8))
+            plans.append(choice.parcel_plan(own).bought)
         count = found.outcomes[index].final.shape[1]
         simulation = simulate_plans(
             choice.studies[index], at_once(np.array(plans)), count, part.part(0.2), ALONE
