@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import QAction, QPushButton
 
 from ..processing.installation import ICON, RESOURCES
 from ..processing.qgis_io import styles
+from ..processing.qgis_io.stopping import StopSignal
 from ..processing.qgis_io.text import tr
 
 _TITLE = "Spreadwise"
@@ -30,6 +31,7 @@ class Menu:
         self._actions = []
         for label, command in (
             (tr("Plan from a Suitability Raster…"), lambda: _open_dialog({})),
+            (tr("Stop the Search and Keep Its Plan"), StopSignal.stop_all),
             (tr("Load the Example"), self.load_example),
             (tr("Show the Example Model's Folder"), _show_models),
         ):

@@ -19,3 +19,6 @@ DISCOUNT_RATE = 3.0
 
 #: The CRS of the invented landscapes.
 EXAMPLE_EPSG = 32618
+
+#: What a memory may keep between two searches.
+MEMORY_GIGABYTES = 2.0

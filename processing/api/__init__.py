@@ -3,9 +3,11 @@
 # ruff: noqa: F401
 from ..engine.model.species import Species
 from ..engine.search.effort import Effort, Goal, Method, Search
+from ..engine.search.memory import Memory
 from ..landscape.habitat.habitat import TerritoryLayout
 from ..landscape.units.grids import GridShape
 from ..landscape.units.prices import CostIs
+from ..planning.commentary import Update
 from ..runtime.errors import InputError, SpreadwiseError
 from .docstrings import with_parameters
 from .plans import (

@@ -191,7 +191,7 @@ class Call:
         rows = [
             (_label(name), name, _in_words(value))
             for name, value in values.items()
-            if value is not None and name not in self.monitor.unused
+            if value is not None and name not in (*self.monitor.unused, "watch")
         ]
         return Provenance(f"spreadwise.{self._function}", rows, {})
 

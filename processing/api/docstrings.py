@@ -131,6 +131,9 @@ _ARGUMENTS = {
     "solver": "PuLP's name for the solver of the single MIP.",
     "scheduler": "The address of a Dask scheduler that solves the replicates.",
     "executor": "An executor that solves the replicates.",
+    "watch": "A function that is called with an Update whenever the best plan so far or its gap "
+    "changes. If it returns True, the search stops and that plan is kept.",
+    "memory": "A Memory, in which the search finds the work of the last one and leaves its own.",
     **{
         name: f"{one.label}{f' ({one.unit})' if one.unit else ''}. {one.help}"
         for name, one in PARAMETERS.items()

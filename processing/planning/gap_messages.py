@@ -75,9 +75,10 @@ def warn_of_doubts(
     if monitor.cut_short:
         limit = f" of {search.time_limit:g} s" if search.time_limit else ""
         valid = " The upper bound is still valid." if certificate else ""
+        cause = f"The run was cut short by the time limit{limit}"
         monitor.warn(
-            f"The run was cut short by the time limit{limit}. This is the best plan found so far, "
-            f"and another run may find a different one.{valid}"
+            f"{'You stopped the search early' if monitor.stopped else cause}. This is the best "
+            f"plan found so far, and another run may find a different one.{valid}"
         )
     if certificate is None or certificate.gap_limit <= WIDE_GAP:
         return
@@ -86,7 +87,10 @@ def warn_of_doubts(
     )
     if not certificate.has_limit:
         doubt = f"This run gives no limit on how far {subject} may be from the best one."
-    monitor.warn(f"{doubt} {_cause(certificate, search, monitor.cut_short, given_up)}")
+    cause = _cause(certificate, search, monitor.cut_short, given_up)
+    if monitor.stopped and monitor.cut_short:
+        cause = "To narrow the gap, let the search run to its end."
+    monitor.warn(f"{doubt} {cause}")
 
 
 def _cause(certificate: Certificate, search: Search, cut_short: bool, given_up: float) -> str:

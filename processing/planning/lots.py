@@ -92,7 +92,9 @@ class Lots:
                 own = np.append(parcel_gate, CLOSED if study.inputs.loss_rate else FREE)
                 exposure = Exposure(study.threat, own[study.holdings], release_gate)
             weight = study.territories.weight
-            return Metapopulation(study.dynamics, weight, land_gate, gates, start_gate, exposure)
+            return Metapopulation(
+                study.dynamics, weight, land_gate, gates, start_gate, exposure, land=_land(study)
+            )
 
         prices = [float(exact_sum(parcels.cost[own])) for own in groups]
         firsts = np.array([members[0] for members in groups], int)
@@ -129,6 +131,21 @@ class Lots:
     def sizes(self) -> Ints:
         """How many parcels each action holds."""
         return np.bincount(self.of_parcel[self.of_parcel != NOWHERE], minlength=len(self))
+
+
+def _land(study: Study) -> Ints:
+    """As `Metapopulation.land`. Rows keep their order when a lock changes, and parcels do not."""
+    needs: list[set[int]] = [set() for _ in range(len(study.territories))]
+    territory, parcel = study.placement.pairs()
+    for_sale = ~study.having(Status.CONSERVED)[parcel]
+    for one, row in zip(
+        territory[for_sale].tolist(), study.parcels.rows[parcel[for_sale]].tolist()
+    ):
+        needs[one].add(row)
+    for one in np.flatnonzero(~study.possible(np.ones(len(study.parcels), bool))):
+        needs[one] = {NOWHERE}
+    numbers: dict[frozenset[int], int] = {frozenset(): FREE}
+    return np.array([numbers.setdefault(frozenset(own), len(numbers)) for own in needs], np.int32)
 
 
 def _group(

@@ -12,8 +12,9 @@ from ..engine.arrays import Bools, Plan
 from ..engine.budget import Budget, exact_sum
 from ..engine.certificate import Certificate, bias_of_lowest
 from ..engine.model.simulation import Simulation
-from ..engine.search import saa
 from ..engine.search.effort import Goal, Method, Search
+from ..engine.search.memory import Recall
+from ..engine.search.problem import SearchProblem, Selection
 from ..engine.search.resources import sized_workload
 from ..landscape.parcels import Parcels
 from ..landscape.status import Status
@@ -28,6 +29,9 @@ from .outcome import ParcelPlan, at_once, check_test_size, simulate_plans
 from .settings import check_range
 from .study import Study
 
+#: After a stop, the plan is still tested for so long.
+SECONDS_TO_TEST = 2.0
+
 
 @dataclass(frozen=True)
 class ParcelChoice:
@@ -36,7 +40,7 @@ class ParcelChoice:
     studies: Sequence[Study]
     aim: Aim
     lots: Lots
-    problem: saa.SearchProblem
+    problem: SearchProblem
 
     @classmethod
     def of(
@@ -59,13 +63,21 @@ class ParcelChoice:
                 Budget.of(lots.costs, limit, study.parcels.cost[required]) for limit in limits
             ]
         objective = aim.objective(lots.models)
-        load = sized_workload(objective, budgets[-1].within_reach(), search, seed, monitor)
+        # Where the ceilings scale the rewards, a memory must wait for them.
+        recall = Recall(search.memory, objective) if search.memory and not aim.several else None
+        load = sized_workload(objective, budgets[-1].within_reach(), search, seed, monitor, recall)
         for one in studies:
             check_test_size(one, (4 * len(budgets) + 1) * len(studies), load.test_cascades)
         choice = cls(
-            studies, aim, lots, saa.SearchProblem(objective, budgets, seed, search, load, nested)
+            studies,
+            aim,
+            lots,
+            SearchProblem(objective, budgets, seed, search, load, nested, recall),
         )
-        return choice._with_ceilings(monitor, workers) if aim.needs_ceilings else choice
+        if aim.needs_ceilings:
+            choice = choice._with_ceilings(monitor, workers)
+        tell_of_reuse(choice.problem.recall, monitor)
+        return choice
 
     def _with_ceilings(self, monitor: Monitor, workers: Workers) -> ParcelChoice:
         """On the test cascades, so that no plan's share of a ceiling is above 1."""
@@ -83,7 +95,7 @@ class ParcelChoice:
                 "for. Check the parameters of the species, the occupied sites and the horizon."
             )
         return replace(
-            self, aim=aim, problem=replace(self.problem, model=aim.objective(self.lots.models))
+            self, aim=aim, problem=self.problem.with_model(aim.objective(self.lots.models))
         )
 
     @property
@@ -107,6 +119,7 @@ class ParcelChoice:
         """The `plans` on the test cascades of each species."""
         bought, released = map(np.array, zip(*plans))
         count, share = self.problem.load.test_cascades, 1 / len(self.studies)
+        monitor = monitor.after_stop(SECONDS_TO_TEST)
         return [
             simulate_plans(
                 study, at_once(bought), count, monitor.part(share), workers, released=released
@@ -122,7 +135,7 @@ class ParcelChoice:
         return bias_of_lowest(parts[:, plan], parts[:, pilot], self.problem.load.replicate_cascades)
 
     def certificate(
-        self, selection: saa.Selection, simulations: Sequence[Simulation], plan: int, pilot: int
+        self, selection: Selection, simulations: Sequence[Simulation], plan: int, pilot: int
     ) -> Certificate | None:
         rewards = self.aim.rewards(simulations)
         return selection.certificate(
@@ -161,9 +174,18 @@ def nothing_found(search: Search, noun: str) -> str:
     return f"The search found no {noun}s within the budget that help in the simulated futures."
 
 
+def tell_of_reuse(recall: Recall | None, monitor: Monitor) -> None:
+    if recall and recall.is_warm:
+        monitor.info("The model is the same as in the last search, so its work is reused.")
+    elif recall:
+        monitor.info(
+            "No earlier work fits this model. The work of this search is kept for the next one."
+        )
+
+
 def timed(search: Search, monitor: Monitor) -> Monitor:
-    """The monitor for a whole run, which expires at the search's time limit."""
-    return monitor.part(1, seconds=search.time_limit or math.inf)
+    """The monitor for a whole run, which expires at the time limit or when the user stops it."""
+    return monitor.stoppable(search.time_limit or math.inf)
 
 
 def check_budget(limit: float | None, parcels: Parcels, problems: InputProblems) -> None:

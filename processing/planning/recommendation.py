@@ -11,11 +11,13 @@ from ..engine.arrays import Bools, Floats
 from ..engine.certificate import Certificate, Estimate
 from ..engine.search import saa
 from ..engine.search.effort import Goal, Search
+from ..engine.search.problem import Selection
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from ..tables.wording import amount, counted
 from .aim import Aim
+from .commentary import Commentary
 from .fields import columns
 from .gap_messages import (
     certificate_numbers,
@@ -189,10 +191,12 @@ def recommend(
     cost_proof = None
     if budget is None:
         cheapest = find_cheapest(choice, stage(0), local, remote)
-        selection = saa.Selection(cheapest.plan, cheapest.plan, cheapest.greedy, cheapest.plan)
+        selection = Selection(cheapest.plan, cheapest.plan, cheapest.greedy, cheapest.plan)
         cost_proof = cheapest.proof
     else:
-        (selection,) = saa.select(problem, stage(0), local, remote)
+        (selection,) = saa.select(
+            problem, stage(0), local, remote, Commentary.of(choice, monitor, local)
+        )
         choice.explain(selection.plan, problem.budgets[0], monitor)
     best, greedy, pilot = map(
         choice.parcel_plan, (selection.plan, selection.greedy, selection.pilot)

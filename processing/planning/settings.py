@@ -8,6 +8,7 @@ from numbers import Real
 
 from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Goal, Method, Search
+from ..engine.search.memory import Memory
 from ..engine.search.mip.solve import find_solver
 from ..landscape.habitat.habitat import Habitat, TerritoryLayout
 from ..landscape.record_filters import RecordFilter
@@ -103,6 +104,17 @@ def check_search(search: Search, problems: InputProblems) -> None:
     check_range(
         problems, "The loss of an alternative, in percent,", search.alternative_loss, 0, 100
     )
+    if search.watch is not None and not callable(search.watch):
+        problems.add(f"'watch' must be a function, not {search.watch!r}.")
+    elif search.watch is not None and search.goal is Goal.CHEAPEST:
+        problems.add(
+            "The search for the cheapest plan cannot be watched, because it has no plan until "
+            "its end."
+        )
+    if isinstance(search.memory, Memory):
+        check_range(problems, "The size of the memory, in gigabytes,", search.memory.gigabytes)
+    elif search.memory is not None:
+        problems.add(f"'memory' must be a spreadwise.Memory, not {search.memory!r}.")
     check_range(problems, "The time limit", search.time_limit, 0.001)
     if search.method == Method.MIP:
         try:
@@ -135,3 +147,5 @@ def refuse_other_questions(
         )
     if search.compactness or search.alternatives:
         problems.add(f"{job} cannot have compact or alternative plans. Set both to 0.")
+    if search.watch is not None:
+        problems.add(f"{job} cannot be watched. Leave out 'watch'.")

@@ -50,6 +50,11 @@ def note_unused_in_search(search: Search, monitor: Monitor) -> None:
         _note(search, ["scheduler"], "the executor solves the replicates", monitor)
 
 
+def note_unused_in_coverage(search: Search, monitor: Monitor) -> None:
+    reason = "only sources are for sale, and that search is done anew on this computer"
+    _note(search, ["scheduler", "executor", "memory"], reason, monitor)
+
+
 def note_unused_in_habitat(habitat: Habitat, parcels: Parcels | None, monitor: Monitor) -> None:
     changed = habitat.threshold != defaults.THRESHOLD
     if isinstance(habitat.source, Layer):

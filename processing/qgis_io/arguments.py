@@ -11,6 +11,7 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Effort, Goal, Method, Search
+from ..engine.search.memory import Memory
 from ..landscape.habitat.future import future_from
 from ..landscape.habitat.habitat import Habitat, habitat_from
 from ..landscape.layer import Layer
@@ -34,6 +35,9 @@ from .values import is_empty, unwrapped
 
 if TYPE_CHECKING:
     from .run import Preparation
+
+#: All runs in one QGIS share it.
+_MEMORY = Memory()
 
 
 class Arguments:
@@ -256,6 +260,7 @@ class Arguments:
             scheduler=self.text("SCHEDULER"),
             goal=goal,
             target=target,
+            memory=_MEMORY if self.given("REUSE") and self.flag("REUSE") else None,
             **{name.lower(): value for name, value in numbers.items()},
         )
 

@@ -17,10 +17,15 @@ class CancelledError(Exception):
 class Listener:
     """Hears how a run is going. This one ignores everything; a front end overrides it.
 
-    Only `cancelled` is called from other threads than the one that made the `Monitor`.
+    Only `cancelled` and `stopped` are called from other threads than the one that made the
+    `Monitor`.
     """
 
     def cancelled(self) -> bool:
+        return False
+
+    def stopped(self) -> bool:
+        """Whether the user wants the search to end now, with the best plan that it has."""
         return False
 
     def progress(self, fraction: float) -> None:
@@ -44,7 +49,9 @@ class _Run:
         self.thread = threading.get_ident()
         self.lock = threading.Lock()
         self.shown = 0.0
+        self.started = time.monotonic()
         self.abandoned = False
+        self.stopped = False
         self.cut_short = False
         self.warnings: list[str] = []
         self.unused: set[str] = set()
@@ -62,6 +69,7 @@ class Monitor:
         #: When to give the run up, and the message to give then.
         self._ultimatum = math.inf, ""
         self._subject = ""
+        self._stoppable = False
 
     def part(self, share: float, stage: str | None = None, seconds: float = math.inf) -> Monitor:
         """A monitor for `share` of this one's work, which expires after `seconds` at the latest."""
@@ -70,13 +78,27 @@ class Monitor:
         part._run, part._parent, part._share = self._run, self, share
         part._deadline = min(self._deadline, time.monotonic() + seconds)
         part._ultimatum, part._subject = self._ultimatum, self._subject
+        part._stoppable = self._stoppable
         if stage and self._at_home():
             self._run.listener.stage(stage)
         return part
 
     def timed(self, share: float, stage: str | None = None, until: float | None = None) -> Monitor:
         """A part that expires once the share `until` (or `share`) of the time left has passed."""
-        return self.part(share, stage, self.seconds_left() * (until or share))
+        return self.part(share, stage, self._until_deadline() * (until or share))
+
+    def stoppable(self, seconds: float) -> Monitor:
+        """The whole of this one's work, which expires after `seconds` or when it is stopped."""
+        part = self.part(1, seconds=seconds)
+        part._stoppable = True
+        return part
+
+    def after_stop(self, seconds: float) -> Monitor:
+        """The whole of this one's work. If that is stopped already, it still gets `seconds`."""
+        stopped = self.stopped
+        part = self.part(1, seconds=seconds if stopped else math.inf)
+        part._stoppable = self._stoppable and not stopped
+        return part
 
     def about(self, subject: str, share: float) -> Monitor:
         """A part whose messages all begin with their `subject`."""
@@ -131,7 +153,20 @@ class Monitor:
                 run.listener.progress(run.shown)
 
     def seconds_left(self) -> float:
-        return max(0.0, self._deadline - time.monotonic())
+        return 0.0 if self.stopped else self._until_deadline()
+
+    def stop(self) -> None:
+        self._run.stopped = True
+
+    @property
+    def stopped(self) -> bool:
+        if self._stoppable and self._run.listener.stopped():
+            self.stop()
+        return self._stoppable and self._run.stopped
+
+    @property
+    def seconds_run(self) -> float:
+        return time.monotonic() - self._run.started
 
     def expired(self) -> bool:
         """Whether time is up. Ask only with work left to do: a yes marks the run as cut short."""
@@ -146,7 +181,7 @@ class Monitor:
 
     @property
     def cut_short(self) -> bool:
-        """Whether a deadline has stopped any piece of the run."""
+        """Whether a deadline or the user has stopped any piece of the run."""
         return self._run.cut_short
 
     def abandon(self) -> None:
@@ -172,6 +207,9 @@ class Monitor:
     @property
     def unused(self) -> Collection[str]:
         return self._run.unused
+
+    def _until_deadline(self) -> float:
+        return max(0.0, self._deadline - time.monotonic())
 
     def _at_home(self) -> bool:
         return threading.get_ident() == self._run.thread

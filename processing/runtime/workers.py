@@ -37,23 +37,38 @@ class Workers:
         return gather([self.executor.submit(work, item) for item in items], monitor)
 
     def share_out(
-        self, work: Callable[[Item, Monitor], Result], items: Sequence[Item], monitor: Monitor
+        self,
+        work: Callable[[Item, Monitor], Result],
+        items: Sequence[Item],
+        monitor: Monitor,
+        on_result: Callable[[Result], None] = lambda _: None,
     ) -> list[Result]:
-        """Like `map`, for long jobs that each get a fair part of the progress and of the time."""
-        seconds = monitor.seconds_left() / -(-len(items) // self.count)
-        if self.remote is None or self.executor is None:
-            return self.map(
-                lambda item: work(item, monitor.part(1 / len(items), seconds=seconds)),
-                items,
-                monitor,
-            )
+        """Like `map`, for long jobs that each get a fair part of the progress and of the time.
 
+        `on_result` is called in this thread, as soon as a job has ended.
+        """
+        seconds = monitor.seconds_left() / -(-len(items) // self.count)
+
+        def work_here(item: Item) -> Result:
+            return work(item, monitor.part(1 / len(items), seconds=seconds))
+
+        def arrived(answer: tuple[Result, bool]) -> None:
+            if answer[1]:
+                monitor.mark_cut_short()
+            monitor.advance(1 / len(items))
+            on_result(answer[0])
+
+        if self.executor is None or (self.remote is None and len(items) < 2):
+            results = []
+            for item in items:
+                results.append(work_here(item))
+                on_result(results[-1])
+            return results
         submit = self.executor.submit
+        if self.remote is None:
+            return gather([submit(work_here, item) for item in items], monitor, on_result)
         futures = [submit(_work_afar, work, item, self.remote, seconds) for item in items]
-        results = gather(futures, monitor, lambda: monitor.advance(1 / len(items)))
-        if any(cut_short for _, cut_short in results):
-            monitor.mark_cut_short()
-        return [result for result, _ in results]
+        return [result for result, _ in gather(futures, monitor, arrived)]
 
 
 ALONE = Workers()
@@ -82,7 +97,9 @@ def threads(count: int | None, monitor: Monitor) -> Iterator[Workers]:
 
 
 def gather(
-    futures: Sequence[Future[Result]], monitor: Monitor, on_done: Callable[[], None] = lambda: None
+    futures: Sequence[Future[Result]],
+    monitor: Monitor,
+    on_done: Callable[[Result], None] = lambda _: None,
 ) -> list[Result]:
     """Wait for all the futures, keeping progress and cancellation alive."""
     try:
@@ -90,8 +107,7 @@ def gather(
         while pending:
             done, pending = wait(pending, timeout=0.1, return_when=FIRST_EXCEPTION)
             for future in done:
-                future.result()
-                on_done()
+                on_done(future.result())
             monitor.check()
         return [future.result() for future in futures]
     finally:

@@ -5,6 +5,7 @@ import sys
 import warnings
 
 from spreadwise.tests.benchmarks import (
+    anytime,
     calibration,
     changing_land,
     data_steps,
@@ -20,6 +21,7 @@ from spreadwise.tests.benchmarks.measure import CASES
 MODULES = (
     quality,
     speed,
+    anytime,
     calibration,
     data_steps,
     planning_units,
@@ -42,4 +44,5 @@ def main(words):
     return max(abs(subprocess.call([*command, name])) for name in names)
 
 
-sys.exit(main(sys.argv[1:]))
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from ... import defaults
 from ...engine.model.species import IN_SCENARIOS, PARAMETERS
 from ...qgis_io.text import tr
-from .define import TABLE, Parameter, added_later, advanced, choice, number, source, text
+from .define import TABLE, Parameter, added_later, advanced, choice, flag, number, source, text
 
 
 def of_species(name: str) -> Parameter:
@@ -166,6 +166,17 @@ def search() -> Iterator[Parameter]:
             ),
             decimals=1,
             optional=True,
+        ),
+        added_later(
+            flag(
+                "REUSE",
+                tr("Reuse the work of the last search"),
+                tr(
+                    "If the territories and the species are the same, the search reuses the "
+                    "simulated futures and starts from the last plan. This suits another budget, "
+                    "other prices or other locked parcels. It keeps up to 2 GB in memory."
+                ),
+            )
         ),
         count(
             "THREADS",

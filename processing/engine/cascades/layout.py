@@ -96,6 +96,11 @@ class Layout:
         self.target_reward = self.cascades.reward[self.targets]
         self.target_cascade = self.cascades.cascade[self.targets]
 
+    @property
+    def nbytes(self) -> int:
+        arrays = *vars(self.cascades).values(), *vars(self).values()
+        return sum(array.nbytes for array in arrays if isinstance(array, np.ndarray))
+
     def reach(self, opened: Words, check: Callable[[], None]) -> Words:
         """Which plans reach each target, given which plans open each gate; one bit a plan.
 

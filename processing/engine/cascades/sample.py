@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -52,6 +52,9 @@ class BoundedModel(Model, Protocol):
     def prospect(self, budget: Budget, monitor: Monitor) -> Prospect:
         """What a plan within the `budget` could earn in a rare cascade."""
 
+    def opened(self) -> tuple[BoundedModel, Ints]:
+        """The model with all land for sale, and the gate that each of its gates is in this one."""
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -89,7 +92,8 @@ class Objective:
             max(richest) if self.fairest else sum(richest),
             max(min(one.lump, cap) for one, cap in zip(each, caps)),
             np.any([one.relevant for one in each], axis=0),
-            any(one.fragile for one in each),
+            # Under a cap, the rare cascades that matter are those in which a plan fails.
+            any(one.fragile or one.richest > cap for one, cap in zip(each, caps)),
         )
 
 
@@ -125,19 +129,32 @@ class Sample:
         """Sample and reduce a cascade for each key, or for the first few if time runs out."""
         if not isinstance(model, Objective):
             return cls([_draw_part(model, keys, allowed, monitor, workers, fewest_blocks)])
-        count, caps = len(model.models), model.caps or [math.inf] * len(model.models)
+        count = len(model.models)
         # Several species keep the workers busy by themselves.
-        inner, outer, blocks = (
-            (workers, ALONE, fewest_blocks) if count == 1 else (ALONE, workers, 1)
-        )
+        inner, outer = (workers, ALONE) if count == 1 else (ALONE, workers)
+        blocks = fewest_blocks if count == 1 else 1
 
-        def draw_part(index: int) -> Part:
-            part = _draw_part(
-                model.models[index], keys, allowed, monitor.part(1 / count), inner, blocks
-            )
-            return replace(part, cap=caps[index], siblings=count)
+        def draw_blocks(own: Model) -> Sequence[Layout]:
+            return _draw_part(own, keys, allowed, monitor.part(1 / count), inner, blocks).blocks
 
-        return cls(outer.map(draw_part, range(count), monitor), model.fairest, outer)
+        return cls.of_blocks(model, outer.map(draw_blocks, model.models, monitor), monitor, workers)
+
+    @classmethod
+    def of_blocks(
+        cls,
+        objective: Objective,
+        blocks: Sequence[Sequence[Layout]],
+        monitor: Monitor,
+        workers: Workers,
+    ) -> Sample:
+        """From the `blocks` of each species."""
+        count = len(blocks)
+        inner, outer = (workers, ALONE) if count == 1 else (ALONE, workers)
+        parts = [
+            Part(own, objective.gates, monitor, inner, cap, count)
+            for own, cap in zip(blocks, objective.caps or [math.inf] * count)
+        ]
+        return cls(parts, objective.fairest, outer)
 
     def restricted(self, bought: Plan, allowed: Plan) -> Sample:
         """A smaller sample for plans within `allowed`, in which `bought` is always held."""

@@ -66,6 +66,9 @@ class Metapopulation:
     exposure: Exposure | None = None
     #: The first year that is rewarded, if that is not the horizon alone.
     first_year: int | None = None
+    #: For each territory, a number for the parcels that it needs, whatever their prices and locks.
+    #: It is 0 if they are all conserved.
+    land: Ints | None = None
 
     submodular = False
 
@@ -78,6 +81,17 @@ class Metapopulation:
     def protected_by(self, plan: Plan) -> Bools:
         """The territories of which `plan` buys all the land that is for sale."""
         return self._opened(self.gate, plan)
+
+    def opened(self) -> tuple[Metapopulation, Ints]:
+        """Under a threat, cascades depend on the locks too, so the model stays as it is."""
+        if self.land is None or self.exposure is not None:
+            return self, np.arange(self.gates.count)
+        released = np.flatnonzero(self.dynamics.releasable & ~self.dynamics.occupied)
+        start = np.where(self.dynamics.occupied, self.land, CLOSED).astype(np.int32)
+        start[released] = self.land.max() + 1 + np.arange(len(released))
+        here = np.full(self.land.max() + 1 + len(released), FREE, np.int32)
+        here[self.land], here[start[released]] = self.gate, self.start_gate[released]
+        return replace(self, gate=self.land, gates=Gates(len(here) - 1), start_gate=start), here
 
     def prospect(self, budget: Budget, monitor: Monitor) -> Prospect:
         """One long jump can found a population that fills all the land there is."""

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ...runtime.monitor import Monitor
@@ -18,6 +19,7 @@ from ..cascades.graph import Cascades, Graph, adjacency, arrange
 from ..cascades.links import Links, LinkSampler
 from ..cascades.prospect import Prospect, relevant_actions, richest, within_reach
 from ..cascades.streams import Purpose, cascade_keys
+from .reverse_sets import ReverseSets
 
 #: In place of an action: this edge need not be bought.
 NO_ACTION = -1
@@ -67,6 +69,7 @@ class Network:
         buyers += [[action] for action in edges.action[for_sale]] + list(starters.values())
         self.gates, self._gate = Gates.of(actions, buyers)
 
+        self._plain = reward, source, edges, starters
         extra = np.arange(len(reward), len(buyers))
         head = edges.head.copy()
         head[for_sale] = extra[: len(for_sale)]
@@ -88,6 +91,22 @@ class Network:
         most = richest(self._reward * self._reachable, self._gate, self.gates, budget)
         lump = 0.0 if self._certain else self._largest_lump(monitor)
         return Prospect(most, lump, relevant_actions(self._reachable, self._gate, self.gates))
+
+    def reverse_sets(self, monitor: Monitor) -> ReverseSets | None:
+        """None unless only sources are for sale. Without chance, one cascade is exact instead."""
+        if not self.submodular or self._certain:
+            return None
+        reward, source, edges, starters = self._plain
+        pairs = np.array([(node, one) for node, own in starters.items() for one in own]).T
+        shape = len(reward), self.gates.actions
+        starts = sparse.coo_matrix(
+            (np.ones(pairs.size // 2, np.float32), pairs.reshape(2, -1).astype(int)), shape
+        ).tocsr()
+        links = Links.between(len(reward), edges.tail, edges.head, edges.probability)
+        return ReverseSets(links, reward, source, starts, monitor)
+
+    def opened(self) -> tuple[Network, Ints]:
+        return self, np.arange(self.gates.count)
 
     def _largest_lump(self, monitor: Monitor) -> float:
         """The most reward that live edges join together, in a few draws from every node."""

@@ -21,6 +21,7 @@ from .exact import decomposition
 from .greedy import greedy, with_picks
 from .moves import Moves
 from .polish import trim, without_idle
+from .problem import SearchProblem, Selection
 
 #: The budgets that get a bound, as multiples of the cost of the pilot plan.
 _RUNGS = (0.4, 0.65, 0.8, 0.9, 0.96, 0.9999, 1.12)
@@ -37,7 +38,7 @@ class Rung:
     """A budget, and what is needed to bound the value of all plans within it."""
 
     limit: float
-    selection: saa.Selection
+    selection: Selection
 
     def highest(self, pilot: Floats, bias: float) -> tuple[float, float]:
         """An estimate of that bound and its confidence limit, from the pilot's test rewards."""
@@ -59,7 +60,7 @@ class Offers:
 
 
 def select_cheapest(
-    problem: saa.SearchProblem, wanted: float, monitor: Monitor, local: Workers, remote: Workers
+    problem: SearchProblem, wanted: float, monitor: Monitor, local: Workers, remote: Workers
 ) -> Offers:
     """The problem's one budget must pay for everything."""
     (funds,), load, method = problem.budgets, problem.load, problem.search.method
@@ -107,7 +108,7 @@ def select_cheapest(
     rungs = [
         Rung(
             float(budget.limit),
-            saa.Selection(one, one, first, one, own, problem.model.prospect(budget, monitor)),
+            Selection(one, one, first, one, own, problem.model.prospect(budget, monitor)),
         )
         for budget, one, own in zip(budgets, pilots, replicates)
     ]

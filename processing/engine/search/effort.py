@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Any
 
 from ... import defaults
 from .exact.decomposition import Work
+from .memory import Memory
 
 
 class Method(IntEnum):
@@ -67,6 +70,9 @@ class Search:
     compactness: float = 0.0
     alternatives: int = 0
     alternative_loss: float = defaults.ALTERNATIVE_LOSS
+    #: It gets each `Update`, and returns True to stop the search.
+    watch: Callable[[Any], Any] | None = None
+    memory: Memory | None = None
 
     def __post_init__(self) -> None:
         # A script may give the plain numbers that the algorithms take.
@@ -88,6 +94,8 @@ class Workload:
     test_cascades: int
     #: A single MIP has no measure of work but time.
     mip_seconds: float
+    #: The cascades for a first plan; 0 if the pilot plan comes soon enough.
+    first_cascades: int = 0
 
 
 _WORKLOADS = {
@@ -129,9 +137,12 @@ _SMALL, _LARGE = 0.1, 1.2
 _MOST_EXTRA = 4
 #: The paper's N, and the most nodes for which a single MIP may have more cascades than that.
 _MIP_CASCADES, _MIP_NODES = 10, 5_000
+#: A pilot sample of more nodes takes so long that a first plan is made from fewer cascades.
+_QUICKLY_SOLVED, _FIRST_CASCADES = 1_500_000, 24
+FIRST_WORK = Work(sweeps=7, thresholds=(0.25,), exchanges=3)
 
 
-def workload(search: Search, nodes: float) -> Workload:
+def workload(search: Search, nodes: float = _TYPICAL_NODES) -> Workload:
     """The work for cascades of so many reduced `nodes`: more of small ones, fewer of large."""
     base = _WORKLOADS[search.effort]
     size = nodes / _TYPICAL_NODES
@@ -145,9 +156,13 @@ def workload(search: Search, nodes: float) -> Workload:
     replicate_cascades = scaled(base.replicate_cascades, 3)
     if search.method is Method.MIP:
         replicate_cascades = min(replicate_cascades, max(_MIP_CASCADES, int(_MIP_NODES / nodes)))
+    pilot_cascades = search.training_cascades or scaled(base.pilot_cascades, 10)
+    first_cascades = scaled(_FIRST_CASCADES, 4)
+    slow = pilot_cascades > first_cascades and pilot_cascades * nodes > _QUICKLY_SOLVED
     return replace(
         base,
-        pilot_cascades=search.training_cascades or scaled(base.pilot_cascades, 10),
+        first_cascades=first_cascades if slow and search.method is Method.SAA else 0,
+        pilot_cascades=pilot_cascades,
         replicates=search.replicates or base.replicates * (2 if scale > 2 else 1),
         replicate_cascades=search.training_cascades or replicate_cascades,
         validation_cascades=search.validation_cascades or scaled(base.validation_cascades, 20),

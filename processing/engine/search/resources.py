@@ -13,6 +13,7 @@ from ..arrays import Plan
 from ..cascades.sample import Objective, Sample
 from ..cascades.streams import Purpose, cascade_keys
 from .effort import Method, Search, Workload, workload
+from .memory import Recall
 
 MOST_BYTES = 8e9
 #: Measured: a reduced node with its edges, and in the single MIP with its rows too.
@@ -23,17 +24,24 @@ _SIDE_BY_SIDE = 2
 
 
 def sized_workload(
-    objective: Objective, allowed: Plan, search: Search, seed: int, monitor: Monitor
+    objective: Objective,
+    allowed: Plan,
+    search: Search,
+    seed: int,
+    monitor: Monitor,
+    recall: Recall | None = None,
 ) -> Workload:
     """The work that suits the size of the model's cascades. Refuses what memory cannot hold."""
-    keys = cascade_keys(
-        seed, Purpose.PILOT, min(_PROBES, *(one.block_size for one in objective.models))
+    count = min(_PROBES, *(one.block_size for one in objective.models))
+    keys, stage = cascade_keys(seed, Purpose.PILOT, count), monitor.part(0)
+    # Searches that share a memory need the same counts of cascades, whatever their budgets.
+    parts = (
+        recall.open_parts(keys, stage)
+        if recall
+        else Sample.draw(objective, keys, allowed, stage).parts
     )
-    probe = Sample.draw(objective, keys, allowed, monitor.part(0))
-    nodes = probe.nodes / probe.count
-    edges = (
-        sum(len(block.cascades.tail) for part in probe.parts for block in part.blocks) / probe.count
-    )
+    nodes = sum(block.cascades.size / part.count for part in parts for block in part.blocks)
+    edges = sum(len(block.cascades.tail) / part.count for part in parts for block in part.blocks)
     load = workload(search, nodes)
 
     each = nodes * _BYTES_A_NODE + edges * _BYTES_AN_EDGE

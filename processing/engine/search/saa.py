@@ -10,86 +10,23 @@ import numpy as np
 
 from ...runtime.monitor import Monitor
 from ...runtime.workers import ALONE, Workers
-from ..arrays import Bools, Floats, Ints, Plan, Words
+from ..arrays import Bools, Ints, Plan, Words
 from ..budget import Budget
-from ..cascades.prospect import Prospect
-from ..cascades.sample import Objective, Sample
+from ..cascades.sample import Sample
 from ..cascades.streams import Purpose, cascade_keys
-from ..certificate import Certificate, certify
-from .effort import Method, Search, Workload
+from .effort import FIRST_WORK, Method
 from .exact import decomposition
 from .greedy import greedy, with_picks
 from .mip import solve as mip
 from .nesting import nest
 from .polish import trim, without_idle
+from .problem import Observer, Replicate, SearchProblem, Selection
 
 #: So many budgets share one drawing of a replicate, and its cuts.
 _BUDGETS_PER_JOB = 10
-
-
-@dataclass(frozen=True)
-class Replicate:
-    """What one independent sample problem gave."""
-
-    plan: Plan
-    value: float
-    bound: float
-    pilot_value: float
-    cascades: int
-
-
-@dataclass(frozen=True)
-class Selection:
-    """A plan, and what is needed to judge it on test cascades."""
-
-    plan: Plan
-    #: The plan if it did not have to hold that of a smaller budget.
-    unnested: Plan
-    greedy: Plan
-    #: A good plan that owes nothing to the replicates.
-    pilot: Plan
-    #: A greedy search has neither.
-    replicates: Sequence[Replicate] = ()
-    prospect: Prospect | None = None
-    #: Whether the plan holds every relevant action that the budget could buy.
-    no_choice: bool = False
-
-    def certificate(self, plan: Floats, pilot: Floats, bias: float = 0.0) -> Certificate | None:
-        """Given the rewards of the `plan` and of the `pilot` in each test cascade.
-
-        `bias` is how much too low a replicate's bound may be, compared with the pilot.
-        """
-        if self.prospect is None:
-            return None
-        if self.no_choice:
-            return Certificate(float(np.mean(plan)), 0.0, 0.0, no_choice=True)
-        excess = np.array([one.bound - one.pilot_value for one in self.replicates])
-        slack = np.array([one.bound - one.value for one in self.replicates])
-        cascades = sum(one.cascades for one in self.replicates)
-        if (self.plan != self.pilot).any():
-            # The test cascades can miss a rare cascade too, in which the pilot is the better one.
-            cascades = min(cascades, len(plan))
-        return certify(excess + bias, slack, cascades, plan, pilot, self.prospect.stake(plan))
-
-
-@dataclass(frozen=True)
-class SearchProblem:
-    """Everything that decides the answer of a search."""
-
-    model: Objective
-    #: In rising order.
-    budgets: Sequence[Budget]
-    seed: int
-    search: Search
-    load: Workload
-    #: Whether the plan for each budget must hold the one before.
-    nested: bool = False
-
-    def draw(
-        self, keys: Words, monitor: Monitor, workers: Workers, fewest_blocks: int = 1
-    ) -> Sample:
-        allowed = self.budgets[-1].within_reach()
-        return Sample.draw(self.model, keys, allowed, monitor, workers, fewest_blocks)
+#: A limit needs two replicates. After a stop, each that has not begun gets so many seconds.
+_FEWEST_REPLICATES, _LAST_SECONDS = 2, 2.0
+_NOBODY = Observer()
 
 
 @dataclass(frozen=True)
@@ -103,7 +40,11 @@ class _Job:
 
 
 def select(
-    problem: SearchProblem, monitor: Monitor, local: Workers, remote: Workers
+    problem: SearchProblem,
+    monitor: Monitor,
+    local: Workers,
+    remote: Workers,
+    observer: Observer = _NOBODY,
 ) -> list[Selection]:
     """A selection for each budget.
 
@@ -115,21 +56,31 @@ def select(
         stage, per_cost = monitor.part(0.6, "Choosing greedily"), method is Method.GREEDY_PER_COST
         plans = _greedy(problem, sample, stage, per_cost)
         kept = nest(sample, problem.budgets, plans, None, stage) if problem.nested else plans
+        observer.found(kept[-1])
         return [Selection(plan, free, free, free) for plan, free in zip(kept, plans)]
 
     steps = load.replicates * load.replicate_cascades * (load.replicate_work.sweeps + 100)
     shares = np.array([load.pilot_cascades * 250, steps, load.validation_cascades * 40], float)
     shares /= shares.sum()
-    greedy_plans, pilots = _find_pilots(problem, monitor.timed(shares[0], until=0.45), local)
+    stage = monitor.timed(shares[0], until=0.45)
+    greedy_plans, pilots = _find_pilots(problem, stage, local, observer)
     stage = monitor.timed(shares[1], f"Solving {load.replicates} independent samples", until=0.7)
-    replicates = solve_replicates(problem, pilots, stage, remote)
+    replicates = solve_replicates(problem, pilots, stage, remote, observer)
 
-    stage = monitor.part(shares[2], "Comparing the plans on more futures")
+    stage, earlier = (
+        monitor.part(shares[2], "Comparing the plans on more futures"),
+        _earlier(problem, "final"),
+    )
     candidates = [
-        np.array([pilot, plan, *(replicate.plan for replicate in own)])
-        for pilot, plan, own in zip(pilots, greedy_plans, replicates)
+        np.array(
+            [pilot, plan, *(replicate.plan for replicate in own), *filter(budget.allows, earlier)]
+        )
+        for budget, pilot, plan, own in zip(problem.budgets, pilots, greedy_plans, replicates)
     ]
     kept, plans = _validate(problem, candidates, stage, local)
+    if problem.recall:
+        problem.recall.keep("pilot", pilots[-1])
+        problem.recall.keep("final", plans[-1])
     selections = []
     for index, budget in enumerate(problem.budgets):
         found = kept[index], plans[index], greedy_plans[index], pilots[index]
@@ -164,18 +115,54 @@ def _greedy(problem: SearchProblem, sample: Sample, monitor: Monitor, per_cost: 
     return plans[::-1]
 
 
+def _earlier(problem: SearchProblem, role: str) -> list[Plan]:
+    """The plan that had this `role` in the last search, if that is remembered."""
+    plan = problem.recall.plan(role) if problem.recall else None
+    return [] if plan is None else [plan & problem.budgets[-1].within_reach()]
+
+
+def _first_plan(problem: SearchProblem, monitor: Monitor, workers: Workers) -> Plan:
+    """A good plan within seconds, from the first of the pilot's cascades."""
+    keys, (budget,) = _pilot_keys(problem)[: problem.load.first_cascades], problem.budgets
+    sample = problem.draw(keys, monitor.timed(0.4), workers, fewest_blocks=2)
+    (start,) = _earlier(problem, "pilot") or [budget.nothing()]
+    start = trim(sample, budget, start)
+    return decomposition.ascend(sample, budget, start, FIRST_WORK, monitor.part(0.6)).plan
+
+
 def _find_pilots(
-    problem: SearchProblem, monitor: Monitor, workers: Workers
+    problem: SearchProblem, monitor: Monitor, workers: Workers, observer: Observer
 ) -> tuple[list[Plan], list[Plan]]:
-    """Greedy's plans, just as a greedy search with this seed finds them, and better ones."""
+    """Greedy's plans, just as a greedy search with this seed finds them, and better ones.
+
+    The proof needs pilots that owe nothing to the replicates. So they may start from the pilot of
+    an earlier search, but never from its final plan.
+    """
+    budgets, known = problem.budgets, _earlier(problem, "pilot")
+    hurry = problem.load.first_cascades and len(budgets) == 1
+    if hurry:
+        known.append(_first_plan(problem, monitor.timed(0.15, "Looking for a first plan"), workers))
+        observer.found(known[-1])
     sample = pilot_sample(problem, monitor.timed(0.2, "Simulating futures"), workers)
-    plans = _greedy(problem, sample, monitor.part(0.3, "Choosing greedily"), per_cost=True)
-    if problem.search.method is Method.MIP:
-        monitor.reach(1)
-        return plans, plans
-    stage = monitor.part(0.5, "Improving on the greedy plan")
-    work = problem.load.pilot_work.shared(len(plans))
-    return plans, [s.plan for s in decomposition.solve(sample, problem.budgets, plans, work, stage)]
+    plans = pilots = _greedy(
+        problem, sample, monitor.part(0.25, "Choosing greedily"), per_cost=True
+    )
+    if hurry and monitor.stopped:
+        # The pilot's sample may have been cut down to a few cascades.
+        pilots = known[-1:]
+    elif problem.search.method is Method.SAA:
+        stage, starts = monitor.part(0.4, "Improving on the greedy plan"), []
+        for budget, plan in zip(budgets, plans):
+            own = np.array([plan, *(trim(sample, budget, one) for one in known)])
+            starts.append(own[np.argmax(sample.values(own))])
+        work = problem.load.pilot_work.shared(len(plans))
+        with problem.pool(_pilot_keys(problem), sample) as pool:
+            pilots = [
+                s.plan for s in decomposition.solve(sample, budgets, starts, work, stage, pool)
+            ]
+    monitor.reach(1)
+    observer.found(pilots[-1])
+    return plans, pilots
 
 
 def improve_on(problem: SearchProblem, start: Plan, monitor: Monitor) -> Plan:
@@ -186,22 +173,46 @@ def improve_on(problem: SearchProblem, start: Plan, monitor: Monitor) -> Plan:
 
 
 def solve_replicates(
-    problem: SearchProblem, pilots: Sequence[Plan], monitor: Monitor, workers: Workers
+    problem: SearchProblem,
+    pilots: Sequence[Plan],
+    monitor: Monitor,
+    workers: Workers,
+    observer: Observer = _NOBODY,
 ) -> list[list[Replicate]]:
     """For each budget, what each replicate gave."""
-    count, step = len(pilots), _BUDGETS_PER_JOB
-    problem = replace(problem, search=replace(problem.search, executor=None))
+    count, step, replicates = len(pilots), _BUDGETS_PER_JOB, problem.load.replicates
+    if monitor.stopped:
+        replicates, monitor = (
+            min(replicates, _FEWEST_REPLICATES),
+            monitor.after_stop(2 * _LAST_SECONDS),
+        )
+        monitor.mark_cut_short()
+    # A job for another process can take none of these along.
+    search = replace(problem.search, executor=None, watch=None, memory=None)
+    problem = replace(problem, search=search, recall=None if workers.remote else problem.recall)
+    firsts = list(range(0, count, step)) * replicates
     jobs = [
-        _Job(problem, index, problem.budgets[first : first + step], pilots[first : first + step])
-        for index in range(problem.load.replicates)
-        for first in range(0, count, step)
+        _Job(
+            problem,
+            index * replicates // len(firsts),
+            problem.budgets[first : first + step],
+            pilots[first : first + step],
+        )
+        for index, first in enumerate(firsts)
     ]
-    results = [result for part in workers.share_out(_replicate, jobs, monitor) for result in part]
-    return [results[budget::count] for budget in range(count)]
+    results: list[list[Replicate]] = [[] for _ in pilots]
+    for first, found in zip(firsts, workers.share_out(_replicate, jobs, monitor, observer.solved)):
+        for own, replicate in zip(results[first:], found):
+            own.append(replicate)
+    return results
 
 
 def _replicate(job: _Job, monitor: Monitor) -> list[Replicate]:
     problem, load = job.problem, job.problem.load
+    if job.index >= _FEWEST_REPLICATES and monitor.stopped:
+        monitor.mark_cut_short()
+        return []
+    monitor = monitor.after_stop(_LAST_SECONDS)
     keys = cascade_keys(problem.seed, Purpose.REPLICATE, load.replicate_cascades, job.index)
     sample = problem.draw(keys, monitor.timed(0.1, until=0.2), ALONE)
     if problem.search.method is Method.MIP:
@@ -216,7 +227,10 @@ def _replicate(job: _Job, monitor: Monitor) -> list[Replicate]:
         ]
     else:
         work = load.replicate_work.shared(len(problem.budgets))
-        solutions = decomposition.solve(sample, job.budgets, job.pilots, work, monitor.part(0.9))
+        with problem.pool(keys, sample) as pool:
+            solutions = decomposition.solve(
+                sample, job.budgets, job.pilots, work, monitor.part(0.9), pool
+            )
     pilot_values = sample.values(np.array(job.pilots)).tolist()
     return [
         Replicate(s.plan, s.value, s.bound, value, sample.count)
@@ -230,7 +244,7 @@ def validation_sample(
     keys = cascade_keys(problem.seed, Purpose.VALIDATION, problem.load.validation_cascades)
     if problem.search.method is Method.SAA:
         keys = np.append(keys, _pilot_keys(problem))
-    return Sample.draw(problem.model, keys, land, monitor, workers)
+    return problem.draw(keys, monitor, workers, land=land)
 
 
 def _validate(
@@ -248,6 +262,11 @@ def _validate(
         problem, np.vstack(candidates).any(axis=0), monitor.timed(0.6), workers
     )
     plans: list[Plan] = []
+    if monitor.stopped and not problem.nested:
+        # The few cascades that could still be drawn are a worse guide than the pilot's.
+        monitor.mark_cut_short()
+        plans = [own[0] for own in candidates]
+        return plans, plans
     for budget, own in zip(problem.budgets, candidates):
         votes, own = own.mean(axis=0), np.vstack([own, *plans[-1:]])
         sample = whole if count == 1 else whole.restricted(budget.nothing(), own.any(axis=0))

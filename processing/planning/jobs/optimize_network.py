@@ -11,8 +11,10 @@ from ...engine.budget import Budget, exact_sum
 from ...engine.cascades.sample import Objective, Sample
 from ...engine.cascades.streams import Purpose, cascade_keys
 from ...engine.certificate import Certificate, Estimate
-from ...engine.search import saa
-from ...engine.search.effort import Goal, Search
+from ...engine.search import coverage, saa
+from ...engine.search.effort import Goal, Search, workload
+from ...engine.search.memory import Recall
+from ...engine.search.problem import SearchProblem
 from ...engine.search.resources import search_workers, sized_workload
 from ...runtime.monitor import Monitor
 from ...runtime.workers import Workers
@@ -23,9 +25,9 @@ from ..fields import columns
 from ..gap_messages import certificate_numbers, gap_in_words, warn_of_doubts
 from ..network_tables import PricedNetwork, read_network
 from ..output_table import Column, OutputTable
-from ..parcel_choice import nothing_found, timed
+from ..parcel_choice import SECONDS_TO_TEST, nothing_found, tell_of_reuse, timed
 from ..settings import check_parameter, check_range, check_search, refuse_other_questions
-from ..unused import note_unused_in_search
+from ..unused import note_unused_in_coverage, note_unused_in_search
 
 
 @dataclass(frozen=True)
@@ -78,12 +80,19 @@ def optimize_network(
     budget = Budget.of(priced.costs, limit)
     affordable = budget.within_reach()
     with search_workers(search, monitor) as (local, remote):
-        objective = Objective([priced.network])
-        load = sized_workload(objective, affordable, search, seed, monitor)
-        problem = saa.SearchProblem(objective, [budget], seed, search, load)
-        (selection,) = saa.select(problem, monitor.timed(0.88), local, remote)
+        objective, sets = Objective([priced.network]), priced.network.reverse_sets(monitor)
+        if sets and coverage.suits(sets, budget, search, monitor):
+            note_unused_in_coverage(search, monitor)
+            problem = SearchProblem(objective, [budget], seed, search, workload(search))
+            selection = coverage.select(problem, sets, monitor.timed(0.88), local)
+        else:
+            recall = Recall(search.memory, objective) if search.memory else None
+            tell_of_reuse(recall, monitor)
+            load = sized_workload(objective, affordable, search, seed, monitor, recall)
+            problem = SearchProblem(objective, [budget], seed, search, load, recall=recall)
+            (selection,) = saa.select(problem, monitor.timed(0.88), local, remote)
         plans = np.array([selection.plan, budget.nothing(), selection.pilot])
-        stage = monitor.part(0.1, "Testing the plan on new futures")
+        stage = monitor.part(0.1, "Testing the plan on new futures").after_stop(SECONDS_TO_TEST)
         rewards, baseline, pilot = _test(problem, plans, stage, local).T
 
     certificate = selection.certificate(rewards, pilot)
@@ -100,7 +109,7 @@ def optimize_network(
     return NetworkPlan(priced, selection.plan, rewards, baseline, certificate)
 
 
-def _test(problem: saa.SearchProblem, plans: Bools, monitor: Monitor, workers: Workers) -> Floats:
+def _test(problem: SearchProblem, plans: Bools, monitor: Monitor, workers: Workers) -> Floats:
     """The reward of each plan in each test cascade, sampled a few blocks at a time."""
     keys = cascade_keys(problem.seed, Purpose.TEST, problem.load.test_cascades)
     parts = np.array_split(keys, -(-len(keys) // (8 * problem.model.models[0].block_size)))

@@ -269,7 +269,10 @@ def _own_results(found: Recommendation, monitor: Monitor, workers: Workers) -> F
         aim, plans = choice.aim.alone(index), [everything, outcome.bought]
         if choice.aim.several:
             problem = replace(
-                choice.problem, model=aim.objective([choice.lots.models[index]]), budgets=[budget]
+                choice.problem,
+                model=aim.objective([choice.lots.models[index]]),
+                budgets=[budget],
+                recall=None,
             )
             own = saa.improve_on(problem, shared_plan, part.timed(0.8))
             plans.append(choice.parcel_plan(own).bought)

@@ -126,6 +126,18 @@ def test_a_target_beyond_the_ceiling_is_refused_with_the_ceiling():
         RIVALS.plan(None, replace(QUICK, goal=Goal.CHEAPEST), (0.1, 9))
 
 
+@pytest.mark.parametrize("seed", [1, 3, 15, 20])
+def test_the_limit_of_the_safest_plan_allows_for_failures_that_no_sample_holds(seed):
+    hamlet = Hamlet.random(seed, horizon=4)
+    budget = round(0.45 * hamlet.cost.sum())
+    few = {"training_cascades": 20, "validation_cascades": 20, "test_cascades": 300}
+    result = select(budget, hamlet, goal=Goal.SAFEST, target=2, replicates=4, **few)
+    plans = [plan for plan in plans_of(hamlet) if hamlet.cost[plan].sum() <= budget]
+    best = max(value_for(Goal.SAFEST, hamlet, plan, 2) for plan in plans)
+    found = value_for(Goal.SAFEST, hamlet, hamlet.bought(result.plan), 2)
+    assert 100 * (1 - found / best) <= result.gap_limit < 10
+
+
 def test_the_safest_plan_is_not_the_largest():
     land, chances = {"S": (0, 1), "A": (5, 1), "B": (5, 1), "R": (0, 30)}, {"SA": 1, "SB": 0.2}
     results = [

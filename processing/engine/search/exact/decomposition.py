@@ -45,22 +45,27 @@ class Work:
 
 
 def solve(
-    sample: Sample, budgets: Sequence[Budget], starts: Sequence[Plan], work: Work, monitor: Monitor
+    sample: Sample,
+    budgets: Sequence[Budget],
+    starts: Sequence[Plan],
+    work: Work,
+    monitor: Monitor,
+    pool: Pool | None = None,
 ) -> list[Solution]:
     """Improve on the start for each of the rising `budgets`, until proven best or out of work."""
     solutions: list[Solution] = []
-    pool = Pool(sample.gates.actions)
+    pool = pool or Pool(sample.gates.actions)
     for index in reversed(range(len(budgets))):
         budget, part = budgets[index], monitor.timed(1 / len(budgets), until=1 / (index + 1))
         if np.count_nonzero(sample.touched & budget.within_reach()) > _MOST_TO_BRANCH_ON:
-            solutions.insert(0, _ascend(sample, budget, starts[index], work, part))
+            solutions.insert(0, ascend(sample, budget, starts[index], work, part))
             continue
         search = BranchAndCut(sample, budget, starts[index], work.tolerance, pool)
         solutions.insert(0, _run(search, sample, budget, work, part))
     return solutions
 
 
-def _ascend(sample: Sample, budget: Budget, plan: Plan, work: Work, monitor: Monitor) -> Solution:
+def ascend(sample: Sample, budget: Budget, plan: Plan, work: Work, monitor: Monitor) -> Solution:
     ascent, value = Ascent(sample, budget, plan), sample.value(plan)
     sweeps, stage = min(2 * work.sweeps, _MOST_ASCENTS), monitor.timed(0.6)
     while ascent.sweeps < sweeps and ascent.bound > value * (1 + work.tolerance):

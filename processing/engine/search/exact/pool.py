@@ -11,6 +11,8 @@ from ...arrays import Floats, Ints
 
 #: Past this many slopes, the half of the cuts that has been idle longest is forgotten.
 _MOST_SLOPES = 1_500_000
+#: About the memory that a full pool takes.
+MOST_BYTES = 16 * _MOST_SLOPES
 #: A cut that is missed by less is as good as met.
 _TOLERANCE = 1e-10
 
