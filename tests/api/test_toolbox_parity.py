@@ -56,7 +56,7 @@ def test_every_algorithm_is_a_function_with_its_settings(qgis):
         settings = {
             d.name().lower() for d in algorithm.parameterDefinitions() if not d.isDestination()
         }
-        assert settings - arguments <= {"plan_field"}
+        assert settings - arguments <= {"plan_field", "reuse"}  # They are plan and memory there.
 
 
 def test_the_dialogs_follow_the_declaration_of_a_species(qgis):

@@ -1,5 +1,6 @@
 """How soon a plan comes, and how the search grows with parcels, sources and cores."""
 
+import importlib.util
 import logging
 import multiprocessing
 import os
@@ -165,6 +166,18 @@ def sources(effort):
     report("nodes reached", result.expected)
     report("gap, %", result.gap, at_most=2)
     report("its 95% limit, %", result.gap_limit)
+    if importlib.util.find_spec("pynetim") is None:
+        print("  Install pynetim to compare with its IMM.")
+        return
+    from pynetim import IMGraph, IMMAlgorithm
+
+    def imm():
+        pairs = list(zip(edges["from_id"].tolist(), edges["to_id"].tolist()))
+        graph = IMGraph(pairs, weights=edges["probability"].tolist())
+        return IMMAlgorithm(graph, model="IC", epsilon=0.1).run(k=50)
+
+    report("seconds for IMM, with an epsilon of 0.1", rival := timed(imm)[1])
+    report("in times those", seconds / rival, at_most=10)
 
 
 @case()

@@ -43,7 +43,8 @@ class Results:
         self.charts, save = {}, Figure.savefig
 
         def keep(figure, *arguments, **options):
-            self.charts[figure.axes[0].get_ylabel() or "map"] = figure.axes[0]
+            axes = figure.axes[0]
+            self.charts[axes.get_ylabel() if axes.axison else "map"] = axes
             save(figure, *arguments, **options)
 
         with pytest.MonkeyPatch.context() as patch:

@@ -24,7 +24,7 @@ def drawn(kind, seed):
     """The raw cascades, their sample, all plans, and each plan's reward in each cascade."""
     if kind == "landscape":
         hamlet = Hamlet.random(seed)
-        model = problem_of(hamlet.frames(), 100, hamlet.species).model
+        model = problem_of(hamlet.frames(), 100, hamlet.species).model.models[0]
     else:
         model = random_network(seed, kind == "cyclic")[0]
     keys, plans = cascade_keys(seed, Purpose.PILOT, 6), all_plans(model.gates.actions)
