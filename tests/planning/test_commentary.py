@@ -7,6 +7,7 @@ import pytest
 
 import spreadwise
 from spreadwise import Effort, Goal, InputError, Method, Search
+from spreadwise.processing.engine.model.metapopulation import Metapopulation
 from spreadwise.processing.engine.search import effort
 from support.frames import edge_table
 from support.rivals import Rivals
@@ -31,8 +32,9 @@ def select(hamlet=HAMLET, budget=BUDGET, **search):
     )
 
 
-@pytest.mark.parametrize("threads", [1, 2])
-def test_updates_tell_of_real_plans_and_change_nothing(first_plan, threads):
+@pytest.mark.parametrize("threads", [1, 2, 8])
+def test_updates_tell_of_real_plans_and_change_nothing(first_plan, threads, monkeypatch):
+    monkeypatch.setattr(Metapopulation, "block_size", 70)
     updates = []
     watched, alone = select(watch=updates.append, threads=threads), select()
     assert repr(watched) == repr(alone)

@@ -135,6 +135,8 @@ _TYPICAL_NODES = 25_000
 #: Between these multiples of that size the counts hold as they are.
 _SMALL, _LARGE = 0.1, 1.2
 _MOST_EXTRA = 4
+#: Among more actions, a small sample flatters its best plan, and so gives a loose bound.
+_MANY_ACTIONS = 600
 #: The paper's N, and the most nodes for which a single MIP may have more cascades than that.
 _MIP_CASCADES, _MIP_NODES = 10, 5_000
 #: A pilot sample of more nodes takes so long that a first plan is made from fewer cascades.
@@ -142,7 +144,7 @@ _QUICKLY_SOLVED, _FIRST_CASCADES = 1_500_000, 24
 FIRST_WORK = Work(sweeps=7, thresholds=(0.25,), exchanges=3)
 
 
-def workload(search: Search, nodes: float = _TYPICAL_NODES) -> Workload:
+def workload(search: Search, nodes: float = _TYPICAL_NODES, actions: int = 0) -> Workload:
     """The work for cascades of so many reduced `nodes`: more of small ones, fewer of large."""
     base = _WORKLOADS[search.effort]
     size = nodes / _TYPICAL_NODES
@@ -154,6 +156,8 @@ def workload(search: Search, nodes: float = _TYPICAL_NODES) -> Workload:
         return max(least, round(count * scale))
 
     replicate_cascades = scaled(base.replicate_cascades, 3)
+    if actions > _MANY_ACTIONS:
+        replicate_cascades = max(replicate_cascades, scaled(base.pilot_cascades * 3 // 4, 3))
     if search.method is Method.MIP:
         replicate_cascades = min(replicate_cascades, max(_MIP_CASCADES, int(_MIP_NODES / nodes)))
     pilot_cascades = search.training_cascades or scaled(base.pilot_cascades, 10)

@@ -42,7 +42,7 @@ def sized_workload(
     )
     nodes = sum(block.cascades.size / part.count for part in parts for block in part.blocks)
     edges = sum(len(block.cascades.tail) / part.count for part in parts for block in part.blocks)
-    load = workload(search, nodes)
+    load = workload(search, nodes, objective.gates.actions)
 
     each = nodes * _BYTES_A_NODE + edges * _BYTES_AN_EDGE
     needs = {"training": load.pilot_cascades * each}

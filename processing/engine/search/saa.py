@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...runtime.monitor import Monitor
-from ...runtime.workers import ALONE, Workers
+from ...runtime.workers import ALONE, Workers, threads
 from ..arrays import Bools, Ints, Plan, Words
 from ..budget import Budget
 from ..cascades.sample import Sample
@@ -37,6 +37,8 @@ class _Job:
     index: int
     budgets: Sequence[Budget]
     pilots: Sequence[Plan]
+    #: More than one only if there are more threads than jobs.
+    threads: int
 
 
 def select(
@@ -197,6 +199,7 @@ def solve_replicates(
             index * replicates // len(firsts),
             problem.budgets[first : first + step],
             pilots[first : first + step],
+            1 if workers.remote else max(1, workers.count // len(firsts)),
         )
         for index, first in enumerate(firsts)
     ]
@@ -208,13 +211,17 @@ def solve_replicates(
 
 
 def _replicate(job: _Job, monitor: Monitor) -> list[Replicate]:
-    problem, load = job.problem, job.problem.load
     if job.index >= _FEWEST_REPLICATES and monitor.stopped:
         monitor.mark_cut_short()
         return []
-    monitor = monitor.after_stop(_LAST_SECONDS)
+    with threads(job.threads, monitor) as workers:
+        return _solve(job, monitor.after_stop(_LAST_SECONDS), workers)
+
+
+def _solve(job: _Job, monitor: Monitor, workers: Workers) -> list[Replicate]:
+    problem, load = job.problem, job.problem.load
     keys = cascade_keys(problem.seed, Purpose.REPLICATE, load.replicate_cascades, job.index)
-    sample = problem.draw(keys, monitor.timed(0.1, until=0.2), ALONE)
+    sample = problem.draw(keys, monitor.timed(0.1, until=0.2), workers)
     if problem.search.method is Method.MIP:
         limit = math.inf if problem.search.time_limit else load.mip_seconds
         seconds, share = (

@@ -22,7 +22,7 @@ _FIRST_PLANS, _PLAN_INTERVAL = 40, 5
 #: The work that each further budget adds, as a share of that for the first.
 _FURTHER_BUDGET = 0.2
 #: With more actions, the master takes nearly all the time, and branching gains nothing.
-_MOST_TO_BRANCH_ON, _MOST_ASCENTS = 600, 150
+_MOST_TO_BRANCH_ON, _MOST_ASCENTS = 600, 60
 
 
 @dataclass(frozen=True)
