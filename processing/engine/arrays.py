@@ -32,5 +32,6 @@ def offsets(sizes: Ints) -> Ints:
 def spans(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
     """Lay the ranges ``start .. start + size`` end to end: each element's range, and its value."""
     bounds = offsets(sizes)
-    owner = np.repeat(np.arange(len(sizes)), sizes)
+    # The ranges that have ended before each element. For short ones, np.repeat is slower.
+    owner = np.bincount(bounds[1:], minlength=bounds[-1] + 1)[:-1].cumsum()
     return owner, (starts - bounds[:-1]).take(owner) + np.arange(bounds[-1])

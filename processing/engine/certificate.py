@@ -5,11 +5,15 @@ Subtracting an independent estimate of the plan's value would drown a small gap 
 are measured against a pilot plan that was fixed beforehand, each on its own cascades:
 
     optimum - plan  <=  E[bound - pilot]  +  E[pilot - plan]
+
+A few replicates say little about the noise in the first term. It is then taken from the cascades
+within them, as in the averaged two-replication procedure of Bayraksan and Morton (2006).
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +22,8 @@ from scipy.special import stdtrit
 from .arrays import Floats
 
 CONFIDENCE = 0.95
+#: From so many replicates on, their own scatter gives a useful margin.
+ENOUGH_REPLICATES = 4
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,19 @@ class Estimate:
         return float(stdtrit(max(self.draws - 1, 1), CONFIDENCE)) * self.error
 
 
+def mean_excess(excess: Floats, leads: Sequence[Floats]) -> Estimate:
+    """The mean of the replicates' bounds above the pilot.
+
+    For each replicate, `leads` holds how far its own plan is ahead of the pilot in each cascade.
+    """
+    between = Estimate.of(excess)
+    if not 1 < len(excess) < ENOUGH_REPLICATES or min(map(len, leads)) < 2:
+        return between
+    error = math.hypot(*(Estimate.of(own).error for own in leads)) / len(leads)
+    # Replicates that disagree by more than their cascades explain have the last word.
+    return Estimate(between.mean, max(error, between.error), sum(len(own) - 1 for own in leads) + 1)
+
+
 @dataclass(frozen=True)
 class Certificate:
     """An estimated bound on the value of any plan, and the gap to it in percent of that bound."""
@@ -62,13 +81,12 @@ class Certificate:
 
 
 def certify(
-    excess: Floats, slack: Floats, cascades: int, plan: Floats, pilot: Floats, stake: float
+    above_pilot: Estimate, slack: Floats, cascades: int, plan: Floats, pilot: Floats, stake: float
 ) -> Certificate:
-    """From each replicate's bound less the pilot's value there (`excess`) and less its own
-    plan's (`slack`), the `cascades` of all replicates together, the rewards of the `plan` and
-    the `pilot` in each test cascade, and what a rare cascade could be worth (`stake`)."""
-    expected = float(np.mean(plan))
-    above_pilot, behind_pilot = Estimate.of(excess), Estimate.of(pilot - plan)
+    """From how far the replicates' bounds lie above the pilot and above their own plans (`slack`),
+    the `cascades` of all replicates together, the rewards of the `plan` and the `pilot` in each
+    test cascade, and what a rare cascade could be worth (`stake`)."""
+    expected, behind_pilot = float(np.mean(plan)), Estimate.of(pilot - plan)
     shortfall = max(0.0, above_pilot.mean + behind_pilot.mean)
     # Banerjee's combination of two t margins is safe whatever the ratio of their variances.
     noise = math.hypot(above_pilot.margin, behind_pilot.margin)

@@ -97,7 +97,7 @@ class Study:
         return _possible(self.placement, protectable, self.loss_rates, self.inputs.loss_rate)
 
 
-def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
+def build_study(checked: CheckedInputs, monitor: Monitor, threads: int | None = None) -> Study:
     inputs, parcels, derived = checked.inputs, checked.parcels, None
     monitor = monitor.indivisible(
         1,
@@ -115,7 +115,7 @@ def build_study(checked: CheckedInputs, monitor: Monitor) -> Study:
         reach = max(one.kernel.reach(1) for one in variants) if inputs.links is None else None
         stage = monitor.part(0.5, "Deriving territories")
         found = checked.territories.derive(
-            checked.sites, False, Limits(MOST_TERRITORIES, reach), stage
+            checked.sites, False, Limits(MOST_TERRITORIES, reach, threads), stage
         )
         if not found.occupied.any() and not len(checked.releases):
             raise InputError(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -35,6 +36,21 @@ class Workers:
         if self.executor is None or len(items) < 2:
             return [work(item) for item in items]
         return gather([self.executor.submit(work, item) for item in items], monitor)
+
+    def stream(
+        self, work: Callable[[Item], Result], items: Iterable[Item], monitor: Monitor
+    ) -> Iterator[tuple[Item, Result]]:
+        """Each item with its result, in order. Only a few items are taken ahead of time."""
+        waiting: deque[tuple[Item, Future[Result]]] = deque()
+        for item in items:
+            if self.executor is None:
+                yield item, work(item)
+                continue
+            waiting.append((item, self.executor.submit(work, item)))
+            if len(waiting) > 2 * self.count:
+                first, future = waiting.popleft()
+                yield first, gather([future], monitor)[0]
+        yield from ((item, gather([future], monitor)[0]) for item, future in waiting)
 
     def share_out(
         self,
@@ -81,10 +97,14 @@ def _work_afar(
     return work(item, monitor), monitor.cut_short
 
 
+def thread_count(asked: int | None) -> int:
+    return asked or min(os.cpu_count() or 1, _DEFAULT_THREADS_CAP)
+
+
 @contextmanager
 def threads(count: int | None, monitor: Monitor) -> Iterator[Workers]:
     """A pool of threads, all of which have ended when the block is left."""
-    count = count or min(os.cpu_count() or 1, _DEFAULT_THREADS_CAP)
+    count = thread_count(count)
     if count == 1:
         yield ALONE
         return

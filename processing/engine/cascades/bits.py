@@ -9,6 +9,8 @@ from ..arrays import Bools, Floats, Ints, Words
 #: Row b holds the eight bits of the byte b.
 BYTE_BITS = (np.arange(256)[:, None] >> np.arange(8) & 1).astype(float)
 _BIT_ROWS = np.ascontiguousarray(BYTE_BITS.T)
+#: In wider rows, most whole words are empty.
+_NARROW = 10
 
 
 def words_for(bits: int) -> int:
@@ -42,11 +44,20 @@ def tally(rows: Words, weights: Floats, group: Ints, groups: int) -> Floats:
     return totals.reshape(groups, 64 * width)
 
 
+def filled_octets(rows: Words) -> Ints:
+    """Where the bytes that hold a bit stand, in all the `rows` together."""
+    if rows.shape[1] <= _NARROW:
+        return np.flatnonzero(rows.view(np.uint8) != 0)
+    words = np.flatnonzero(rows != 0)
+    within = np.flatnonzero(rows.take(words).view(np.uint8) != 0)
+    return 8 * words.take(within >> 3) + (within & 7)
+
+
 def tally_sparse(rows: Words, weights: Floats, group: Ints, groups: int) -> Floats:
     """The same as `tally`, and quicker for many groups of rows that have few bits."""
     octets = rows.view(np.uint8)
     width = octets.shape[1]
-    filled = np.flatnonzero(octets != 0)
+    filled = filled_octets(rows)
     found = np.flatnonzero(np.unpackbits(octets.take(filled), bitorder="little").view(bool))
     octet = filled.take(found >> 3)
     row = octet // width

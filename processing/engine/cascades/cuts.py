@@ -62,7 +62,7 @@ class CutPoint:
     def weigh(self, sets: Words) -> Floats:
         """Sets are sparse, so only the bytes that hold something are looked up."""
         octets, width = sets.view(np.uint8), len(self._table)
-        filled = np.flatnonzero(octets != 0)
+        filled = bits.filled_octets(sets)
         row = filled // width
         entry = 256 * (filled - row * width) + octets.take(filled)
         return np.bincount(row, self._table.take(entry), len(sets))

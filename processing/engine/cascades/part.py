@@ -22,6 +22,8 @@ from .reduction import restrict
 
 #: One pass scores this many plans: rows of 32 bytes are the widest that NumPy copies inline.
 PLANS_PER_PASS = 256
+#: Threads take turns between two array calls. That only pays if each handles so many words.
+_WORDS_A_CALL = 30_000
 
 
 @dataclass(frozen=True)
@@ -60,13 +62,19 @@ class Part:
             return Groups.by_cascade(self.blocks, self._first)
         return Groups.by_gate(self.blocks, self._first, self.gates.count, self.siblings)
 
+    def _workers_for(self, words: float) -> Workers:
+        """For a sweep that handles so many `words` for each node."""
+        block = self.blocks[0]
+        wide = words * block.cascades.size >= _WORDS_A_CALL * len(block.levels)
+        return self.workers if wide else ALONE
+
     def restricted(self, new_gate: Ints, gates: Gates) -> Part:
         def shrink(block: Layout) -> Layout:
             return Layout(
                 restrict(block.cascades, new_gate, gates, self.monitor.check), self.monitor.check
             )
 
-        blocks = self.workers.map(shrink, self.blocks, self.monitor)
+        blocks = self._workers_for(2).map(shrink, self.blocks, self.monitor)
         return Part(blocks, gates, self.monitor, self.workers, self.cap, self.siblings)
 
     def scores(self, plans: Bools, by_cascade: bool) -> Floats:
@@ -127,9 +135,8 @@ class Part:
             block, group = self.blocks[index], groups.of_targets[index]
             return bits.tally_sparse(rows_of(block), block.target_reward, group, groups.count)
 
-        return (
-            sum(self.workers.map(tally_block, range(len(self.blocks)), self.monitor)) / self.count
-        )
+        workers = self._workers_for(1 + self.gates.actions / 1000)
+        return sum(workers.map(tally_block, range(len(self.blocks)), self.monitor)) / self.count
 
     def _sweep(self, bought: Words, by_cascade: bool) -> Floats:
         """As `scores`, given a row for each action and a bit for each plan."""
@@ -142,6 +149,7 @@ class Part:
             group = np.arange(block.cascades.count) * apart
             return block.tally(block.reach(opened, self.monitor.check), group, int(group[-1]) + 1)
 
-        rewards = np.vstack(self.workers.map(sweep_block, self.blocks, self.monitor))
+        workers = self._workers_for(bought.shape[1])
+        rewards = np.vstack(workers.map(sweep_block, self.blocks, self.monitor))
         rewards = np.minimum(rewards, self.cap)
         return rewards if by_cascade else sum(rewards)[None] / self.count

@@ -43,7 +43,7 @@ class Rung:
     def highest(self, pilot: Floats, bias: float) -> tuple[float, float]:
         """An estimate of that bound and its confidence limit, from the pilot's test rewards."""
         replicates, prospect = self.selection.replicates, self.selection.prospect
-        excess = Estimate.of(np.array([one.bound - one.pilot_value + bias for one in replicates]))
+        excess = self.selection.excess(bias)
         tested, cascades = Estimate.of(pilot), min(sum(r.cascades for r in replicates), len(pilot))
         unseen = -math.log(1 - CONFIDENCE) / cascades * (prospect.stake(pilot) if prospect else 0)
         estimate = tested.mean + excess.mean

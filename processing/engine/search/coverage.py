@@ -49,7 +49,9 @@ def select(
         sample = sets.draw(keys, part.timed(0.7))
         own = greedy(sample, budget, part)
         highest = bound(sample, budget, own, part)
-        return Replicate(own, sample.value(own), highest, sample.value(plan), sample.count)
+        return Replicate(
+            own, sample.value(own), highest, sample.value(plan), sample.count, np.empty(0)
+        )
 
     stage = monitor.part(0.7, f"Solving {replicates} independent samples")
     solved = workers.share_out(replicate, range(replicates), stage)

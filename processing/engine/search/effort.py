@@ -96,6 +96,10 @@ class Workload:
     mip_seconds: float
     #: The cascades for a first plan; 0 if the pilot plan comes soon enough.
     first_cascades: int = 0
+    #: After a first plan, the pilot gets so many sweeps of an ascent in place of its usual ones.
+    pilot_ascent: int = 0
+    #: Whether a replicate takes far longer than starting another program for it.
+    slow_replicates: bool = False
 
 
 _WORKLOADS = {
@@ -139,36 +143,50 @@ _MOST_EXTRA = 4
 _MANY_ACTIONS = 600
 #: The paper's N, and the most nodes for which a single MIP may have more cascades than that.
 _MIP_CASCADES, _MIP_NODES = 10, 5_000
-#: A pilot sample of more nodes takes so long that a first plan is made from fewer cascades.
+#: A pilot sample of more nodes is slow to solve. A first plan is then made from fewer cascades.
 _QUICKLY_SOLVED, _FIRST_CASCADES = 1_500_000, 24
-FIRST_WORK = Work(sweeps=7, thresholds=(0.25,), exchanges=3)
+FIRST_WORK = Work(sweeps=5, thresholds=(), exchanges=3, sharpening=8)
+#: A replicate whose sweeps visit more nodes in all takes several seconds.
+_SLOW_VISITS = 30_000_000
 
 
 def workload(search: Search, nodes: float = _TYPICAL_NODES, actions: int = 0) -> Workload:
     """The work for cascades of so many reduced `nodes`: more of small ones, fewer of large."""
     base = _WORKLOADS[search.effort]
-    size = nodes / _TYPICAL_NODES
+    size, many_actions = nodes / _TYPICAL_NODES, actions > _MANY_ACTIONS
     fewer_if_large = min(1.0, math.sqrt(_LARGE / size))
-    more_if_small = min(max(1.0, math.sqrt(_SMALL / size)), _MOST_EXTRA)
+    more_if_small = min(
+        max(1.0, 1 / size if many_actions else math.sqrt(_SMALL / size)), _MOST_EXTRA
+    )
     scale = fewer_if_large * more_if_small
 
     def scaled(count: int, least: int) -> int:
         return max(least, round(count * scale))
 
     replicate_cascades = scaled(base.replicate_cascades, 3)
-    if actions > _MANY_ACTIONS:
+    if many_actions:
         replicate_cascades = max(replicate_cascades, scaled(base.pilot_cascades * 3 // 4, 3))
     if search.method is Method.MIP:
         replicate_cascades = min(replicate_cascades, max(_MIP_CASCADES, int(_MIP_NODES / nodes)))
+    replicate_cascades = search.training_cascades or replicate_cascades
     pilot_cascades = search.training_cascades or scaled(base.pilot_cascades, 10)
-    first_cascades = scaled(_FIRST_CASCADES, 4)
-    slow = pilot_cascades > first_cascades and pilot_cascades * nodes > _QUICKLY_SOLVED
+    first_cascades = max(4, round(_FIRST_CASCADES * fewer_if_large))
+
+    # Among many actions, sets of them are long, and so is each visit of a node.
+    slowness = nodes * max(1.0, actions / _MANY_ACTIONS) * (search.method is Method.SAA)
+    slow = pilot_cascades > first_cascades and pilot_cascades * slowness > _QUICKLY_SOLVED
+    slow_replicates = replicate_cascades * base.replicate_work.sweeps * slowness > _SLOW_VISITS
+    replicates = base.replicates * (2 if scale > 2 and not many_actions else 1)
+    if slow_replicates and search.effort is not Effort.THOROUGH:
+        replicates = 2
     return replace(
         base,
-        first_cascades=first_cascades if slow and search.method is Method.SAA else 0,
+        first_cascades=first_cascades * slow,
+        pilot_ascent=11 if many_actions else 6,
+        slow_replicates=slow_replicates,
         pilot_cascades=pilot_cascades,
-        replicates=search.replicates or base.replicates * (2 if scale > 2 else 1),
-        replicate_cascades=search.training_cascades or replicate_cascades,
+        replicates=search.replicates or replicates,
+        replicate_cascades=replicate_cascades,
         validation_cascades=search.validation_cascades or scaled(base.validation_cascades, 20),
         test_cascades=search.test_cascades or scaled(base.test_cascades, 100),
     )

@@ -14,7 +14,7 @@ from ..arrays import Floats, Plan, Words
 from ..budget import Budget
 from ..cascades.prospect import Prospect
 from ..cascades.sample import Objective, Sample
-from ..certificate import Certificate, certify
+from ..certificate import Certificate, Estimate, certify, mean_excess
 from .effort import Search, Workload
 from .exact.pool import Pool
 from .memory import Recall
@@ -29,6 +29,8 @@ class Replicate:
     bound: float
     pilot_value: float
     cascades: int
+    #: How far the plan is ahead of the pilot in each cascade. It may be empty.
+    leads: Floats
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,11 @@ class Selection:
     #: Whether the plan holds every relevant action that the budget could buy.
     no_choice: bool = False
 
+    def excess(self, bias: float) -> Estimate:
+        """How far the replicates' bounds lie above the pilot."""
+        excess = np.array([one.bound - one.pilot_value + bias for one in self.replicates])
+        return mean_excess(excess, [one.leads for one in self.replicates])
+
     def certificate(self, plan: Floats, pilot: Floats, bias: float = 0.0) -> Certificate | None:
         """Given the rewards of the `plan` and of the `pilot` in each test cascade.
 
@@ -56,13 +63,12 @@ class Selection:
             return None
         if self.no_choice:
             return Certificate(float(np.mean(plan)), 0.0, 0.0, no_choice=True)
-        excess = np.array([one.bound - one.pilot_value for one in self.replicates])
         slack = np.array([one.bound - one.value for one in self.replicates])
         cascades = sum(one.cascades for one in self.replicates)
         if (self.plan != self.pilot).any():
             # The test cascades can miss a rare cascade too, in which the pilot is the better one.
             cascades = min(cascades, len(plan))
-        return certify(excess + bias, slack, cascades, plan, pilot, self.prospect.stake(plan))
+        return certify(self.excess(bias), slack, cascades, plan, pilot, self.prospect.stake(plan))
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from ...runtime.helpers import Helpers, helpers
 from ...runtime.monitor import Monitor
 from ...runtime.workers import ALONE, Workers, threads
 from ..arrays import Bools, Ints, Plan, Words
@@ -126,7 +128,7 @@ def _earlier(problem: SearchProblem, role: str) -> list[Plan]:
 def _first_plan(problem: SearchProblem, monitor: Monitor, workers: Workers) -> Plan:
     """A good plan within seconds, from the first of the pilot's cascades."""
     keys, (budget,) = _pilot_keys(problem)[: problem.load.first_cascades], problem.budgets
-    sample = problem.draw(keys, monitor.timed(0.4), workers, fewest_blocks=2)
+    sample = problem.draw(keys, monitor.timed(0.4), workers)
     (start,) = _earlier(problem, "pilot") or [budget.nothing()]
     start = trim(sample, budget, start)
     return decomposition.ascend(sample, budget, start, FIRST_WORK, monitor.part(0.6)).plan
@@ -157,14 +159,25 @@ def _find_pilots(
         for budget, plan in zip(budgets, plans):
             own = np.array([plan, *(trim(sample, budget, one) for one in known)])
             starts.append(own[np.argmax(sample.values(own))])
-        work = problem.load.pilot_work.shared(len(plans))
-        with problem.pool(_pilot_keys(problem), sample) as pool:
-            pilots = [
-                s.plan for s in decomposition.solve(sample, budgets, starts, work, stage, pool)
-            ]
+        pilots = _improved(problem, sample, starts, stage)
     monitor.reach(1)
     observer.found(pilots[-1])
     return plans, pilots
+
+
+def _improved(
+    problem: SearchProblem, sample: Sample, starts: Sequence[Plan], monitor: Monitor
+) -> list[Plan]:
+    """A pilot needs no bound. On a large sample, an ascent finds as good a plan far sooner."""
+    budgets, work = problem.budgets, problem.load.pilot_work
+    if problem.load.first_cascades and len(budgets) == 1:
+        work = replace(work, sweeps=problem.load.pilot_ascent)
+        return [decomposition.ascend(sample, budgets[0], starts[0], work, monitor).plan]
+    with problem.pool(_pilot_keys(problem), sample) as pool:
+        found = decomposition.solve(
+            sample, budgets, starts, work.shared(len(budgets)), monitor, pool
+        )
+    return [solution.plan for solution in found]
 
 
 def improve_on(problem: SearchProblem, start: Plan, monitor: Monitor) -> Plan:
@@ -204,18 +217,28 @@ def solve_replicates(
         for index, first in enumerate(firsts)
     ]
     results: list[list[Replicate]] = [[] for _ in pilots]
-    for first, found in zip(firsts, workers.share_out(_replicate, jobs, monitor, observer.solved)):
+    # A memory cannot follow a replicate into another program.
+    apart = problem.load.slow_replicates and not (
+        workers.remote or problem.recall or monitor.stopped
+    )
+    with helpers(min(workers.count, len(jobs)) - 1 if apart else 0) as others:
+        solved = workers.share_out(partial(_replicate, others), jobs, monitor, observer.solved)
+    for first, found in zip(firsts, solved):
         for own, replicate in zip(results[first:], found):
             own.append(replicate)
     return results
 
 
-def _replicate(job: _Job, monitor: Monitor) -> list[Replicate]:
+def _replicate(others: Helpers, job: _Job, monitor: Monitor) -> list[Replicate]:
     if job.index >= _FEWEST_REPLICATES and monitor.stopped:
         monitor.mark_cut_short()
         return []
+    return others.run(_solve_in_threads, job, monitor.after_stop(_LAST_SECONDS))
+
+
+def _solve_in_threads(job: _Job, monitor: Monitor) -> list[Replicate]:
     with threads(job.threads, monitor) as workers:
-        return _solve(job, monitor.after_stop(_LAST_SECONDS), workers)
+        return _solve(job, monitor, workers)
 
 
 def _solve(job: _Job, monitor: Monitor, workers: Workers) -> list[Replicate]:
@@ -238,10 +261,10 @@ def _solve(job: _Job, monitor: Monitor, workers: Workers) -> list[Replicate]:
             solutions = decomposition.solve(
                 sample, job.budgets, job.pilots, work, monitor.part(0.9), pool
             )
-    pilot_values = sample.values(np.array(job.pilots)).tolist()
+    rewards = sample.rewards(np.array([*(one.plan for one in solutions), *job.pilots])).T
     return [
-        Replicate(s.plan, s.value, s.bound, value, sample.count)
-        for s, value in zip(solutions, pilot_values)
+        Replicate(one.plan, one.value, one.bound, float(pilot.mean()), sample.count, own - pilot)
+        for one, own, pilot in zip(solutions, *np.split(rewards, 2))
     ]
 
 

@@ -21,6 +21,7 @@ class Limits:
     territories: int = MOST_DERIVED
     #: If the territories are to be linked: a distance within which every pair will be.
     reach: float | None = None
+    threads: int | None = None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,9 @@ import shapely
 
 from ...engine.arrays import Floats, Ints
 from ...runtime.errors import InputError
+from ...runtime.helpers import helpers
 from ...runtime.monitor import Monitor
+from ...runtime.workers import thread_count, threads
 from ...tables.identifiers import NOWHERE
 from ...tables.problems import InputProblems
 from ...tables.wording import amount, counted
@@ -24,11 +26,12 @@ from ..sites import site_footprints
 from .derived import DerivedTerritories, Limits
 from .forecast import forecast
 from .habitat import HECTARE, Habitat
-from .packer import ONE_CELL, PackedTerritory, TerritoryPacker
+from .packer import ONE_CELL, TerritoryPacker
 from .pieces import Pieces, pieces_of
 from .pooling import CRAMPED, CrampedSite
 from .raster_account import Cover, describe_territories, warn_of_unknown_land
 from .spanning import with_spanning
+from .window_packing import PackedTerritory
 
 MOST_CELLS = 10_000_000_000
 MOST_CELLS_A_TERRITORY = 1_000_000
@@ -218,6 +221,9 @@ class EqualAreas:
         bounds = np.nan_to_num(shapely.bounds(plots).reshape(-1, 2, 2), posinf=0, neginf=0)
         return np.ptp(np.clip(bounds, 0, size), axis=1).prod(axis=1)
 
+    def _is_quick(self, cells: Floats) -> bool:
+        return bool(cells.sum() * self._cell.prod() / self._habitat.area < _QUICKLY_DERIVED)
+
     def _look_ahead(self, plots: Shapes, limits: Limits, monitor: Monitor) -> None:
         """Refuse at once what would pass a limit only after minutes of work."""
         cells, name = self._cells_around(plots), self._habitat.name
@@ -226,7 +232,7 @@ class EqualAreas:
                 f"The study area covers {cells.sum():,.0f} cells of '{name}', more than the "
                 f"limit of {MOST_CELLS:,}. Clip the raster, or resample it to larger cells."
             )
-        if cells.sum() * self._cell.prod() / self._habitat.area < _QUICKLY_DERIVED:
+        if self._is_quick(cells):
             return
         plots = np.array(plots, object)[cells > 0]
         plots = plots if self._grid.even else shapely.make_valid(plots)
@@ -235,8 +241,8 @@ class EqualAreas:
             self._check_count(ahead.territories, limits)
         if limits.reach is not None:
             check_links(round(ahead.territories), ahead.fewest_links(limits.reach))
-        # Small windows take somewhat longer for each territory than large ones.
-        monitor.foresee(ahead.seconds / 2)
+        # Small windows take longer for each territory than large ones, and helpers share the work.
+        monitor.foresee(ahead.seconds / 2 / thread_count(limits.threads))
 
     def _check_count(self, territories: float, limits: Limits) -> None:
         if territories > limits.territories:
@@ -252,19 +258,18 @@ class EqualAreas:
         """The territories; the suitable area and the known cells of each parcel, then of none."""
         cells = self._cells_around([plot for _, plot in plots])
         shares = (cells + 2000) / (cells + 2000).sum()
+        work = [(int(parcel), plot, share) for (parcel, plot), share in zip(plots, shares)]
         found: list[PackedTerritory] = []
-        suitable, known = np.zeros((2, len(self._parcels or ()) + 1))
-        for (parcel, plot), share in zip(plots, shares):
-            packer.suitable = packer.known = 0.0
-            if packer.leftovers:
-                packer.leftovers.parcel = int(parcel)
-            part = monitor.part(share)
-            for territory in packer.territories(plot, part):
+        with (
+            threads(1 if self._is_quick(cells) else limits.threads, monitor) as workers,
+            helpers(workers.count if workers.executor else 0) as others,
+        ):
+            for territory in packer.territories(work, monitor, workers, others):
                 found.append(territory)
                 self._check_count(sites + len(found), limits)
-            suitable[parcel] += packer.suitable
-            known[parcel] += packer.known
-            part.reach(1)
+        suitable, known = np.zeros((2, len(self._parcels or ()) + 1))
+        suitable[list(packer.suitable)] = list(packer.suitable.values())
+        known[list(packer.known)] = list(packer.known.values())
         return found, suitable, known
 
     def _cover(self, land: Shapes, owner: Ints, plots: Plots, known: Floats) -> Cover:

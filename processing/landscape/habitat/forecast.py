@@ -72,11 +72,11 @@ def forecast(
         step = extent[plot] / tiles[plot]
         corner = boxes[plot, 0] + step * generator.integers(0, tiles[plot])
         parts = polygons_in(plots[plot] & shapely.box(*corner, *(corner + step)))
-        before, packer.suitable = time.monotonic(), 0.0
-        found = sum(len(list(packer.territories(part, monitor.part(0)))) for part in parts)
+        before, packer.suitable[0] = time.monotonic(), 0.0
+        found = len(list(packer.territories([(0, part, 0) for part in parts], monitor)))
         stands_for = tiles[plot].prod() / share[plot]
         places.append(corner + step / 2)
-        counts.append(max(found, span * _FILLED * packer.suitable / habitat.area) * stands_for)
+        counts.append(max(found, span * _FILLED * packer.suitable[0] / habitat.area) * stands_for)
         # A window without territories is mostly overhead, which a whole plot does not repeat.
         seconds.append((time.monotonic() - before) * stands_for * (found > 0))
         if time.monotonic() - start > _SECONDS and len(counts) >= _WINDOWS / 4:

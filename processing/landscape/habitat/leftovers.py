@@ -40,8 +40,6 @@ class Leftovers:
         self._parts = np.maximum(1 / step / _BLOCKS_ACROSS + 1e-3, 1).astype(int)
         #: The width and height of a block: in cells of the raster, and in sides of a territory.
         self.block, self.step = self._parts / split, self._parts * step
-        #: The parcel of the land that is being added.
-        self.parcel = 0
         #: For each plot, its parcel and its polygon in columns and rows.
         self.parcels: list[int] = []
         #: For each patch, all of its land.
@@ -51,6 +49,7 @@ class Leftovers:
 
     def add(
         self,
+        parcel: int,
         polygon: shapely.Polygon,
         corner: tuple[int, int],
         land: Floats,
@@ -83,7 +82,7 @@ class Leftovers:
         self._scraps.append(
             Scraps(plot, rows.astype(np.int32), columns.astype(np.int32), land, values, patch)
         )
-        self.parcels.append(self.parcel)
+        self.parcels.append(parcel)
         self._polygons.append(polygon)
 
     def scraps(self) -> Scraps | None:

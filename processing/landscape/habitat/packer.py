@@ -3,23 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import chain
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import shapely
 
 from ...engine.arrays import Floats
+from ...runtime.helpers import NO_HELPERS, Helpers
 from ...runtime.monitor import Monitor
+from ...runtime.workers import ALONE, Workers
 from ..coverage import coverage
-from ..outlines import outline_of
 from ..raster import Grid
 from ..shapes import polygons_in
 from .habitat import Habitat
 from .leftovers import Leftovers
-from .packing import Cells, pack, whole_cells
 from .raster_account import SeenValues
+from .window_packing import COVERED, Packed, PackedTerritory, PackingRule, Window
 
 #: Cells are subdivided until a square territory is at least this many across.
 _CELLS_ACROSS = 8
@@ -27,16 +28,11 @@ _CELLS_ACROSS = 8
 _WINDOW = 2048
 #: A territory whose area differs by no more than this share from that of a cell is one cell.
 ONE_CELL = 0.01
-_COVERED = 1e-6
+#: Windows are packed in batches of about so many subdivided cells.
+_BATCH = 500_000
 
-
-@dataclass(frozen=True)
-class PackedTerritory:
-    """A territory, in the raster's columns and rows."""
-
-    centre: tuple[float, float]
-    suitability: float
-    footprint: shapely.Geometry | None
+#: A parcel, a polygon of it in the raster's columns and rows, and its share of the work.
+Plot = tuple[int, shapely.Polygon, float]
 
 
 class TerritoryPacker:
@@ -44,87 +40,93 @@ class TerritoryPacker:
 
     def __init__(self, habitat: Habitat, grid: Grid, cell: Floats, footprints: bool) -> None:
         """`cell` is the typical width and height of a cell, in metres."""
-        self._habitat, self._grid, self._footprints = habitat, grid, footprints
+        self._habitat, self._grid = habitat, grid
         self._read = grid.raster.buffered().read
         side = math.sqrt(habitat.area)
         self._split = np.ceil(cell * _CELLS_ACROSS / side - 1e-3).clip(1).astype(int)
         self._window = np.maximum(_WINDOW // self._split, 4 * side / cell).clip(1)
-        self._one_cell = abs(cell.prod() / habitat.area - 1) <= ONE_CELL
+        one_cell = abs(cell.prod() / habitat.area - 1) <= ONE_CELL
+        self._rule = PackingRule(habitat.area, self._split, one_cell, footprints)
         across, down = steps = grid.raster.affine[:, :2].T / self._split[:, None]
         self._even_cell = abs(across[0] * down[1] - across[1] * down[0]), np.hypot(*steps.T)
-        #: Square metres of suitable land, and the cells that have data.
-        self.suitable = self.known = 0.0
+        #: By parcel: the square metres of suitable land, and the cells that have data.
+        self.suitable: dict[int, float] = defaultdict(float)
+        self.known: dict[int, float] = defaultdict(float)
         self.seen = SeenValues(habitat)
         #: The suitable land that no territory has taken, if it is to be kept.
         self.leftovers: Leftovers | None = None
 
     def keep_leftovers(self, cell: Floats) -> Leftovers:
         step = cell / self._split / math.sqrt(self._habitat.area)
-        self.leftovers = Leftovers(self._split, step, self._footprints)
+        self._rule = replace(self._rule, keep_cells=True)
+        self.leftovers = Leftovers(self._split, step, self._rule.footprints)
         return self.leftovers
 
-    def territories(self, polygon: shapely.Polygon, monitor: Monitor) -> Iterator[PackedTerritory]:
-        """The territories in a polygon that is given in columns and rows."""
+    def territories(
+        self,
+        plots: Iterable[Plot],
+        monitor: Monitor,
+        workers: Workers = ALONE,
+        helpers: Helpers = NO_HELPERS,
+    ) -> Iterator[PackedTerritory]:
+        """This thread reads the raster, and the `workers` have the `helpers` pack it."""
+
+        def pack(batch: list[Window]) -> list[Packed]:
+            return helpers.run(self._rule.pack_all, batch, monitor.part(0))
+
+        for batch, results in workers.stream(pack, self._batches(plots, monitor), monitor):
+            for window, packed in zip(batch, results):
+                self.suitable[window.parcel] += packed.suitable
+                if self.leftovers is not None and packed.cells is not None:
+                    self.leftovers.add(window.parcel, window.polygon, window.corner, *packed.cells)
+                yield from packed.territories
+
+    def _batches(self, plots: Iterable[Plot], monitor: Monitor) -> Iterator[list[Window]]:
+        batch, cells, parts = [], 0, int(self._split.prod())
+        for parcel, plot, share in plots:
+            for polygon in self._tiles(plot, monitor.part(share)):
+                if (window := self._read_window(parcel, polygon)) is not None:
+                    batch.append(window)
+                    cells += window.values.size * parts
+                if cells >= _BATCH:
+                    yield batch
+                    batch, cells = [], 0
+        yield batch
+
+    def _tiles(self, polygon: shapely.Polygon, monitor: Monitor) -> Iterator[shapely.Polygon]:
+        """The parts of a polygon that each fit a window."""
         raster, bounds = self._grid.raster, np.array(polygon.bounds).reshape(2, 2)
         low, high = np.minimum(np.maximum(bounds, 0), (raster.width, raster.height))
-        if not (high > low).all():
-            return
         tiles = np.ceil((high - low) / self._window).astype(int)
         if (tiles == 1).all() and (bounds == (low, high)).all():
-            yield from self._in_window(polygon, monitor)
-            return
-        xs, ys = (np.linspace(low[a], high[a], tiles[a] + 1) for a in (0, 1))
-        for top, bottom in zip(ys[:-1], ys[1:]):
-            for left, right in zip(xs[:-1], xs[1:]):
-                for part in polygons_in(polygon & shapely.box(left, top, right, bottom)):
-                    yield from self._in_window(part, monitor)
-                monitor.advance(1 / tiles.prod())
+            yield polygon
+        elif tiles.all():
+            xs, ys = (np.linspace(low[a], high[a], tiles[a] + 1) for a in (0, 1))
+            for top, bottom in zip(ys[:-1], ys[1:]):
+                for left, right in zip(xs[:-1], xs[1:]):
+                    yield from polygons_in(polygon & shapely.box(left, top, right, bottom))
+                    monitor.advance(1 / tiles.prod())
+        monitor.reach(1)
 
-    def _in_window(self, polygon: shapely.Polygon, monitor: Monitor) -> Iterator[PackedTerritory]:
-        monitor.check()
+    def _read_window(self, parcel: int, polygon: shapely.Polygon) -> Window | None:
+        """None if nothing in it is suitable."""
         west, north, east, south = polygon.bounds
-        left, top = math.floor(west + _COVERED), math.floor(north + _COVERED)
-        right, bottom = math.ceil(east - _COVERED), math.ceil(south - _COVERED)
+        left, top = math.floor(west + COVERED), math.floor(north + COVERED)
+        right, bottom = math.ceil(east - COVERED), math.ceil(south - COVERED)
         if left >= right or top >= bottom:
-            return
+            return None
         values = self._read(slice(top, bottom), slice(left, right))
-        split, origin = self._split, np.array([left, top], float)
         self.seen.note(values)
         if (known := ~np.isnan(values)).all():
-            self.known += polygon.area
+            self.known[parcel] += polygon.area
         elif known.any():
-            self.known += coverage(polygon, origin, np.ones(2), values.shape)[known].sum()
-        if not self._habitat.suits(values).any():
-            return
-
-        if split.max() > 1:
-            values = values.repeat(split[1], axis=0).repeat(split[0], axis=1)
-        covered = coverage(polygon, origin, split, values.shape)
-        covered *= (covered > _COVERED) & self._habitat.suits(values)
-        area, (width, height) = self._cell_size((left, top, right, bottom), values.shape)
-        land = covered * (1 / split.prod() if self._one_cell else area / self._habitat.area)
-        self.suitable += land.sum() * self._habitat.area
-
-        side = math.sqrt(self._habitat.area)
-        taken = np.zeros(land.shape, bool)
-        whole, rest = whole_cells(land, split) if self._one_cell else ([], land)
-        for cells in chain(whole, pack(rest, (height / side, width / side), monitor.check)):
-            taken[cells.rows, cells.columns] = True
-            mean = (values[cells.rows, cells.columns] * cells.land).sum() / cells.land.sum()
-            centre = _centre(cells, covered)
-            footprint = None
-            if self._footprints or centre is None:
-                outline = shapely.transform(
-                    outline_of(cells.rows, cells.columns), lambda xy: xy / split + origin
-                )
-                footprint = shapely.multipolygons(polygons_in(outline & polygon))
-            if centre is None:
-                x, y = shapely.get_coordinates(shapely.point_on_surface(footprint))[0]
-            else:
-                x, y = left + centre[1] / split[0], top + centre[0] / split[1]
-            yield PackedTerritory((x, y), float(mean), footprint)
-        if self.leftovers is not None:
-            self.leftovers.add(polygon, (left, top), land, taken, values)
+            shares = coverage(polygon, np.array([left, top], float), np.ones(2), values.shape)
+            self.known[parcel] += shares[known].sum()
+        if not (suits := self._habitat.suits(values)).any():
+            return None
+        shape = values.shape[0] * self._split[1], values.shape[1] * self._split[0]
+        area, size = self._cell_size((left, top, right, bottom), shape)
+        return Window(parcel, polygon, (left, top), values, suits, area, size)
 
     def _cell_size(
         self, window: tuple[int, int, int, int], shape: tuple[int, ...]
@@ -143,19 +145,3 @@ class TerritoryPacker:
 
 #: From the values at 0, 1/2 and 1 to the coefficients of the parabola through them.
 _QUADRATIC = np.linalg.inv(np.vander([0, 0.5, 1]))
-
-
-def _centre(cells: Cells, covered: Floats) -> tuple[float, float] | None:
-    """The centroid if it is surely in the territory, or else the nearest cell that is."""
-    row, column = cells.centre
-    if covered[int(row), int(column)] > 1 - _COVERED:
-        inside = (cells.rows == int(row)) & (cells.columns == int(column))
-        # On a cell's edge, it could be on the parcel's edge too.
-        if inside.any() and covered[int(row - 0.01), int(column - 0.01)] > 1 - _COVERED:
-            return cells.centre
-    whole = covered[cells.rows, cells.columns] > 1 - _COVERED
-    if not whole.any():
-        return None
-    rows, columns = cells.rows[whole] + 0.5, cells.columns[whole] + 0.5
-    nearest = np.argmin(np.round((rows - row) ** 2 + (columns - column) ** 2, 6))
-    return rows[nearest], columns[nearest]

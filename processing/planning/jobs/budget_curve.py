@@ -153,7 +153,7 @@ def budget_curve(
     monitor.info(f"The budgets are: {'; '.join(map(amount, limits))}.")
 
     with search_workers(search, monitor) as (local, remote):
-        study = build_study(checked, monitor.part(0.02))
+        study = build_study(checked, monitor.part(0.02), search.threads)
         overview = preview(study, limits, monitor, local)
         choice = ParcelChoice.of(
             [study], Aim.of_one(search.goal, search.target), limits, search, monitor, local, nested

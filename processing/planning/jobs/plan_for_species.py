@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -172,7 +173,8 @@ def plan_for_species(
     checked = _for_each(names, species, check, problems, monitor.part(0))
     limits = None if budget is None else [budget]
     with search_workers(search, monitor) as (local, remote):
-        studies = _for_each(names, checked, build_study, problems, monitor.part(0.2))
+        build = partial(build_study, threads=search.threads)
+        studies = _for_each(names, checked, build, problems, monitor.part(0.2))
         overview = describe_land(studies[0], limits or [], monitor)
         overviews = [
             describe_population(study, monitor.about(name, 0))

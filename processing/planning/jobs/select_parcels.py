@@ -35,7 +35,7 @@ def select_parcels(
 
     limits = None if budget is None else [budget]
     with search_workers(search, monitor) as (local, remote):
-        study = build_study(checked, monitor.part(0.03))
+        study = build_study(checked, monitor.part(0.03), search.threads)
         overview = preview(study, limits or [], monitor, local)
         aim = Aim.of_one(search.goal, search.target)
         choice = ParcelChoice.of([study], aim, limits, search, monitor, local)

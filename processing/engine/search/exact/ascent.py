@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.optimize import brentq
 
+from ....runtime.monitor import Monitor
 from ...arrays import Floats, Plan
 from ...budget import Budget
 from ...cascades.sample import Sample
@@ -18,13 +19,14 @@ from .pool import Pool
 _RATE, _FAINTEST = 2.0, -9.0
 #: How fast the weight of a team follows its distance from the lowest one.
 _TEAM_RATE = 6.0
+_SHARPEST, _SHARPENING_RATE = 2.2, 0.5
 
 
 class Ascent:
     """Its `bound` is valid after every step."""
 
     def __init__(self, sample: Sample, budget: Budget, plan: Plan) -> None:
-        self._sample, self._groups = sample, sample.groups(coarse=True)
+        self._sample, self._budget, self._groups = sample, budget, sample.groups(coarse=True)
         self._in_play = budget.within_reach() & sample.touched
         self._costs = np.where(self._in_play, budget.costs, 0) / (float(budget.limit) or 1.0)
         self._ceilings = sample.group_values(self._in_play, self._groups)
@@ -47,23 +49,32 @@ class Ascent:
         self._average += share * (cuts - self._average)
         self.point += share * (point - self.point)
 
-        totals = cuts[:, 0] + np.einsum("ta,a->t", cuts[:, 1:], point)
-        lead = (totals - totals.min()) / (totals @ self._weights or 1.0)
-        self._weights = np.maximum(
-            self._weights * np.exp(-_TEAM_RATE * rate * lead.clip(0, 0.3)),
-            1e-4 * self._weights.max(),
-        )
-        self._weights /= self._weights.sum()
+        self._weigh_teams(cuts, point, rate)
         self._mean_weights += share * (self._weights - self._mean_weights)
         mixture = self._mean_weights @ self._average
         best = knapsack(mixture[1:], self._costs, np.zeros_like(self._in_play), self._in_play)[0]
         self.bound = min(self.bound, float(mixture[0] + (mixture[1:] * best).sum()) * (1 + 1e-12))
+        self._climb(point, self._weights @ cuts[:, 1:], _RATE * rate)
 
-        slopes = self._weights @ cuts[:, 1:]
-        price = (slopes * point).sum() / max((self._costs * point).sum(), 1e-12)
-        if price > 0:
-            merit = slopes / np.maximum(self._costs * price, 1e-12 * price) - 1
-            self._logs = self._within_budget(self._logs + _RATE * rate * merit.clip(-1, 3))
+    def sharpened(self, core: Sample, steps: int, monitor: Monitor) -> Floats:
+        """The `point`, made nearly whole on a `core` of the sample that holds all it buys.
+
+        Cuts give half of the reward for half of every parcel, although no population could live
+        on that. So each fraction now counts by a rising power, which favours whole corridors and
+        whole clusters. Such steps give no bound.
+        """
+        other = Ascent(core, self._budget, np.zeros_like(self._in_play))
+        other._logs = other._within_budget(np.log(np.maximum(self.point, 1e-6)))
+        other._weights = self._mean_weights
+        for power in np.linspace(1, _SHARPEST, steps + 1)[1:]:
+            if monitor.expired():
+                break
+            point = np.exp(other._logs) * other._in_play
+            cuts = other._cuts_at(point**power)
+            other._weigh_teams(cuts, point**power, _SHARPENING_RATE / _RATE)
+            slopes = other._weights @ cuts[:, 1:] * point ** (power - 1)
+            other._climb(point, slopes, _SHARPENING_RATE)
+        return np.exp(other._logs) * other._in_play
 
     def final_bound(self) -> float:
         """With several teams, a small program finds their best weights."""
@@ -73,6 +84,19 @@ class Ascent:
         master = Master(self._costs, 1.0, self._members @ self._ceilings, teams, Pool(len(nothing)))
         master.add(self._average[:, 0], self._average[:, 1:], None)
         return min(self.bound, master.probe(nothing, self._in_play).bound)
+
+    def _weigh_teams(self, cuts: Floats, point: Floats, rate: float) -> None:
+        totals = cuts[:, 0] + np.einsum("ta,a->t", cuts[:, 1:], point)
+        lead = (totals - totals.min()) / (totals @ self._weights or 1.0)
+        weights = self._weights * np.exp(-_TEAM_RATE * rate * lead.clip(0, 0.3))
+        weights = np.maximum(weights, 1e-4 * self._weights.max())
+        self._weights = weights / weights.sum()
+
+    def _climb(self, point: Floats, slopes: Floats, rate: float) -> None:
+        price = (slopes * point).sum() / max((self._costs * point).sum(), 1e-12)
+        if price > 0:
+            merit = slopes / np.maximum(self._costs * price, 1e-12 * price) - 1
+            self._logs = self._within_budget(self._logs + rate * merit.clip(-1, 3))
 
     def _cuts_at(self, point: Floats) -> Floats:
         """One for each team. A group whose cut is above its ceiling there gets the ceiling."""

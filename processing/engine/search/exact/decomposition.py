@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class Work:
     thresholds: Sequence[float]
     exchanges: int
     tolerance: float = 1e-9
+    #: The steps that make an ascent's fractional plan nearly whole, before it is rounded.
+    sharpening: int = 12
 
     def shared(self, budgets: int) -> Work:
         """The work for each of several budgets, which help each other with cuts and plans."""
@@ -41,7 +43,7 @@ class Work:
         share = (1 + _FURTHER_BUDGET * (budgets - 1)) / budgets
         middle = self.thresholds[len(self.thresholds) // 2]
         sweeps, exchanges = (math.ceil(count * share) for count in (self.sweeps, self.exchanges))
-        return Work(max(sweeps, 8), (middle,), exchanges, self.tolerance)
+        return replace(self, sweeps=max(sweeps, 8), thresholds=(middle,), exchanges=exchanges)
 
 
 def solve(
@@ -74,9 +76,9 @@ def ascend(sample: Sample, budget: Budget, plan: Plan, work: Work, monitor: Moni
         ascent.step()
         stage.reach(ascent.sweeps / sweeps)
     core = sample.restricted(budget.nothing(), plan | (ascent.point > 0.01))
-    plan = without_idle(
-        core, budget, best_near(core, budget, ascent.point, plan, work, monitor.part(0))
-    )
+    point = ascent.sharpened(core, work.sharpening, monitor)
+    plan = best_near(core, budget, point, plan, replace(work, thresholds=(0.4,)), monitor.part(0))
+    plan = without_idle(core, budget, plan)
     value = sample.value(plan)
     monitor.reach(1)
     return Solution(plan, value, max(value, ascent.final_bound()))
