@@ -118,7 +118,9 @@ def versus_release():
 def many_parcels(count):
     logging.disable(logging.WARNING)
     land, budget = patches(count)
-    options = {"species": Species(**BUTTERFLY), "search": Search(effort=Effort.QUICK)}
+    # With the longer flights, so many patches would pass the limit on links.
+    species = BUTTERFLY if count < 5_000 else {**BUTTERFLY, "alpha": 0.08, "gamma": 0.002}
+    options = {"species": Species(**species), "search": Search(effort=Effort.QUICK)}
     result, seconds = timed(spreadwise.select_parcels, *land, budget, **options)
     report("seconds", seconds, at_most=600)
     report("GB", gigabytes(), at_most=8)

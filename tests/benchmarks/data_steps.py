@@ -65,7 +65,7 @@ def raster(side):
         }
         ran, seconds = timed(run, "derive_territories", **inputs, OUTPUT=folder / "out.gpkg")
         print(f"  {ran.log}")
-        report("seconds", seconds, at_most=180 * (side / 20_000) ** 2)
+        report("seconds", seconds, at_most=120 * (side / 20_000) ** 2)
         report("GB", gigabytes(), at_most=2)
 
 
