@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .processing.api import (
         BudgetCurve,
+        Comparison,
         CostIs,
         Description,
         Effort,
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
         InputError,
         Memory,
         Method,
+        PriceLimit,
         Result,
         Schedule,
         Search,
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
         Update,
         budget_curve,
         colonization_links,
+        compare_plans,
         create_example,
         derive_territories,
         describe_species,
@@ -40,12 +43,14 @@ if TYPE_CHECKING:
         plan_for_species,
         plan_from_raster,
         prepare_parcels,
+        price_limit,
         schedule_purchases,
         select_parcels,
     )
 
 __all__ = [
     "BudgetCurve",
+    "Comparison",
     "CostIs",
     "Description",
     "Effort",
@@ -56,6 +61,7 @@ __all__ = [
     "InputError",
     "Memory",
     "Method",
+    "PriceLimit",
     "Result",
     "Schedule",
     "Search",
@@ -65,6 +71,7 @@ __all__ = [
     "Update",
     "budget_curve",
     "colonization_links",
+    "compare_plans",
     "create_example",
     "derive_territories",
     "describe_species",
@@ -74,6 +81,7 @@ __all__ = [
     "plan_for_species",
     "plan_from_raster",
     "prepare_parcels",
+    "price_limit",
     "schedule_purchases",
     "select_parcels",
 ]

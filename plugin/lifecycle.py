@@ -9,6 +9,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 
 from ..processing.installation import RESOURCES
+from ..processing.qgis_io.stopping import cancel_all
 from ..processing.qgis_io.text import language
 from ..processing.runtime.packages import check_packages, check_python
 
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from ..processing.provider import SpreadwiseProvider
     from .menu import Menu
     from .notice import Notice
+    from .panel.workbench import Workbench
 
 
 class SpreadwisePlugin:
@@ -26,6 +28,7 @@ class SpreadwisePlugin:
         self._provider: SpreadwiseProvider | None = None
         self._menu: Menu | None = None
         self._notice: Notice | None = None
+        self.workbench: Workbench | None = None
         self._translator = QTranslator()
         if self._translator.load(f"spreadwise_{language()}", str(RESOURCES / "i18n")):
             QCoreApplication.installTranslator(self._translator)
@@ -50,15 +53,20 @@ class SpreadwisePlugin:
             self._notice = Notice(self._iface.messageBar(), advice)
         if self._provider is not None:
             from .menu import Menu
+            from .panel.workbench import Workbench
 
-            self._menu = Menu(self._iface)
+            self.workbench = Workbench(self._iface)
+            self._menu = Menu(self._iface, self.workbench)
 
     def unload(self) -> None:
         if self._notice is not None:
             self._notice.remove()
         if self._menu is not None:
             self._menu.remove()
+        if self.workbench is not None:
+            self.workbench.close()
+        cancel_all()
         if self._provider is not None and not sip.isdeleted(self._provider):
             QgsApplication.processingRegistry().removeProvider(self._provider)
         QCoreApplication.removeTranslator(self._translator)
-        self._menu = self._notice = self._provider = None
+        self._menu = self._notice = self._provider = self.workbench = None

@@ -5,13 +5,31 @@ The hues are those of Okabe and Ito; the ramps change in lightness throughout.
 
 BUY = "#E69F00"
 STEPPING_STONE = "#D55E00"
-REQUIRED = "#CC79A7"
+REQUIRED = "#7F2704"
 CONSERVED = "#009E73"
 PLAN = "#0072B2"
 CANDIDATE = "#56B4E9"
-AVAILABLE = "#E8E8E8"
+AVAILABLE = "#FCFCFA"
 UNAVAILABLE = "#999999"
 INK = "#222222"
+EDGE = "#8C8C8C"
+
+#: The label and the colour of a parcel with each role in a plan, on every map.
+ROLES = {
+    "chosen": ("Buy", BUY),
+    "stepping stone": ("Buy: a stepping stone", STEPPING_STONE),
+    "required": ("Buy: required", REQUIRED),
+    "conserved": ("Already conserved", CONSERVED),
+    "close call": ("Not bought, but a close call", "#B5DDF5"),
+    "not chosen": ("Not bought", AVAILABLE),
+    "excluded": ("Cannot be bought", "#CCCCCC"),
+}
+#: The same for each change from one plan to another.
+CHANGES = {
+    "added": ("Came in", BUY),
+    "dropped": ("Went out", "#6A3D9A"),
+    "kept": ("In both plans", CANDIDATE),
+}
 
 #: From low to high.
 BLUES = ("#F7FBFF", "#C6DBEF", "#6BAED6", "#2171B5", "#08306B")

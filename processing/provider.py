@@ -5,6 +5,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from .algorithms.budget_curve import BudgetCurve
 from .algorithms.colonization_links import ColonizationLinks
+from .algorithms.compare_plans import ComparePlans
 from .algorithms.create_example import CreateExample
 from .algorithms.derive_territories import DeriveTerritories
 from .algorithms.describe_species import DescribeSpecies
@@ -14,6 +15,7 @@ from .algorithms.optimize_network import OptimizeNetwork
 from .algorithms.plan_for_species import PlanForSpecies
 from .algorithms.plan_from_raster import PlanFromRaster
 from .algorithms.prepare_parcels import PrepareParcels
+from .algorithms.price_limit import PriceLimit
 from .algorithms.schedule_purchases import SchedulePurchases
 from .algorithms.select_parcels import SelectParcels
 from .installation import ICON, version
@@ -23,6 +25,8 @@ ALGORITHMS = (
     SelectParcels,
     PlanForSpecies,
     EvaluatePlan,
+    ComparePlans,
+    PriceLimit,
     BudgetCurve,
     SchedulePurchases,
     OptimizeNetwork,

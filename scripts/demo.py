@@ -1,80 +1,58 @@
-"""Plan the built-in example in QGIS, and save layers, project and map: ``demo.py FOLDER``."""
+"""Plan the built-in example as the panel does, and export its map: ``demo.py FOLDER``."""
 
 from __future__ import annotations
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
-from support.qgis_app import Log, start
+from support.qgis_app import run, start
 
 start()
 
-import processing  # noqa: E402
-from qgis.core import (  # noqa: E402
-    QgsMapRendererParallelJob,
-    QgsMapSettings,
-    QgsProject,
-    QgsReferencedRectangle,
-)
-from qgis.PyQt.QtCore import QSize  # noqa: E402
+from qgis.core import QgsLayoutExporter, QgsProject, QgsReferencedRectangle  # noqa: E402
 
-#: From the top down.
-SHOWN = ("Occupied sites", "Parcel scores", "Habitat suitability")
+from spreadwise.plugin.example import add_example  # noqa: E402
+from spreadwise.plugin.plans.book import PlanBook  # noqa: E402
+from spreadwise.plugin.plans.planning_run import Request  # noqa: E402
+from spreadwise.plugin.plans.print_layout import make_layout  # noqa: E402
+from support.plans import make_plan  # noqa: E402
 
 
-def plan(folder: Path) -> None:
-    example = processing.runAndLoadResults(
-        "spreadwise:create_example", {"FOLDER": str(folder)}, Log()
-    )
-    files = {
-        "OUTPUT": "Parcels to buy.gpkg",
-        "PARCEL_SCORES": "Parcel scores.gpkg",
-        "OCCUPANCY": "Occupancy.gpkg",
-        "REPORT": "report.html",
-    }
-    parameters = {name: example[name] for name in ("SUITABILITY", "PARCELS", "OCCUPIED", "BUDGET")}
-    parameters.update(COST_FIELD="cost", CONSERVED_FIELD="conserved", ID_FIELD="parcel_id")
-    parameters.update({name: str(folder / file) for name, file in files.items()})
-    print("Planning the example takes about a minute.")
-    log = Log()
-    processing.runAndLoadResults("spreadwise:plan_from_raster", parameters, log)
-    print(*(line for line in log.lines if not line.startswith("Results")), sep="\n")
-
-
-def save(folder: Path) -> None:
+def demo(folder: Path) -> None:
     project = QgsProject.instance()
-    layers = [project.mapLayersByName(name)[0] for name in SHOWN]
-    tree = project.layerTreeRoot()
-    for node in tree.findLayers():
-        node.setItemVisibilityChecked(node.layer() in layers)
-    tree.setHasCustomLayerOrder(True)
-    tree.setCustomLayerOrder([*(one for one in tree.layerOrder() if one not in layers), *layers])
-    settings = QgsMapSettings()
-    settings.setLayers(layers)
-    settings.setDestinationCrs(layers[1].crs())
-    settings.setOutputSize(QSize(1500, 850))
-    settings.setExtent(layers[1].extent().buffered(1000))
-    project.setCrs(layers[1].crs())
-    project.viewSettings().setDefaultViewExtent(
-        QgsReferencedRectangle(settings.extent(), project.crs())
-    )
+    book = PlanBook(project)
+    settings = add_example(run("create_example", FOLDER="TEMPORARY_OUTPUT").results, project)
+    parcels = project.mapLayer(settings["PARCELS"]["layer"])
+    project.setCrs(parcels.crs())
+    view = QgsReferencedRectangle(parcels.extent().buffered(1000), project.crs())
+    project.viewSettings().setDefaultViewExtent(view)
 
-    job = QgsMapRendererParallelJob(settings)
-    job.start()
-    job.waitForFinished()
-    if not (
-        job.renderedImage().save(str(folder / "map.png"))
-        and project.write(str(folder / "demo.qgz"))
-    ):
+    print("Planning the example takes about half a minute.")
+    plan = make_plan(Request("A plan for the example", "plan_from_raster", settings), project)
+    book.add(plan)
+    print(*plan.warnings, *plan.answer, sep="\n")
+
+    folder.mkdir(parents=True, exist_ok=True)
+    exporter, image = (
+        QgsLayoutExporter(make_layout(plan, project)),
+        QgsLayoutExporter.ImageExportSettings(),
+    )
+    image.dpi = 130
+    failures = (
+        exporter.exportToImage(str(folder / "map.png"), image),
+        exporter.exportToPdf(str(folder / "map.pdf"), QgsLayoutExporter.PdfExportSettings()),
+        not project.write(str(folder / "demo.qgz")),
+    )
+    if any(failures):
         raise OSError(f"Cannot write to {folder}")
+    shutil.copyfile(plan.report, folder / "report.html")
     project.clear()
-    print(f"Open demo.qgz, map.png and report.html in {folder}", flush=True)
+    print(f"Open demo.qgz, map.pdf, map.png and report.html in {folder}", flush=True)
 
 
 if __name__ == "__main__":
-    destination = Path(sys.argv[1]).resolve()
-    plan(destination)
-    save(destination)
+    demo(Path(sys.argv[1]).resolve())
     # QGIS can crash while Python takes it apart.
     os._exit(0)

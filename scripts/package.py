@@ -18,6 +18,8 @@ SHIPPED = (
     "metadata.txt",
     "LICENSE",
     "README.md",
+    "docs/*.md",
+    "docs/images/*.png",
     "plugin/**/*.py",
     "processing/**/*.py",
     "resources/help/*/*.html",

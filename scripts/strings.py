@@ -8,17 +8,19 @@ from xml.etree import ElementTree
 
 from spreadwise.processing.engine.model.species import PARAMETERS
 from spreadwise.processing.installation import ROOT
+from spreadwise.processing.palette import CHANGES, ROLES
 from spreadwise.processing.planning.fields import FIELDS
 from spreadwise.processing.qgis_io.text import CONTEXT
 
 
 def texts() -> list[str]:
-    paths = sorted([*ROOT.glob("plugin/*.py"), *ROOT.glob("processing/**/*.py")])
+    paths = sorted([*ROOT.glob("plugin/**/*.py"), *ROOT.glob("processing/**/*.py")])
     nodes = (node for path in paths for node in ast.walk(ast.parse(path.read_text("utf-8"))))
     calls = (n for n in nodes if isinstance(n, ast.Call) and getattr(n.func, "id", "") == "tr")
     literal = [call.args[0].value for call in calls if isinstance(call.args[0], ast.Constant)]
     declared = [text for one in PARAMETERS.values() for text in (one.label, one.unit, one.help)]
     aliases = [field.alias for field in FIELDS.values()]
+    aliases += [label for label, _ in (*ROLES.values(), *CHANGES.values())]
     return list(dict.fromkeys(filter(None, [*literal, *declared, *aliases])))
 
 

@@ -18,6 +18,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..installation import ICON, RESOURCES
 from ..qgis_io.feedback import FeedbackListener
+from ..qgis_io.manual import manual_url
+from ..qgis_io.stopping import running
 from ..qgis_io.text import language, tr
 from ..qgis_io.values import is_text_file, unwrapped
 from ..runtime.errors import SpreadwiseError
@@ -35,6 +37,8 @@ class Algorithm(QgsProcessingAlgorithm):
 
     ID: str
     GROUP: str
+    #: The page of the manual that the Help button opens.
+    MANUAL = "algorithms"
     #: What the main thread has made ready, or why the run is refused.
     _prepared: Preparation | str = _NOT_PREPARED
 
@@ -70,6 +74,9 @@ class Algorithm(QgsProcessingAlgorithm):
         text = next(page for page in pages if page.exists()).read_text(encoding="utf-8")
         # QGIS would make a paragraph of every line.
         return " ".join(text.split())
+
+    def helpUrl(self) -> str:
+        return manual_url(self.MANUAL)
 
     def initAlgorithm(self, config: Any = None) -> None:
         for definition in self.definitions():
@@ -122,9 +129,11 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(prepared)
         from ..qgis_io.run import Run
 
-        monitor = Monitor(FeedbackListener(feedback or QgsProcessingFeedback()))
+        feedback = feedback or QgsProcessingFeedback()
+        listener = FeedbackListener(feedback)
+        monitor = Monitor(listener)
         try:
-            with ExitStack() as cleanup:
+            with running(feedback), ExitStack() as cleanup:
                 run = Run(self, parameters, context, prepared, cleanup, monitor)
                 try:
                     self.perform(run)
@@ -133,6 +142,9 @@ class Algorithm(QgsProcessingAlgorithm):
                 except BaseException:
                     run.outputs.discard()
                     raise
+            for sentence in listener.answer:
+                monitor.info(sentence)
+            run.outputs.stack.answer += listener.answer
             return run.outputs.results
         except CancelledError:
             return {}

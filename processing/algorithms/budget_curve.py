@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 class BudgetCurve(Algorithm):
     ID = "budget_curve"
     GROUP = "plan"
+    MANUAL = "going-further"
 
     def displayName(self) -> str:
         return tr("Compare budgets")

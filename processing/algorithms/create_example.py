@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 class CreateExample(Algorithm):
     ID = "create_example"
     GROUP = "prepare"
+    MANUAL = "tutorial"
 
     def displayName(self) -> str:
         return tr("Create an example landscape")

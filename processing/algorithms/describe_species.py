@@ -20,6 +20,7 @@ _QUESTIONS = ("TYPICAL_DISPERSAL", "OCCUPANCY_YEARS", "NEW_PER_YEAR")
 class DescribeSpecies(Algorithm):
     ID = "describe_species"
     GROUP = "prepare"
+    MANUAL = "species"
 
     def displayName(self) -> str:
         return tr("Describe a species")

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 class EvaluatePlan(Algorithm):
     ID = "evaluate_plan"
     GROUP = "plan"
+    MANUAL = "going-further"
 
     def displayName(self) -> str:
         return tr("Evaluate a plan")

@@ -33,6 +33,7 @@ _FIELDS = ("SITE_FIELD", "YEAR_FIELD", "PRESENCE_FIELD")
 class FitModel(Algorithm):
     ID = "fit_model"
     GROUP = "prepare"
+    MANUAL = "species"
 
     def displayName(self) -> str:
         return tr("Fit the model to surveys")

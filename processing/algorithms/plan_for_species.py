@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 class PlanForSpecies(Algorithm):
     ID = "plan_for_species"
     GROUP = "plan"
+    MANUAL = "goals"
 
     def displayName(self) -> str:
         return tr("Plan for several species")

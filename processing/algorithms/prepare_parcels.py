@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 class PrepareParcels(Algorithm):
     ID = "prepare_parcels"
     GROUP = "prepare"
+    MANUAL = "preparing"
 
     def displayName(self) -> str:
         return tr("Prepare parcels")

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 class SchedulePurchases(Algorithm):
     ID = "schedule_purchases"
     GROUP = "plan"
+    MANUAL = "going-further"
 
     def displayName(self) -> str:
         return tr("Schedule purchases")

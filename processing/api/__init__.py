@@ -10,6 +10,7 @@ from ..landscape.units.prices import CostIs
 from ..planning.commentary import Update
 from ..runtime.errors import InputError, SpreadwiseError
 from .docstrings import with_parameters
+from .negotiation import compare_plans, price_limit
 from .plans import (
     budget_curve,
     evaluate_plan,
@@ -24,7 +25,16 @@ from .preparation import (
     derive_territories,
     prepare_parcels,
 )
-from .results import BudgetCurve, Description, Example, Fit, Result, Schedule
+from .results import (
+    BudgetCurve,
+    Comparison,
+    Description,
+    Example,
+    Fit,
+    PriceLimit,
+    Result,
+    Schedule,
+)
 from .several_species import plan_for_species
 from .species import describe_species, fit_model
 

@@ -47,7 +47,7 @@ class Call:
         self.species: Species = Species() if listed else self._of_type("species", Species)
         self.search: Search = self._of_type("search", Search)
         if self._given("territories") and arguments.get("occupied", False) is None:
-            released = self._given("release_sites") or self._given("releases")
+            released = any(map(self._given, ("release_sites", "releases", "other_releases")))
             # With releases, the species need not live anywhere yet.
             if not released or "occupied" in getattr(arguments["territories"], "columns", ()):
                 self._arguments["occupied_field"] = arguments["occupied_field"] or "occupied"
@@ -127,10 +127,10 @@ class Call:
     def record_filter(self) -> RecordFilter:
         return RecordFilter(self._arguments["since_year"], self._arguments["most_uncertainty"])
 
-    def plan(self) -> tuple[Layer | None, str | None]:
+    def plan(self, name: str = "plan") -> tuple[Layer | None, str | None]:
         """The plan as a layer, or as a field of the parcels."""
-        plan = self._arguments["plan"]
-        return (None, plan) if isinstance(plan, str) else (self.optional_layer("plan"), None)
+        plan = self._arguments[name]
+        return (None, plan) if isinstance(plan, str) else (self.optional_layer(name), None)
 
     def inputs(self) -> Inputs:
         return Inputs(

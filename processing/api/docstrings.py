@@ -53,6 +53,10 @@ _ARGUMENTS = {
     "nested": "Whether each plan must contain the plan of the next smaller budget.",
     "plan": "The chosen parcels or a point in each, or the name of a yes-or-no field of the "
     "parcels. None buys only the required parcels.",
+    "other_plan": "The plan to compare with, in the same forms.",
+    "other_releases": "Points where the other plan releases the species now.",
+    "offer": "The parcels that are sold together: their shapes, or a point in each. The sum of "
+    "their costs is the asking price.",
     "cost_field": "The field of the parcels with the price of the whole parcel.",
     "id_field": "The field that tells the parcels apart. Without it, a field fid is used, or the "
     "parcels are numbered from 1.",

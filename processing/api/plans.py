@@ -20,11 +20,8 @@ from ..planning.jobs import evaluate_plan as evaluation_job
 from ..planning.jobs import optimize_network as network_job
 from ..planning.jobs import schedule_purchases as schedule_job
 from ..planning.jobs import select_parcels as selection_job
-from ..planning.outcome import Outcome
-from ..planning.recommendation import Recommendation
 from ..planning.schedule_search import ScheduleTerms
 from ..report import curve_page, plan_pages
-from ..report.map import Group, draw_parcels
 from ..report.outcome_sections import draw_spread
 from ..runtime.monitor import Monitor
 from ..tables.budgets import parse_budgets
@@ -32,6 +29,7 @@ from .call import Call
 from .docstrings import with_parameters
 from .frames import FilePath, TableLike, frame_of
 from .listener import Progress
+from .outcomes import contents_of, lowered, plan_frames, views_of
 from .results import BudgetCurve, Result, Schedule, Views
 
 if TYPE_CHECKING:
@@ -233,8 +231,8 @@ def evaluate_plan(
             inputs, layer, field, Goal(goal), target, test_cascades, call.problems, call.monitor
         )
     page = _later(plan_pages.evaluation, outcome, call)
-    result = Result(**_contents(outcome, {**outcome.numbers(), "OBJECTIVE": value}))
-    return result.with_views(_views(outcome, plan_pages.plan_groups(outcome), page))
+    result = Result(**contents_of(outcome, {**outcome.numbers(), "OBJECTIVE": value}))
+    return result.with_views(views_of(outcome, plan_pages.plan_groups(outcome), page))
 
 
 @with_parameters
@@ -384,13 +382,13 @@ def schedule_purchases(
         found = schedule_job.schedule_purchases(
             inputs, layer, field, terms, test_cascades, call.problems, call.monitor
         )
-    contents = _contents(found.outcome, found.numbers())
+    contents = contents_of(found.outcome, found.numbers())
     contents.update(
         plan=frame_of(found.plan_table()), trajectory=frame_of(found.trajectory_table())
     )
     result = Schedule(**contents, spending=frame_of(found.spending_table()))
     page = _later(plan_pages.schedule, found, call)
-    return result.with_views(_views(found.outcome, plan_pages.schedule_groups(found), page))
+    return result.with_views(views_of(found.outcome, plan_pages.schedule_groups(found), page))
 
 
 @with_parameters
@@ -438,45 +436,13 @@ def _select(call: Call, budget: float | None, scored: bool) -> Result:
     found = selection_job.select_parcels(
         call.inputs(), budget, call.search, scored, call.problems, call.monitor
     )
-    result = Result(**_contents(found.outcome, found.numbers()), **plan_frames(found))
+    result = Result(**contents_of(found.outcome, found.numbers()), **plan_frames(found))
     page = _later(plan_pages.recommendation, found, call)
     groups = plan_pages.plan_groups(found.outcome, found.scores)
-    return result.with_views(_views(found.outcome, groups, page))
-
-
-def plan_frames(found: Recommendation) -> dict[str, Any]:
-    """The tables that a search gives only if they were asked for."""
-    return {
-        "parcel_scores": frame_of(found.scores.table()) if found.scores else None,
-        "alternative_plans": frame_of(found.alternative_table())
-        if found.search.alternatives
-        else None,
-    }
+    return result.with_views(views_of(found.outcome, groups, page))
 
 
 def _later(page: Callable[..., str], found: Any, call: Call) -> Callable[[], str]:
     """A plan's report simulates more futures, so it is made only when it is asked for."""
     provenance = call.provenance()
     return lambda: page(found, provenance, Monitor())
-
-
-def _contents(outcome: Outcome, numbers: dict[str, float | None]) -> dict[str, Any]:
-    return {
-        "plan": frame_of(outcome.plan_table()),
-        "warnings": outcome.warnings,
-        "occupancy": frame_of(outcome.occupancy_table()),
-        "trajectory": frame_of(outcome.trajectory_table()),
-        "releases": frame_of(outcome.release_table())
-        if outcome.study.inputs.releases.layer
-        else None,
-        **lowered(numbers),
-    }
-
-
-def _views(outcome: Outcome, groups: list[Group], page: Callable[[], str]) -> Views:
-    draw = partial(draw_parcels, outcome.study, groups, outcome.released)
-    return Views(draw, page, lambda: frame_of(outcome.yearly_table()))
-
-
-def lowered(numbers: dict[str, float | None]) -> dict[str, Any]:
-    return {name.lower(): value for name, value in numbers.items()}

@@ -153,6 +153,8 @@ class Result(Presentable):
         The parcels of each alternative with its number in the field plan, and how many there are.
     species_results : DataFrame or None
         In a plan for several species, a row for each.
+    parcel_states : GeoDataFrame or None
+        After a search, all parcels with their role in the plan.
     """
 
     plan: GeoDataFrame | DataFrame
@@ -177,6 +179,7 @@ class Result(Presentable):
     alternative_plans: GeoDataFrame | None = None
     alternative_count: int | None = None
     species_results: DataFrame | None = None
+    parcel_states: GeoDataFrame | None = None
 
     def yearly_occupancy(self) -> GeoDataFrame:
         """The chance that each territory is occupied in each year.
@@ -233,6 +236,62 @@ class Schedule(Result):
 
     def _figures(self) -> dict[str, object]:
         return {**super()._figures(), "loss": f"{self.loss:.2f}%", "saving": amount(self.saving)}
+
+
+@dataclass(frozen=True, repr=False)
+class PriceLimit(Result):
+    """What an offer is worth. As a `Result`, it is the plan at the asking price.
+
+    Attributes
+    ----------
+    price_limit : float
+        The price above which the money does more elsewhere.
+    price_low, price_high : float or None
+        With 95% confidence each, the true limit is at least and at most so much. A greedy search
+        gives neither.
+    asking_price : float or None
+        The sum of the costs of the offered parcels, if all of them have one.
+    """
+
+    price_limit: float = 0.0
+    price_low: float | None = None
+    price_high: float | None = None
+    asking_price: float | None = None
+
+    def _figures(self) -> dict[str, object]:
+        return {"price_limit": amount(self.price_limit), **super()._figures()}
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Presentable):
+    """Two plans in the same simulated futures.
+
+    Attributes
+    ----------
+    parcels : GeoDataFrame
+        The parcels that either plan buys. The field change says whether the plan has added,
+        dropped or kept each one.
+    difference, difference_error : float
+        The plan's value for the goal less that of the other plan, and the standard error of that.
+    expected, other_expected : float
+        The expected territories at the horizon under each plan.
+    cost, other_cost : float
+        What each plan costs.
+    warnings : sequence of str
+        Read these before you trust the result.
+    """
+
+    parcels: GeoDataFrame
+    difference: float
+    difference_error: float
+    expected: float
+    other_expected: float
+    cost: float
+    other_cost: float
+    warnings: Sequence[str]
+
+    def _figures(self) -> dict[str, object]:
+        return {"difference": f"{self.difference:+.3g}", "error": f"{self.difference_error:.2g}"}
 
 
 @dataclass(frozen=True, repr=False)

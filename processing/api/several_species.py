@@ -17,7 +17,7 @@ from .call import Call
 from .docstrings import with_parameters
 from .frames import FilePath, TableLike, frame_of
 from .listener import Progress
-from .plans import lowered, plan_frames
+from .outcomes import lowered, plan_frames
 from .results import Result, Views
 
 

@@ -59,6 +59,7 @@ FIELDS = {
     "plan": Field(int, "Alternative plan"),
     "in_all": Field(int, "In all plans"),
     "plan_cost": Field(float, "Cost of the whole plan"),
+    "change": Field(str, "Change from the other plan"),
     # Several species
     "species": Field(str, "Species"),
     "ceiling": Field(float, "Territories if all land is bought"),

@@ -76,13 +76,13 @@ def find_cheapest(
         ]
     )
     ends = (
-        min(owed + _too_little(offers.rungs, own, choice.aim.wanted), costs[best])
+        min(owed + too_little(offers.rungs, own, choice.aim.wanted), costs[best])
         for own in highest.T
     )
     return Cheapest(plan, offers.greedy, CostProof(*ends))
 
 
-def _too_little(rungs: Sequence[Rung], highest: Floats, wanted: float) -> float:
+def too_little(rungs: Sequence[Rung], highest: Floats, wanted: float) -> float:
     """The last budget before the first that might reach the value. Asking in this order spends the
     5% chance of an error only once."""
     short = np.count_nonzero(np.logical_and.accumulate(highest < wanted))

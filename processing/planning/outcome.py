@@ -31,6 +31,19 @@ from .study import Study
 BAND = (5, 95)
 #: Yearly totals that may be kept, over all plans and cascades.
 MOST_TOTALS = 200_000_000
+_STATES = {
+    Status.CONSERVED: "conserved",
+    Status.REQUIRED: "required",
+    Status.AVAILABLE: "not chosen",
+    Status.EXCLUDED: "excluded",
+    Status.UNPRICED: "no cost",
+}
+
+
+def states_of(study: Study, bought: Bools) -> list[str]:
+    """The role of each parcel in a plan."""
+    chosen, codes = bought & study.having(Status.AVAILABLE), study.parcels.status.tolist()
+    return ["chosen" if own else _STATES[Status(code)] for own, code in zip(chosen, codes)]
 
 
 class ParcelPlan(NamedTuple):
@@ -159,6 +172,10 @@ class Outcome:
         parcels, chosen = self.study.parcels, np.flatnonzero(self.bought)
         own = {name: column.take(chosen) for name, column in columns(**values).items()}
         return OutputTable.beside(parcels.layer.table, parcels.rows[chosen], own)
+
+    def state_table(self) -> OutputTable:
+        parcels, own = self.study.parcels, columns(plan_state=states_of(self.study, self.bought))
+        return OutputTable.beside(parcels.layer.table, parcels.rows, own)
 
     def release_table(self) -> OutputTable:
         return release_table(self.study, self.released)

@@ -22,7 +22,7 @@ from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..runtime.workers import ALONE, Workers
 from ..tables.problems import InputProblems
-from ..tables.wording import amount, counted
+from ..tables.wording import counted, exact_amount
 from .aim import Aim
 from .lots import Lots
 from .outcome import ParcelPlan, at_once, check_test_size, simulate_plans
@@ -197,9 +197,9 @@ def check_budget(limit: float | None, parcels: Parcels, problems: InputProblems)
     owed = exact_sum(parcels.cost[required])
     if 0 <= limit < math.inf and owed > exact_sum([limit]):
         problems.add(
-            f"The budget of {amount(limit)} is less than the {amount(float(owed))} for "
-            f"{counted(len(required), 'required parcel')} ({parcels.mention(required)}). Raise the "
-            "budget, or require fewer parcels."
+            f"The budget of {exact_amount(limit)} is less than the "
+            f"{exact_amount(float(owed))} for {counted(len(required), 'required parcel')} "
+            f"({parcels.mention(required)}). Raise the budget, or require fewer parcels."
         )
 
 

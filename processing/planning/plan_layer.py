@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..engine.arrays import Bools
@@ -17,23 +19,29 @@ from ..tables.wording import counted
 from .inputs import CheckedInputs
 
 
+class GivenPlan(NamedTuple):
+    layer: Layer | None
+    field: str | None
+
+
 def read_plan(
     checked: CheckedInputs,
     layer: Layer | None,
     field: str | None,
     problems: InputProblems,
     monitor: Monitor,
+    name: str = "plan",
 ) -> Bools:
     """The parcels that are bought: the plan's that are for sale, and all required ones."""
     parcels = checked.parcels
     chosen = np.zeros(len(parcels), bool)
     if layer is not None and field:
-        problems.add("The plan is given twice. Choose either a plan layer or a plan field.")
+        problems.add(f"The {name} is given twice. Choose either a plan layer or a plan field.")
     elif field:
         check_roles(parcels.layer.table, {"plan": field}, monitor)
         chosen = read_marks(parcels.layer.table, field, "plan", problems, monitor)[parcels.rows]
     elif layer is not None and len(layer.table):
-        chosen = _match(layer, checked, problems, monitor)
+        chosen = parcels_of(layer, checked, problems, monitor)
         if len(parcels) > 1 and chosen.all():
             monitor.warn(
                 f"The plan layer '{layer.name}' holds every parcel, so all land is bought. To use "
@@ -44,7 +52,7 @@ def read_plan(
     ):
         which = " that is not conserved already" if chosen.any() else ""
         monitor.warn(
-            f"The plan holds no parcel{which}, so nothing is bought beyond what is required."
+            f"The {name} holds no parcel{which}, so nothing is bought beyond what is required."
         )
 
     for status, reason in (
@@ -53,21 +61,22 @@ def read_plan(
     ):
         if len(barred := np.flatnonzero(chosen & (parcels.status == status))):
             monitor.warn(
-                f"The plan holds {counted(len(barred), 'parcel')} that cannot be bought "
+                f"The {name} holds {counted(len(barred), 'parcel')} that cannot be bought "
                 f"({parcels.mention(barred)}). A parcel {reason} is left out of the plan."
             )
     required = parcels.status == Status.REQUIRED
     if added := np.count_nonzero(required & ~chosen):
         monitor.info(
-            "Required parcels are always bought, so the plan has been extended by "
+            f"Required parcels are always bought, so the {name} has been extended by "
             f"{counted(added, 'required parcel')}."
         )
     return (chosen & (parcels.status == Status.AVAILABLE)) | required
 
 
-def _match(
+def parcels_of(
     layer: Layer, checked: CheckedInputs, problems: InputProblems, monitor: Monitor
 ) -> Bools:
+    """The parcels that the features of a `layer` stand for."""
     parcels = checked.parcels
     if not Projection.fits(layer, parcels.layer, problems):
         return np.zeros(len(parcels), bool)

@@ -251,11 +251,12 @@ def check_targets(choice: ParcelChoice, names: Sequence[str]) -> None:
 def tell(found: Recommendation, summary: str, monitor: Monitor) -> None:
     """Log the answer, and warn of what is doubtful about it."""
     outcome, search = found.outcome, found.search
-    lines = [f"Buy {outcome.purchase} for {amount(outcome.cost)}.", summary, found.goal_in_words()]
-    for line in filter(None, [*lines, found.shape_in_words(), found.proof_in_words()]):
-        monitor.info(line)
+    monitor.conclude(f"Buy {outcome.purchase} for {amount(outcome.cost)}.", summary)
+    monitor.conclude(found.goal_in_words(), found.shape_in_words(), found.proof_in_words())
     if search.alternatives:
-        tell_of = monitor.warn if len(found.alternatives) < search.alternatives else monitor.info
+        tell_of = (
+            monitor.warn if len(found.alternatives) < search.alternatives else monitor.conclude
+        )
         tell_of(found.alternatives_in_words())
     given_up = 0.0
     if found.loose is not None and found.certificate:

@@ -25,18 +25,11 @@ from .aim import Aim
 from .alternatives import find_alternatives
 from .fields import columns
 from .lots import Lots
-from .outcome import ParcelPlan
+from .outcome import ParcelPlan, states_of
 from .output_table import OutputTable
 from .parcel_choice import ParcelChoice
 from .study import Study
 
-_WORDS = {
-    Status.CONSERVED: "conserved",
-    Status.REQUIRED: "required",
-    Status.AVAILABLE: "not chosen",
-    Status.EXCLUDED: "excluded",
-    Status.UNPRICED: "no cost",
-}
 #: Scoring takes this many times the pilot's cascades, and a resample this share of them.
 _CASCADES, _RESAMPLE = 2, 1 / 6
 #: On fewer cascades than this, a search for substitutes mostly fits their luck.
@@ -169,15 +162,12 @@ def score_parcels(
         often = frequencies(plan, rivals, rewards, budget, size, problem.seed, monitor)
         frequency[for_sale] = np.where(barren, 1, lots.for_parcels(often, 0))[for_sale]
 
-    status = [_WORDS[Status(code)] for code in parcels.status]
-    for parcel in np.flatnonzero(bought & study.having(Status.AVAILABLE)):
-        status[parcel] = "chosen"
     figures = frequency, effect, error, elsewhere, net_loss
     return Scores(
         study,
         choice.aim,
         sum(one.territory_counts for one in choice.studies),
-        status,
+        states_of(study, bought),
         *figures,
         substitutes,
         given_up,

@@ -21,7 +21,7 @@ from ..runtime.monitor import Monitor
 from .containers import replacing_tables
 from .destinations import Destination
 from .files import Drafts, Location
-from .loading import Style, name_after_file, style_on_load
+from .loading import Stack, Style, name_after_file
 from .sinks import SinkLayout
 from .values import TEXT_TABLES, unwrapped
 
@@ -45,12 +45,18 @@ class Outputs:
         self._last_writes: list[Callable[[], None]] = []
         self._loads: list[Callable[[], None]] = []
         self.results: dict[str, Any] = {}
+        self.stack = Stack()
         for destination in destinations.values():
             if destination.warning:
                 monitor.warn(destination.warning)
 
     def wants(self, name: str) -> bool:
         return name in self._destinations
+
+    def loads(self, name: str) -> bool:
+        """Whether this output is to be added to a project."""
+        value = self._destinations[name].value if self.wants(name) else None
+        return getattr(value, "destinationProject", None) is not None
 
     def layer(
         self, name: str, make: Callable[[], OutputTable | None], style: Style | None = None
@@ -70,7 +76,7 @@ class Outputs:
         else:
             self._write(name, destination.value, output, stage)
         aliases = {field: column.alias for field, column in output.columns.items()}
-        self._loads.append(partial(self._load_output, name, style, aliases, len(self._loads) + 1))
+        self._loads.append(partial(self._load_output, name, style, aliases))
 
     def report(self, make: Callable[[], str]) -> None:
         if not self.wants("REPORT") or not (location := self._destinations["REPORT"].location):
@@ -86,13 +92,13 @@ class Outputs:
     def load(self, path: Path, output: str, label: str, style: Style) -> None:
         """Add a file to the project when the run has ended."""
 
-        def load(height: int) -> None:
+        def load() -> None:
             details = QgsProcessingContext.LayerDetails(label, self._context.project(), output)
             details.forceName = True
             self._context.addLayerToLoadOnCompletion(str(path), details)
-            style_on_load(self._context, str(path), style, {}, height)
+            self.stack.style_on_load(self._context, output, str(path), style, {})
 
-        self._loads.append(partial(load, len(self._loads) + 1))
+        self._loads.append(load)
 
     def publish(self) -> None:
         """Put all outputs in their places. If one fails, the old files are all restored."""
@@ -168,9 +174,7 @@ class Outputs:
         for old, new in layout.renamed.items():
             self._monitor.info(f"In output {name}, the input's field '{old}' is named '{new}'.")
 
-    def _load_output(
-        self, name: str, style: Style | None, aliases: dict[str, str], height: int
-    ) -> None:
+    def _load_output(self, name: str, style: Style | None, aliases: dict[str, str]) -> None:
         destination, written = self._destinations[name], self.results[name]
         location, label = destination.location, destination.label
         project = getattr(destination.value, "destinationProject", None)
@@ -179,7 +183,7 @@ class Outputs:
             details = QgsProcessingContext.LayerDetails(title or label, project, name, hint)
             self._context.addLayerToLoadOnCompletion(written, details)
             name_after_file(self._context, written, label, location.layer or location.path)
-        style_on_load(self._context, written, style, aliases, height)
+        self.stack.style_on_load(self._context, name, written, style, aliases)
 
 
 def _address(path: Path, table: str | None, output: OutputTable) -> str:

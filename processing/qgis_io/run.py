@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import Any
 
 from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingContext
@@ -16,10 +17,11 @@ from ..runtime.errors import SpreadwiseError
 from ..runtime.monitor import Monitor
 from ..runtime.packages import require
 from ..tables.problems import InputProblems
-from . import styles
+from . import plan_styles, styles
 from .arguments import Arguments
 from .crs import CrsMaker
 from .destinations import find_destinations
+from .loading import Style
 from .outputs import Outputs
 from .sources import take_sources
 
@@ -71,11 +73,20 @@ class Run:
         return Provenance(self._algorithm.id(), settings, {"QGIS": Qgis.QGIS_VERSION})
 
     def write_plan(self, found: Recommendation) -> None:
+        outputs, outcome = self.outputs, found.outcome
+        style = partial(plan_styles.all_parcels, id_field=outcome.study.parcels.id_field)
+        outputs.layer("PARCEL_STATES", outcome.state_table, style)
         if found.scores:
-            self.outputs.layer("PARCEL_SCORES", found.scores.table, styles.scores)
+            outputs.layer("PARCEL_SCORES", found.scores.table, style)
         if found.search.alternatives:
-            self.outputs.layer("ALTERNATIVE_PLANS", found.alternative_table, styles.alternatives)
-        self.outputs.layer("OUTPUT", found.outcome.plan_table, styles.plan)
+            outputs.layer("ALTERNATIVE_PLANS", found.alternative_table, styles.alternatives)
+        self.write_purchase(outcome)
+
+    def write_purchase(self, outcome: Outcome) -> None:
+        style: Style = partial(plan_styles.purchase, id_field=outcome.study.parcels.id_field)
+        if self.outputs.loads("PARCEL_STATES") or self.outputs.loads("PARCEL_SCORES"):
+            style = plan_styles.purchase_outline
+        self.outputs.layer("OUTPUT", outcome.plan_table, style)
 
     def write_outcome(
         self, outcome: Outcome, trajectory: Callable[[], OutputTable] | None = None

@@ -1,6 +1,16 @@
-"""Ending searches early with their plans kept. QGIS itself can only cancel, which keeps nothing."""
+"""Ending runs from outside: early with their plans kept, or at once. QGIS can only cancel one."""
 
 from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from qgis.core import QgsProcessingFeedback
+
+_SECONDS_TO_END = 30
+_running: list[QgsProcessingFeedback] = []
+_ended = threading.Condition()
 
 
 class StopSignal:
@@ -17,3 +27,23 @@ class StopSignal:
     @classmethod
     def stop_all(cls) -> None:
         cls._requests += 1
+
+
+@contextmanager
+def running(feedback: QgsProcessingFeedback) -> Iterator[None]:
+    with _ended:
+        _running.append(feedback)
+    try:
+        yield
+    finally:
+        with _ended:
+            _running.remove(feedback)
+            _ended.notify_all()
+
+
+def cancel_all() -> None:
+    """Returns when all runs have ended, so that the plugin's code can be unloaded."""
+    with _ended:
+        for feedback in _running:
+            feedback.cancel()
+        _ended.wait_for(lambda: not _running, _SECONDS_TO_END)

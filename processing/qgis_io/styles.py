@@ -1,4 +1,4 @@
-"""How the outputs look on the map."""
+"""How the outputs look on the map, apart from the parcels of a plan."""
 
 from __future__ import annotations
 
@@ -7,91 +7,74 @@ from typing import Any
 
 from qgis.core import (
     Qgis,
-    QgsFillSymbol,
+    QgsFeatureRequest,
     QgsGradientColorRamp,
     QgsGradientStop,
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsRasterLayer,
-    QgsRuleBasedRenderer,
     QgsSingleBandGrayRenderer,
     QgsSingleSymbolRenderer,
-    QgsSymbol,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 from qgis.PyQt.QtGui import QColor
 
 from .. import palette
+from .plan_styles import role_symbol
+from .symbols import apply_rules, dot, symbol, tip_with
 from .text import tr
-
-#: A legend's label, the expression that selects its features, and their symbol.
-Rule = tuple[str, str, QgsSymbol]
-
-
-def plan(layer: QgsVectorLayer) -> None:
-    layer.setRenderer(QgsSingleSymbolRenderer(_symbol(layer, palette.BUY, strong=True)))
 
 
 def alternatives(layer: QgsVectorLayer) -> None:
     """One alternative shows at a time. The legend switches on the others."""
     numbers = sorted(layer.uniqueValues(layer.fields().indexOf("plan")))
-    rules = [(tr("In all plans"), '"in_all" = 1', _symbol(layer, palette.STEPPING_STONE, True))]
+    rules = [(tr("In all plans"), '"in_all" = 1', symbol(layer, palette.STEPPING_STONE, True))]
     for number in numbers:
-        symbol = _symbol(layer, palette.CANDIDATE, strong=True)
+        own = symbol(layer, palette.CANDIDATE, strong=True)
         rules.append(
-            (tr("Alternative {}").format(number), f'"plan" = {number} AND "in_all" = 0', symbol)
+            (tr("Alternative {}").format(number), f'"plan" = {number} AND "in_all" = 0', own)
         )
-    _apply(layer, rules)
+    apply_rules(layer, rules)
     for rule in layer.renderer().rootRule().children()[2:]:
         rule.setActive(False)
 
 
 def releases(layer: QgsVectorLayer) -> None:
-    symbol = _symbol(layer, palette.PLAN, strong=True)
-    if isinstance(symbol, QgsMarkerSymbol):
+    own = symbol(layer, palette.PLAN, strong=True)
+    if isinstance(own, QgsMarkerSymbol):
         look = {"name": "star", "color": palette.PLAN, "outline_color": "white", "size": "5"}
-        symbol = QgsMarkerSymbol.createSimple(look)
-    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+        own = QgsMarkerSymbol.createSimple(look)
+    layer.setRenderer(QgsSingleSymbolRenderer(own))
 
 
 def parcels(layer: QgsVectorLayer) -> None:
-    classes = (
-        (tr("Already conserved"), '"conserved" = 1', palette.CONSERVED),
-        (tr("For sale"), '"conserved" = 0 AND "excluded" = 0 AND "cost" >= 0', "transparent"),
-        (tr("Excluded, or without a cost"), "ELSE", palette.UNAVAILABLE),
-    )
-    _apply(layer, [(label, rule, _symbol(layer, colour)) for label, rule, colour in classes])
-
-
-def scores(layer: QgsVectorLayer) -> None:
-    chosen, passed_over = "\"plan_state\" = 'chosen'", "\"plan_state\" = 'not chosen'"
-    classes = (
-        (tr("Buy: a stepping stone"), f'{chosen} AND "stepping" = 1', palette.STEPPING_STONE),
-        (tr("Buy"), f'{chosen} AND "stepping" = 0', palette.BUY),
-        (tr("Buy: required"), "\"plan_state\" = 'required'", palette.REQUIRED),
-        (tr("Already conserved"), "\"plan_state\" = 'conserved'", palette.CONSERVED),
-        (
-            tr("Not chosen, but a close call"),
-            f'{passed_over} AND "frequency" >= 0.1',
-            palette.CANDIDATE,
-        ),
-        (tr("Not chosen"), f'{passed_over} AND coalesce("frequency", 0) < 0.1', "transparent"),
-        (tr("Excluded, or without a cost"), "ELSE", palette.UNAVAILABLE),
-    )
-    _apply(layer, [(label, rule, _symbol(layer, colour)) for label, rule, colour in classes])
+    for_sale = '"conserved" = 0 AND "excluded" = 0 AND "cost" >= 0'
+    rules = [
+        (tr("Already conserved"), '"conserved" = 1', role_symbol(layer, "conserved")),
+        (tr("For sale"), for_sale, symbol(layer, "transparent")),
+        (tr("Cannot be bought"), "ELSE", role_symbol(layer, "excluded")),
+    ]
+    apply_rules(layer, rules)
 
 
 def occupancy(layer: QgsVectorLayer) -> None:
-    rules = []
+    """Territories that are hardly ever occupied are by far the most, so they start switched off."""
+    rules = [(tr("Under 1% chance"), '"p_occupied" < 0.01', dot(layer, "white", 0.8))]
     for step, colour in enumerate(palette.BLUES):
-        label = tr("{} to {}% chance of being occupied").format(20 * step, 20 * step + 20)
-        rules.append((label, f'min(floor("p_occupied" * 5), 4) = {step}', _symbol(layer, colour)))
-    _apply(layer, rules)
+        label = tr("{} to {}% chance of being occupied").format(max(20 * step, 1), 20 * step + 20)
+        rule = f'"p_occupied" >= 0.01 AND min(floor("p_occupied" * 5), 4) = {step}'
+        rules.append((label, rule, dot(layer, colour, 1.2 + 0.15 * step)))
+    apply_rules(layer, rules[::-1])
+    layer.renderer().rootRule().children()[-1].setActive(False)
+    chance = 'round(100 * "p_occupied")'
+    tip_with(layer, (tr("This territory is occupied in {}% of the futures."), chance))
 
 
 def yearly_occupancy(layer: QgsVectorLayer) -> None:
     occupancy(layer)
+    # Without an animation all years are drawn, so the last one must lie on top.
+    layer.renderer().setOrderBy(QgsFeatureRequest().addOrderBy("year").orderBy())
+    layer.renderer().setOrderByEnabled(True)
     timing = layer.temporalProperties()
     timing.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
     timing.setStartField("start_date")
@@ -100,15 +83,15 @@ def yearly_occupancy(layer: QgsVectorLayer) -> None:
 
 
 def territories(layer: QgsVectorLayer) -> None:
-    occupied = tr("Occupied now"), '"occupied" = 1', _symbol(layer, palette.STEPPING_STONE)
-    rules = [occupied, (tr("Potential"), "ELSE", _symbol(layer, palette.CANDIDATE))]
+    occupied = tr("Occupied now"), '"occupied" = 1', symbol(layer, palette.STEPPING_STONE)
+    rules = [occupied, (tr("Potential"), "ELSE", symbol(layer, palette.CANDIDATE))]
     if "until_year" in layer.fields().names():
         ending = '"occupied" = 0 AND "from_year" = 0 AND "until_year" IS NOT NULL'
         rules[1:1] = [
-            (tr("Habitat now, but not for ever"), ending, _symbol(layer, palette.UNAVAILABLE)),
-            (tr("Habitat only later"), '"from_year" > 0', _symbol(layer, palette.PLAN)),
+            (tr("Habitat now, but not for ever"), ending, symbol(layer, palette.UNAVAILABLE)),
+            (tr("Habitat only later"), '"from_year" > 0', symbol(layer, palette.PLAN)),
         ]
-    _apply(layer, rules)
+    apply_rules(layer, rules)
 
 
 def links(layer: QgsVectorLayer) -> None:
@@ -123,7 +106,7 @@ def links(layer: QgsVectorLayer) -> None:
         (label, rule, QgsLineSymbol.createSimple({"color": colour, "width": str(width)}))
         for (label, rule, width), colour in zip(classes, reversed(palette.BLUES))
     ]
-    _apply(layer, rules)
+    apply_rules(layer, rules)
     layer.renderer().rootRule().children()[-1].setActive(False)
 
 
@@ -157,13 +140,13 @@ def example_layers() -> dict[str, tuple[str, Callable[[Any], None]]]:
 
 
 def _example_parcels(layer: QgsVectorLayer) -> None:
-    for_sale = _symbol(layer, "transparent")
-    conserved = tr("Already conserved"), '"conserved" = 1', _symbol(layer, palette.CONSERVED)
-    _apply(layer, [conserved, (tr("For sale"), "ELSE", for_sale)])
+    for_sale = symbol(layer, "transparent")
+    conserved = tr("Already conserved"), '"conserved" = 1', symbol(layer, palette.CONSERVED)
+    apply_rules(layer, [conserved, (tr("For sale"), "ELSE", for_sale)])
 
 
 def _example_sites(layer: QgsVectorLayer) -> None:
-    layer.setRenderer(QgsSingleSymbolRenderer(_symbol(layer, palette.INK)))
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol(layer, palette.INK)))
 
 
 def _example_suitability(layer: QgsRasterLayer) -> None:
@@ -177,27 +160,4 @@ def _apply_by_urgency(layer: QgsVectorLayer, classes: Sequence[tuple[str, str]])
     stops = [QgsGradientStop((i + 1) / (len(middle) + 1), c) for i, c in enumerate(middle)]
     ramp = QgsGradientColorRamp(first, last, False, stops)
     colours = (ramp.color(index / max(len(classes) - 1, 1)).name() for index in range(len(classes)))
-    _apply(layer, [(*one, _symbol(layer, c, strong=True)) for one, c in zip(classes, colours)])
-
-
-def _apply(layer: QgsVectorLayer, rules: Sequence[Rule]) -> None:
-    root = QgsRuleBasedRenderer.Rule(None)
-    for label, expression, symbol in rules:
-        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, expression, label))
-    layer.setRenderer(QgsRuleBasedRenderer(root))
-
-
-def _symbol(layer: QgsVectorLayer, colour: str, strong: bool = False) -> QgsSymbol:
-    look = {
-        "color": colour,
-        "outline_color": palette.INK if strong else "#666666",
-        "outline_width": "0.35" if strong else "0.1",
-    }
-    if layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry:
-        return QgsMarkerSymbol.createSimple({**look, "size": "1.5"})
-    symbol = QgsFillSymbol.createSimple(look)
-    # QGIS stacks results in no fixed order, so a fill lets the points below it show.
-    fill = symbol.color()
-    fill.setAlpha(min(fill.alpha(), 150))
-    symbol.setColor(fill)
-    return symbol
+    apply_rules(layer, [(*one, symbol(layer, c, strong=True)) for one, c in zip(classes, colours)])

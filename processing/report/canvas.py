@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
 
 
 #: Figures share their fonts, so two runs must not draw at once.
@@ -44,9 +45,15 @@ def label(axes: Axes, x: str, y: str, legend: bool = True) -> None:
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncol=4, frameon=False, fontsize=9)
 
 
+def money_axis(axis: Axis) -> None:
+    """With few enough ticks for their long labels."""
+    axis.set_major_formatter(money)
+    axis.get_major_locator().set_params(nbins=6)
+
+
 def money(value: float, _position: object = None) -> str:
-    """A short label for an axis."""
-    for size, word in ((1e12, " tn"), (1e9, " bn"), (1e6, " m")):
+    """A short label for an axis. The words are whole, because "20 m" reads as metres."""
+    for size, word in ((1e12, " trillion"), (1e9, " billion"), (1e6, " million")):
         if abs(value) >= size:
             return f"{value / size:,.4g}{word}"
     return f"{value:,.7g}"

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def releases_section(study: Study, released: Bools) -> Html:
+def releases_section(study: Study, released: Bools, title: str = "The releases") -> Html:
     if not released.any():
         return Html()
     releases, ids = study.releases, study.territories.ids
@@ -35,7 +35,7 @@ def releases_section(study: Study, released: Bools) -> Html:
         for site in sorted(np.flatnonzero(released), key=releases.rows.item)
     ]
     header = f"Release site ({releases.table.noun})", "Territory", "Cost"
-    return section("The releases", table(header, rows, words=(0, 1)))
+    return section(title, table(header, rows, words=(0, 1)))
 
 
 def moving_habitat(outcome: Outcome, groups: Sequence[Group]) -> Html:
@@ -57,7 +57,7 @@ def moving_habitat(outcome: Outcome, groups: Sequence[Group]) -> Html:
 
 def _draw_year(outcome: Outcome, bought: Bools, year: int, axes: Axes) -> None:
     study = outcome.study
-    keys = draw_land(study, [("Buy", palette.BUY, bought)], axes)
+    keys = draw_land(study, [(*palette.ROLES["chosen"], bought)], axes)
     likely, habitat = outcome.simulation.occupancy[year] >= 0.5, study.dynamics.habitat_in(year)
     size = float(np.clip(90 / np.sqrt(len(habitat)), 1.3, 5))
     for members, colour, words in (

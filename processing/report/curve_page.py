@@ -10,13 +10,14 @@ from .. import palette
 from ..planning.gap_messages import limit_in_words
 from ..planning.jobs.budget_curve import Curve
 from ..tables.wording import amount, counted
-from .canvas import label, money, picture
+from .canvas import label, money, money_axis, picture
 from .change_sections import releases_section
 from .map import by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table
 from .outcome_sections import defaults_notice
 from .parcel_table import Columns, parcel_table
 from .provenance import (
+    BOUGHT_NOW,
     Provenance,
     assumptions_section,
     overview_section,
@@ -45,7 +46,7 @@ def page(curve: Curve, provenance: Provenance) -> str:
     ever = np.flatnonzero(np.isfinite(first))
     columns: Columns = {
         "First budget": lambda parcel: amount(first[parcel]),
-        "Bought at": lambda parcel: ", ".join(money(s.budget) for s in steps if s.bought[parcel]),
+        "Bought at": lambda parcel: "; ".join(money(s.budget) for s in steps if s.bought[parcel]),
     }
     parcels = parcel_table(curve.study, ever[np.argsort(first[ever], kind="stable")], columns)
     return document(
@@ -70,7 +71,7 @@ def page(curve: Curve, provenance: Provenance) -> str:
         overview_section(curve.overview),
         warnings_section(curve.warnings),
         provenance.section(workload_note(curve.search, curve.load)),
-        assumptions_section(curve.study, "All parcels of a plan are bought now."),
+        assumptions_section(curve.study, BOUGHT_NOW),
     )
 
 
@@ -81,7 +82,7 @@ def draw_curve(curve: Curve, axes: Axes) -> None:
         axes.plot(budgets, [s.greedy for s in steps], "s-", color=palette.BUY, ms=4, label="Greedy")
     axes.plot(budgets, [s.objective for s in steps], "o-", color=palette.PLAN, label="The plans")
     axes.axhline(curve.least, color="#666666", linestyle="--", label="Buying nothing")
-    axes.xaxis.set_major_formatter(money)
+    money_axis(axes.xaxis)
     label(
         axes,
         "Budget",

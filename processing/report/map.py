@@ -15,6 +15,7 @@ from ..landscape.layer import Shapes
 from ..landscape.status import Status
 from ..planning.study import Study
 from .canvas import picture
+from .markup import Html, figure, tag
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,6 +36,12 @@ def by_urgency(classes: Sequence[tuple[str, Bools]]) -> list[Group]:
         mixed = [round(np.interp(step, range(len(stops)), channel)) for channel in stops.T]
         groups.append((label, f"#{bytes(mixed).hex()}", members))
     return groups
+
+
+def map_section(study: Study, bought: Sequence[Group], released: Bools) -> Html:
+    """The map that follows the answer. In print it shrinks to stay on the first page."""
+    caption = "The parcels, and the territories where the species lives now."
+    return tag("section", figure(parcel_map(study, bought, released), caption), kind="first-map")
 
 
 def parcel_map(study: Study, bought: Sequence[Group], released: Bools) -> str:
@@ -81,14 +88,16 @@ def draw_land(study: Study, bought: Sequence[Group], axes: Axes) -> list[Any]:
     # Among thousands of parcels, outlines of the usual width would hide the colours.
     thinner = min(1.0, (1000 / len(geometry)) ** 0.5)
     background = [
-        ("Not bought", palette.AVAILABLE, study.having(Status.AVAILABLE, Status.REQUIRED)),
-        ("Cannot be bought", palette.UNAVAILABLE, study.having(Status.EXCLUDED, Status.UNPRICED)),
-        ("Already conserved", palette.CONSERVED, study.having(Status.CONSERVED)),
+        (*palette.ROLES["not chosen"], study.having(Status.AVAILABLE, Status.REQUIRED)),
+        (*palette.ROLES["excluded"], study.having(Status.EXCLUDED, Status.UNPRICED)),
+        (*palette.ROLES["conserved"], study.having(Status.CONSERVED)),
     ]
     keys: list[Any] = []
-    for groups, edge, width in ((background, "white", 0.3), (bought, palette.INK, 0.6)):
+    for groups, edge, width in ((background, palette.EDGE, 0.3), (bought, palette.INK, 0.6)):
         for label, colour, members in groups:
             look = {"facecolor": colour, "edgecolor": edge}
+            if colour == palette.ROLES["excluded"][1]:
+                look["hatch"] = "xxxx"
             if members.any() and study.parcels.are_sites:
                 xy = shapely.get_coordinates(geometry[members])
                 keys.append(

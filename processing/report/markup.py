@@ -65,8 +65,9 @@ def shown(value: float | None, form: str = ",.1f") -> str:
     return "" if value is None or value != value else format(value, form)
 
 
-def document(title: str, *content: Html) -> str:
+def document(title: str, *content: Html, images: str = "data:") -> str:
+    """The page may load nothing but `images` with this kind of address."""
     folder = RESOURCES / "report"
     page = Template((folder / "page.html").read_text(encoding="utf-8"))
     style = (folder / "page.css").read_text(encoding="utf-8")
-    return page.substitute(title=escaped(title), style=style, body=escaped(*content))
+    return page.substitute(title=escaped(title), style=style, images=images, body=escaped(*content))

@@ -12,7 +12,7 @@ from ..planning.outcome import BAND, Outcome
 from ..planning.overview import about_defaults
 from ..planning.scenario_groups import group_scenarios
 from ..planning.study import Study
-from ..tables.wording import amount, counted
+from ..tables.wording import amount, counted, risk_in_words
 from .canvas import label, picture
 from .markup import Html, escaped, figure, headlines, paragraph, section, shown, table
 
@@ -35,7 +35,6 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
         f"{risk_in_words(risk)} of the simulated futures with the plan, and in "
         f"{risk_in_words(risk_without)} without."
     )
-    pointer = f"Read the {counted(len(outcome.warnings), 'warning')} below before acting on this."
     return escaped(
         paragraph(opening, kind="lead"),
         headlines(
@@ -45,9 +44,14 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
             (risk_in_words(risk), "risk of extinction"),
         ),
         *map(paragraph, (outlook, *further)),
-        defaults_notice(outcome.study),
-        *([paragraph(pointer, kind="notice")] if outcome.warnings else []),
+        notices(outcome),
     )
+
+
+def notices(outcome: Outcome) -> Html:
+    pointer = f"Read the {counted(len(outcome.warnings), 'warning')} below before acting on this."
+    warning = paragraph(pointer, kind="notice") if outcome.warnings else Html()
+    return escaped(defaults_notice(outcome.study), warning)
 
 
 def defaults_notice(study: Study) -> Html:
@@ -129,9 +133,3 @@ def scenarios(outcome: Outcome) -> Html:
         ),
         table(header, (row(*group) for group in group_scenarios(outcome, study.scenarios))),
     )
-
-
-def risk_in_words(share: float) -> str:
-    if 0.999 < share < 1:
-        return "over 99.9%"
-    return f"{share:.1%}" if share >= 0.001 or not share else "under 0.1%"

@@ -18,11 +18,12 @@ from ..runtime.monitor import Monitor
 from ..tables.wording import amount, counted
 from . import choice_sections, parcel_table
 from . import outcome_sections as sections
-from .canvas import label, money, picture
+from .canvas import label, money_axis, picture
 from .change_sections import moving_habitat, releases_section
-from .map import Group, by_urgency, parcel_map
+from .map import Group, by_urgency, map_section
 from .markup import Html, document, figure, section, table
 from .provenance import (
+    BOUGHT_NOW,
     Provenance,
     assumptions_section,
     overview_section,
@@ -34,7 +35,6 @@ from .sensitivity_section import sensitivity_section
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_BOUGHT_NOW = "All parcels of the plan are bought now."
 #: The trials of the parameters may take this share of a time limit.
 _SHARE_OF_TIME = 0.1
 
@@ -54,7 +54,7 @@ def recommendation(found: Recommendation, provenance: Provenance, monitor: Monit
         overview_section(outcome.overview),
         warnings_section(outcome.warnings),
         provenance.section(workload_note(found.search, found.choice.problem.load)),
-        assumptions_section(outcome.study, _BOUGHT_NOW),
+        assumptions_section(outcome.study, BOUGHT_NOW),
     )
 
 
@@ -72,7 +72,7 @@ def evaluation(outcome: Outcome, provenance: Provenance, monitor: Monitor) -> st
         overview_section(outcome.overview),
         warnings_section(outcome.warnings),
         provenance.section(),
-        assumptions_section(outcome.study, _BOUGHT_NOW),
+        assumptions_section(outcome.study, BOUGHT_NOW),
     )
 
 
@@ -121,10 +121,10 @@ def _purchase(outcome: Outcome) -> str:
 def plan_groups(outcome: Outcome, scores: Scores | None = None) -> list[Group]:
     required = outcome.study.having(Status.REQUIRED)
     chosen = outcome.bought & ~required
-    groups = [("Buy", palette.BUY, chosen), ("Buy: required", palette.REQUIRED, required)]
+    groups = [(*palette.ROLES["chosen"], chosen), (*palette.ROLES["required"], required)]
     if scores:
         stones = chosen & scores.stepping_stone
-        groups.append(("Buy: a stepping stone", palette.STEPPING_STONE, stones))
+        groups.append((*palette.ROLES["stepping stone"], stones))
     return groups
 
 
@@ -137,9 +137,9 @@ def schedule_groups(found: Schedule) -> list[Group]:
 
 
 def _outlook(outcome: Outcome, groups: list[Group], buying_now: Floats | None = None) -> list[Html]:
-    study, caption = outcome.study, "The parcels, and the territories where the species lives now."
+    study = outcome.study
     return [
-        section("Map", figure(parcel_map(study, groups, outcome.released), caption)),
+        map_section(study, groups, outcome.released),
         releases_section(study, outcome.released),
         moving_habitat(outcome, groups),
         sections.over_the_years(outcome, buying_now),
@@ -154,7 +154,7 @@ def _spending(found: Schedule) -> Html:
     def draw(axes: Axes) -> None:
         axes.bar(years, cost, color=palette.BUY, label="Cost")
         axes.bar(years, present, color=palette.PLAN, label="Its present value")
-        axes.yaxis.set_major_formatter(money)
+        money_axis(axes.yaxis)
         axes.locator_params(axis="x", integer=True)
         label(axes, "Years from now", "Spending")
 

@@ -14,6 +14,7 @@ from ..installation import version
 from ..planning.study import Study
 from .markup import Html, bullets, paragraph, section, table
 
+BOUGHT_NOW = "All parcels of a plan are bought now."
 _PACKAGES = ("numpy", "scipy", "shapely", "highspy", "pulp", "matplotlib")
 
 

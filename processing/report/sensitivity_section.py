@@ -13,10 +13,9 @@ from ..engine.model.species import PARAMETERS
 from ..planning.scenario_groups import MOST_LISTED
 from ..planning.sensitivity import LOSS_RATE, SHARE, Needs, Sensitivity, Trial
 from ..planning.study import Study
-from ..tables.wording import counted
+from ..tables.wording import counted, risk_in_words
 from .canvas import label, picture
 from .markup import Html, escaped, figure, paragraph, section, table
-from .outcome_sections import risk_in_words
 from .parcel_table import Columns, parcel_table
 
 if TYPE_CHECKING:

@@ -12,12 +12,22 @@ from ..planning.jobs.plan_for_species import SpeciesPlan
 from ..planning.overview import about_defaults
 from ..planning.recommendation import NOTHING, PLAN
 from ..planning.settings import WITH_TARGET
-from ..tables.wording import amount, counted
+from ..tables.wording import amount, counted, risk_in_words
 from . import choice_sections, parcel_table
 from .canvas import label, picture
 from .map import Group, draw_land, finish_map, map_height
-from .markup import Html, bullets, document, figure, headlines, paragraph, section, shown, table
-from .outcome_sections import risk_in_words
+from .markup import (
+    Html,
+    bullets,
+    document,
+    figure,
+    headlines,
+    paragraph,
+    section,
+    shown,
+    table,
+    tag,
+)
 from .plan_pages import plan_groups
 from .provenance import Provenance, assumptions_section, warnings_section, workload_note
 
@@ -55,8 +65,8 @@ def page(plan: SpeciesPlan, provenance: Provenance) -> str:
         ),
         *map(paragraph, [plan.summary(), *choice_sections.findings(found)]),
         paragraph(pointer, kind="notice") if outcome.warnings else Html(),
-        section(
-            "Map",
+        tag(
+            "section",
             figure(
                 picture(
                     partial(draw_map, plan, plan_groups(outcome, found.scores)),
@@ -65,6 +75,7 @@ def page(plan: SpeciesPlan, provenance: Provenance) -> str:
                 ),
                 "The parcels, and the territories where any of the species lives now.",
             ),
+            kind="first-map",
         ),
         section(
             "Each species",

@@ -10,11 +10,10 @@ import numpy as np
 from .. import palette
 from ..planning.jobs.describe_species import Description
 from ..planning.outcome import BAND
-from ..tables.wording import counted
+from ..tables.wording import counted, risk_in_words
 from .canvas import label, picture
 from .map import scale_bar
 from .markup import Html, bullets, document, figure, paragraph, section, shown, table
-from .outcome_sections import risk_in_words
 from .provenance import Provenance, warnings_section
 
 if TYPE_CHECKING:

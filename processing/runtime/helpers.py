@@ -61,7 +61,7 @@ NO_HELPERS = Helpers([])
 @contextlib.contextmanager
 def helpers(count: int) -> Iterator[Helpers]:
     """Up to so many programs, all of which have ended when the block is left."""
-    programs = []
+    programs: list[subprocess.Popen[bytes]] = []
     try:
         with contextlib.suppress(OSError):
             while len(programs) < count and (python := find_python()):

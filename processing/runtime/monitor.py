@@ -37,6 +37,10 @@ class Listener:
     def info(self, text: str) -> None:
         """A fact for the log."""
 
+    def conclude(self, text: str) -> None:
+        """A sentence of the answer. A front end may hold it back until the end of its log."""
+        self.info(text)
+
     def warn(self, text: str) -> None:
         """Something that the user should read before trusting the result."""
 
@@ -190,6 +194,10 @@ class Monitor:
 
     def info(self, text: str) -> None:
         self._run.listener.info(self._subject + text)
+
+    def conclude(self, *sentences: str | None) -> None:
+        for text in filter(None, sentences):
+            self._run.listener.conclude(self._subject + text)
 
     def warn(self, text: str) -> None:
         self._run.warnings.append(self._subject + text)

@@ -27,6 +27,13 @@ def amount(value: float) -> str:
     """Money or any other sum, with its thousands marked and no more decimals than matter."""
     if abs(value) < 100:
         return f"{value:.6g}"
+    return f"{value:,.0f}" if abs(value) >= 1e6 else exact_amount(value)
+
+
+def exact_amount(value: float) -> str:
+    """With its cents, for a message in which they may be the point."""
+    if abs(value) < 100:
+        return amount(value)
     return f"{value:,.2f}".removesuffix(".00")
 
 
@@ -34,3 +41,9 @@ def percent(share: float) -> str:
     """With a decimal, or with as many more as a very small share needs."""
     decimals = 1 if not 0 < share < 0.001 else 1 - math.floor(math.log10(100 * share))
     return f"{100 * share:,.{decimals}f}%"
+
+
+def risk_in_words(share: float) -> str:
+    if 0.999 < share < 1:
+        return "over 99.9%"
+    return f"{share:.1%}" if share >= 0.001 or not share else "under 0.1%"

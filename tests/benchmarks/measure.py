@@ -33,7 +33,12 @@ def timed(work, *arguments, **options):
 
 
 def gigabytes():
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    """The peak of this program, and that of its largest helper.
+
+    A child starts as a copy of this program, so the sum is too high if no helper grew beyond that.
+    """
+    whose = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
+    return sum(resource.getrusage(one).ru_maxrss for one in whose) / 1e6
 
 
 def report(what, value, at_most=None, at_least=None):

@@ -1,54 +1,31 @@
-"""Run by the real QGIS window at start-up: loads the example, and drives the dialogs."""
+"""In the real window: reloading the plugin, a dialog of the toolbox, and the batch dialog."""
 
-import gc
-import json
-import os
 import sys
 import time
-import traceback
-from pathlib import Path
 
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QEvent, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QDialog, QLabel, QPushButton
+from qgis.PyQt.QtWidgets import QLabel, QTextEdit
 
-FOLDER = Path(os.environ["SESSION_FOLDER"])
+from desktop import FOLDER, button, choose_from_menu, picture, play, press, wait_until
 
 
-def button(parent, text):
-    (found,) = (one for one in parent.findChildren(QPushButton) if one.text() == text)
-    return found
+def plan_in_the_toolbox(settings, seen):
+    import processing
 
-
-def plan_the_example():
-    """Press Plan It, then Run, then Escape."""
-    project, seen, dialogs = QgsProject.instance(), {}, []
+    project = QgsProject.instance()
     before = set(project.mapLayers())
-
-    def press_run():
-        gc.collect()
-        windows = QApplication.topLevelWidgets()
-        (dialog,) = (one for one in windows if isinstance(one, QDialog) and one.isVisible())
-        dialogs.append(dialog)
-        seen["modal"] = QApplication.activeModalWidget() is not None
-        dialog.setParameters({**dialog.createProcessingParameters(), "HORIZON": 15, "EFFORT": 0})
-        run = button(dialog, "Run")
-        run.click()
-        while not run.isEnabled():
-            QApplication.processEvents()
-            time.sleep(0.02)
-        seen["planned"] = bool(project.mapLayersByName("Parcels to buy"))
-        dialog.reject()
-
-    QTimer.singleShot(0, lambda: guarded(press_run))
-    button(utils.iface.messageBar(), "Plan It…").click()
-    QApplication.processEvents()
-    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
-    seen["deleted"] = sip.isdeleted(dialogs[0])
+    dialog = processing.createAlgorithmDialog("spreadwise:plan_from_raster", settings)
+    dialog.show()
+    press(dialog, "Run")
+    wait_until(lambda: button(dialog, "Run").isEnabled())
+    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
+    seen["log"] = [line for line in log.splitlines() if line and "HTML" not in line][:-1]
+    nodes = project.layerTreeRoot().findLayers()
+    seen["stack"] = [node.name() for node in nodes if node.layerId() not in before]
+    dialog.close()
+    picture("toolbox")
     project.removeMapLayers(list(set(project.mapLayers()) - before))
-    return seen
 
 
 def session():
@@ -66,17 +43,21 @@ def session():
     utils.loadPlugin("spreadwise")
     utils.startPlugin("spreadwise")
     seen["start_ms"] = 1000 * (time.perf_counter() - start)
-    menus = [
-        action.menu()
-        for action in utils.iface.pluginMenu().actions()
-        if action.text() == "Spreadwise"
-    ]
-    (entry,) = (action for menu in menus for action in menu.actions() if "Load" in action.text())
-    entry.trigger()
     project = QgsProject.instance()
+    choose_from_menu("Load the Example")
+    wait_until(lambda: project.count() == 3)
     example = {layer.name(): layer.id() for layer in project.mapLayers().values()}
     seen["example"] = sorted(example)
-    seen["dialog"] = plan_the_example()
+    settings = {
+        "SUITABILITY": example["Habitat suitability"],
+        "PARCELS": example["Parcels"],
+        "OCCUPIED": example["Occupied sites"],
+        "COST_FIELD": "cost",
+        "CONSERVED_FIELD": "conserved",
+        "HORIZON": 15,
+        "EFFORT": 0,
+    }
+    plan_in_the_toolbox({**settings, "BUDGET": 60e6}, seen)
 
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(
         "spreadwise:plan_from_raster"
@@ -88,17 +69,7 @@ def session():
     while panel.batchRowCount() < 3:
         panel.addRow()
     for row in range(3):
-        values = {
-            "SUITABILITY": example["Habitat suitability"],
-            "PARCELS": example["Parcels"],
-            "OCCUPIED": example["Occupied sites"],
-            "COST_FIELD": "cost",
-            "CONSERVED_FIELD": "conserved",
-            "BUDGET": 20e6 * (row + 1),
-            "HORIZON": 15,
-            "EFFORT": 0,
-        }
-        for name, value in values.items():
+        for name, value in {**settings, "BUDGET": 20e6 * (row + 1)}.items():
             wrapper = panel.wrappers[row][names.index(name)]
             wrapper.setParameterValue(value, dataobjects.createContext())
         cell = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
@@ -118,17 +89,4 @@ def session():
     return seen
 
 
-def guarded(step):
-    """QGIS would show an error in a dialog, and wait."""
-    try:
-        return step()
-    except Exception:
-        finish({"error": traceback.format_exc()})
-
-
-def finish(seen):
-    (FOLDER / "seen.json").write_text(json.dumps(seen))
-    os._exit(0)
-
-
-QTimer.singleShot(500, lambda: finish(guarded(session)))
+play(session)

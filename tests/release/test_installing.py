@@ -1,18 +1,16 @@
 """Each way of installing, outside the checkout, as far as a first plan."""
 
 import json
-import os
 import shutil
-import subprocess
 import sys
 from configparser import ConfigParser
-from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
 
 from support.estate import BEST, read
 from support.files import ROOT
+from support.installed import call, clean_profile, in_the_real_window
 from support.old_packages import old_package
 
 pytestmark = pytest.mark.usefixtures("qgis")
@@ -32,39 +30,6 @@ assert "Buy 3 parcels" in result.report()
 assert "qgis" not in sys.modules and "site-packages" in spreadwise.__file__
 print(json.dumps(list(result.plan["name"])))
 """
-
-
-def call(*command, **options):
-    done = subprocess.run(
-        list(map(str, command)), capture_output=True, text=True, timeout=500, **options
-    )
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    return done.stdout
-
-
-@pytest.fixture(scope="module")
-def archive(tmp_path_factory):
-    return Path(
-        call(
-            sys.executable, ROOT / "scripts" / "package.py", tmp_path_factory.mktemp("dist")
-        ).strip()
-    )
-
-
-def clean_profile(home, plugin):
-    """The plugins folder of a new profile, and the environment in which QGIS uses it."""
-    profile = home / "profiles" / "default"
-    (profile / "QGIS").mkdir(parents=True)
-    (profile / "QGIS" / "QGIS3.ini").write_text(
-        f"[PythonPlugins]\n{plugin}=true\nprocessing=true\n"
-    )
-    environment = {
-        **os.environ,
-        "PATH": f"/usr/bin:{os.environ['PATH']}",
-        "PYTHONPATH": str(ROOT / ".venv" / "site"),
-        "QGIS_CUSTOM_CONFIG_PATH": str(home),
-    }
-    return profile / "python" / "plugins", environment
 
 
 def assert_plans(estate, *program, environment=None, **changes):
@@ -111,7 +76,8 @@ def test_the_zip_meets_the_rules_of_the_plugin_repository(archive, tmp_path):
     ZipFile(archive).extractall(tmp_path)
     folder, metadata = tmp_path / "spreadwise", ConfigParser()
     files = [path for path in tmp_path.rglob("*") if path.is_file()]
-    assert all(folder in path.parents and b"\0" not in path.read_bytes() for path in files)
+    assert all(folder in path.parents for path in files)
+    assert {path.suffix for path in files if b"\0" in path.read_bytes()} == {".png"}
     assert (folder / "LICENSE") in files
     metadata.read(folder / "metadata.txt")
     general = dict(metadata["general"])
@@ -138,21 +104,6 @@ def test_the_python_api_from_a_wheel_and_from_git(estate):
         assert json.loads(call(home / "bin" / "python", "-I", "-c", API_SCRIPT, *files)) == BEST
 
 
-def in_the_real_window(script, archive, home, packages=None):
-    """What the `script` beside this file saw. QGIS finds the folder of `packages` first."""
-    plugins, environment = clean_profile(home, "spreadwise")
-    ZipFile(archive).extractall(plugins)
-    environment.update(QT_QPA_PLATFORM="xcb", SESSION_FOLDER=str(home))
-    if packages:
-        environment["PYTHONPATH"] = f"{packages}:{environment['PYTHONPATH']}"
-    program, code = shutil.which("qgis.bin") or "qgis", Path(__file__).with_name(script)
-    options = ["--nologo", "--noversioncheck", "--profiles-path", home, "--code", code]
-    call("xvfb-run", "-a", program, *options, env=environment, cwd=home)
-    seen = json.loads((home / "seen.json").read_text())
-    assert "error" not in seen, seen["error"]
-    return seen
-
-
 def test_the_real_window_warns_of_an_old_package(archive, tmp_path):
     packages = old_package(tmp_path / "packages", "scipy", "1.5.1")
     seen = in_the_real_window("desktop_warning.py", archive, tmp_path, packages)
@@ -163,13 +114,14 @@ def test_the_real_window_warns_of_an_old_package(archive, tmp_path):
     assert seen["left"] == 0
 
 
-def test_the_menu_and_the_dialogs_in_the_real_window(archive, tmp_path, record_property):
+def test_the_toolbox_and_the_batch_dialog_in_the_real_window(archive, tmp_path, record_property):
     seen = in_the_real_window("desktop_session.py", archive, tmp_path)
     record_property("start_ms", seen["start_ms"])
     assert (seen["heavy"], seen["unloaded"]) == ([], True)
     assert seen["example"] == ["Habitat suitability", "Occupied sites", "Parcels"]
     assert seen["messages"] == []
-    assert seen["dialog"] == {"modal": False, "planned": True, "deleted": True}
+    assert seen["stack"] == ["Occupancy at the horizon", "Parcels to buy", "Parcel scores"]
+    assert seen["log"][-2].startswith("In short: Buy ")
     names, costs, colours = map(set, zip(*seen["plans"]))
     assert (len(names), len(costs), colours) == (3, 3, {"#e69f00"})
 

@@ -106,6 +106,15 @@ class Hamlet:
         plans = [plan for plan in all_plans(len(self.xy)) if not plan[0]]
         return max(self.value(plan) for plan in plans if self.cost[plan].sum() <= budget)
 
+    def price_limit(self, offer, budget, slack=0.0):
+        """The most money that a plan with the `offer` can leave, and match all plans without it."""
+        offered = np.isin(range(len(self.xy)), offer)
+        plans = [p for p in all_plans(len(self.xy)) if not (p & (offered | self.conserved)).any()]
+        plans = [plan for plan in plans if self.cost[plan].sum() <= budget]
+        rival = max(map(self.value, plans))
+        matching = [plan for plan in plans if self.value(plan | offered) >= rival - slack]
+        return budget - min((self.cost[plan].sum() for plan in matching), default=budget)
+
     def bought(self, frame):
         return np.isin(range(len(self.xy)), frame["number"])
 

@@ -263,3 +263,31 @@ def given_plan() -> Iterator[Parameter]:
         "chosen. Their field release_cost is used unless you give another cost."
     )
     yield from _releases("RELEASES", tr("Releases of the plan"), help_text)
+
+
+def other_plan() -> Iterator[Parameter]:
+    help_text = tr("The plan to compare with: a layer with its parcels, or with a point in each.")
+    yield source(
+        "OTHER_PLAN", tr("Other plan, as a layer"), help_text, POLYGONS, POINTS, optional=True
+    )
+    in_field = tr("This field holds yes or 1 for each parcel of the other plan.")
+    released = tr("Points where the other plan releases the species now.")
+    yield from advanced(
+        field("OTHER_PLAN_FIELD", tr("Other plan, as a field of the parcels"), in_field, "PARCELS"),
+        source(
+            "OTHER_RELEASES",
+            tr("Releases of the other plan"),
+            released,
+            POINTS,
+            POLYGONS,
+            optional=True,
+        ),
+    )
+
+
+def offer() -> Parameter:
+    help_text = tr(
+        "The parcels that are sold together. Select them on the map, choose the parcel layer here "
+        "and tick 'Selected features only'. The sum of their costs is the asking price."
+    )
+    return source("OFFER", tr("Offered parcels"), help_text, POLYGONS, POINTS)

@@ -8,7 +8,7 @@ from typing import Any
 from qgis.core import QgsProcessingParameterFileDestination
 
 from ...qgis_io.text import tr
-from .define import ANY_SHAPE, POINTS, TABLE, Parameter, explained, results, sink
+from .define import ANY_SHAPE, POINTS, TABLE, Parameter, advanced, explained, results, sink
 
 
 def report() -> Parameter:
@@ -19,7 +19,7 @@ def report() -> Parameter:
     )
 
 
-def outcome() -> Iterator[Any]:
+def outcome(by_default: bool = True) -> Iterator[Any]:
     yield sink(
         "OCCUPANCY",
         tr("Occupancy at the horizon"),
@@ -28,6 +28,7 @@ def outcome() -> Iterator[Any]:
             "is occupied in the last year."
         ),
         ANY_SHAPE,
+        by_default,
     )
     yield sink(
         "YEARLY_OCCUPANCY",
@@ -100,6 +101,8 @@ def recommendation(*further: Parameter) -> Iterator[Any]:
         ),
         ANY_SHAPE,
     )
+    help_text = tr("All parcels, with their role in the plan. Unlike the scores, it takes no time.")
+    yield from advanced(sink("PARCEL_STATES", tr("All parcels"), help_text, ANY_SHAPE, False))
     yield from further
     yield sink(
         "ALTERNATIVE_PLANS",

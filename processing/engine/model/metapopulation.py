@@ -17,6 +17,8 @@ from .threat import NEVER, Threat
 
 #: The draws that a block of cascades may take if every territory is always occupied.
 _DRAWS_PER_BLOCK = 36_000_000
+#: A sweep holds a bit for each action and node. With more actions, blocks are smaller.
+_ACTIONS_PER_BLOCK = 5_000
 #: A loss that is less likely than this by the horizon may be missing from a sample.
 _RARE_LOSS = 0.05
 
@@ -76,7 +78,8 @@ class Metapopulation:
     def block_size(self) -> int:
         needs = self.exposure.threat.needs if self.exposure else None
         chain = 1 if needs is None else needs.nnz / needs.shape[0]
-        return int(np.clip(_DRAWS_PER_BLOCK / self.dynamics.draws / chain, 1, 1000))
+        width = max(1, self.gates.actions / _ACTIONS_PER_BLOCK)
+        return int(np.clip(_DRAWS_PER_BLOCK / self.dynamics.draws / chain / width, 1, 1000))
 
     def protected_by(self, plan: Plan) -> Bools:
         """The territories of which `plan` buys all the land that is for sale."""

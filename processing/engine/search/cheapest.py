@@ -27,6 +27,8 @@ from .problem import SearchProblem, Selection
 _RUNGS = (0.4, 0.65, 0.8, 0.9, 0.96, 0.9999, 1.12)
 #: Plans are offered for these multiples of the cost, in case the test futures differ.
 _OFFERS, _FALLBACKS = (0.94, 0.97, 1.02, 1.05, 1.12), (1.3, 1.7, 2.5, 5)
+#: Against a rival, plans are also offered that spend these shares of what the cheapest one saves.
+_SAVINGS_SPENT = (-0.2, 0.1, 0.25, 0.5, 0.75, 1)
 _MOST_SOLVES = 12
 
 #: From a budget and a plan that costs more, the best plan that can be found within that budget.
@@ -40,11 +42,15 @@ class Rung:
     limit: float
     selection: Selection
 
-    def highest(self, pilot: Floats, bias: float) -> tuple[float, float]:
-        """An estimate of that bound and its confidence limit, from the pilot's test rewards."""
+    def highest(self, pilot: Floats, bias: float, less: Floats | float = 0) -> tuple[float, float]:
+        """An estimate of that bound and its confidence limit, from the pilot's test rewards.
+
+        Both are `less` the mean of some other rewards in the same cascades.
+        """
         replicates, prospect = self.selection.replicates, self.selection.prospect
         excess = self.selection.excess(bias)
-        tested, cascades = Estimate.of(pilot), min(sum(r.cascades for r in replicates), len(pilot))
+        tested = Estimate.of(pilot - less)
+        cascades = min(sum(one.cascades for one in replicates), len(pilot))
         unseen = -math.log(1 - CONFIDENCE) / cascades * (prospect.stake(pilot) if prospect else 0)
         estimate = tested.mean + excess.mean
         return estimate, estimate + math.hypot(excess.margin, tested.margin) + unseen
@@ -60,18 +66,24 @@ class Offers:
 
 
 def select_cheapest(
-    problem: SearchProblem, wanted: float, monitor: Monitor, local: Workers, remote: Workers
+    problem: SearchProblem, wanted: float | Plan, monitor: Monitor, local: Workers, remote: Workers
 ) -> Offers:
-    """The problem's one budget must pay for everything."""
+    """What is `wanted` is a value, or a rival plan to be matched in the same cascades.
+
+    The problem's one budget must pay for everything.
+    """
+    rivals = [wanted] if isinstance(wanted, np.ndarray) else []
     (funds,), load, method = problem.budgets, problem.load, problem.search.method
     sample = saa.pilot_sample(problem, monitor.timed(0.05, "Simulating futures", until=0.1), local)
     everything = problem.model.prospect(funds, monitor).relevant
     # By chance, even all the land may fall short on a sample.
-    target = min(wanted, sample.value(everything) * (1 - 1e-9))
+    target = _target(sample, wanted, sample.value(everything))
     stage = monitor.timed(0.1, "Choosing greedily", until=0.2)
     picks = greedy(sample, funds, stage, per_cost=method is not Method.GREEDY, enough=target)
     first = with_picks(funds.nothing(), picks)
-    first = _pared(sample, funds, first if sample.value(first) >= target else everything, target)
+    starts = [first if sample.value(first) >= target else everything]
+    starts += [rival | (everything & (funds.costs == 0)) for rival in rivals]
+    first = _by_cost(funds, [_pared(sample, funds, start, target) for start in starts])[0]
 
     def extended(plan: Plan) -> list[Plan]:
         """Ever larger plans, for a sample that has flattered the `plan`."""
@@ -83,7 +95,7 @@ def select_cheapest(
         return [*plans, everything]
 
     if method in (Method.GREEDY, Method.GREEDY_PER_COST) or not funds.costs[first].any():
-        return Offers(_by_cost(funds, extended(first)), first, [])
+        return Offers(_by_cost(funds, [*extended(first), *starts[1:]]), first, [])
 
     stage, work = (
         monitor.timed(0.25, "Looking for a cheaper plan", until=0.35),
@@ -115,7 +127,7 @@ def select_cheapest(
 
     stage, larger = monitor.part(0.2, "Comparing the plans on more futures"), extended(pilot)
     candidates = np.array(
-        [pilot, *pilots[-4:], *(one.plan for own in replicates[-4:] for one in own)]
+        [pilot, *pilots[-4:], *(one.plan for own in replicates[-4:] for one in own), *starts[1:]]
     )
     land = candidates.any(axis=0) | larger[-4] | first
     validation = saa.validation_sample(problem, land, stage.timed(0.4), local)
@@ -125,17 +137,22 @@ def select_cheapest(
     return Offers(_by_cost(funds, [*offers, *larger[-4:]]), first, rungs)
 
 
+def _target(sample: Sample, wanted: float | Plan, most: float) -> float:
+    value = sample.value(wanted) * (1 - 1e-12) if isinstance(wanted, np.ndarray) else wanted
+    return min(value, most * (1 - 1e-9))
+
+
 def _refined(
     sample: Sample,
     funds: Budget,
     candidates: Floats,
-    wanted: float,
+    wanted: float | Plan,
     work: decomposition.Work,
     monitor: Monitor,
 ) -> list[Plan]:
     """The cheapest plan on a larger sample, and the best ones for a little less and more."""
     votes, values = candidates.mean(axis=0), sample.values(candidates)
-    target = min(wanted, values.max() * (1 - 1e-9))
+    target = _target(sample, wanted, values.max())
 
     def solve(budget: Budget, plan: Plan) -> Plan:
         known = [trim(sample, budget, plan), *(one for one in candidates if budget.allows(one))]
@@ -144,8 +161,14 @@ def _refined(
         return without_idle(sample, budget, found)
 
     start = _pared(sample, funds, _by_cost(funds, candidates[values >= target])[0], target)
-    best = _cheapest_on(sample, funds, start, target, solve, 0.02, monitor)
-    return [best, *(solve(_share_of(funds, best, share), best) for share in _OFFERS)]
+    if not isinstance(wanted, np.ndarray):
+        best = _cheapest_on(sample, funds, start, target, solve, 0.02, monitor)
+        return [best, *(solve(_share_of(funds, best, share), best) for share in _OFFERS)]
+    # The saving may be a small part of the cost, so the steps are finer.
+    best = _cheapest_on(sample, funds, start, target, solve, 0.004, monitor)
+    cost, dearest = (exact_sum(funds.costs[plan]) for plan in (best, wanted))
+    limits = (cost + Fraction(share) * (dearest - cost) for share in _SAVINGS_SPENT)
+    return [best, *(solve(Budget(funds.costs, limit), best) for limit in limits if limit >= 0)]
 
 
 def _cheapest_on(

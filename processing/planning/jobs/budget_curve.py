@@ -185,7 +185,7 @@ def budget_curve(
             float((unnested - plan).mean()) if nested else None,
         )
         steps.append(step)
-        monitor.info(_in_words(step, choice.aim))
+        monitor.conclude(_in_words(step, choice.aim))
     widest = max(steps, key=lambda step: step.certificate.gap_limit if step.certificate else 0)
     subject = f"the plan for a budget of {amount(widest.budget)}"
     warn_of_doubts(widest.certificate, search, monitor, subject, widest.nesting_gap)

@@ -151,12 +151,12 @@ def describe_species(
     found = Description(
         answers, territories.xy, near, versions, scenarios, prospects, monitor.warnings
     )
-    monitor.info(
+    monitor.conclude(
         f"Your best guesses give alpha {found.species.alpha:.4g}, gamma "
         f"{found.species.gamma:.4g}, extinction {found.species.extinction:.4g} and a foraging "
         f"radius of 0. Your ranges give {counted(len(scenarios.weights), 'scenario')}."
     )
-    (monitor.info if prospects[0].risk < _SAFE else monitor.warn)(found.persistence())
+    (monitor.conclude if prospects[0].risk < _SAFE else monitor.warn)(found.persistence())
     return found
 
 

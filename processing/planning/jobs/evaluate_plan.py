@@ -48,11 +48,11 @@ def evaluate_plan(
             study, schedules, cascade_count, stage, workers, released=released
         )
     outcome = Outcome(study, bought, released[0], simulation, monitor.warnings, overview)
-    monitor.info(outcome.summary())
+    monitor.conclude(outcome.summary())
     aim = Aim.of_one(goal, target)
     value = float(aim.rewards([simulation])[0].mean())
     if not aim.is_plain:
-        monitor.info(f"For your goal, {aim.measure} is {aim.show(value)}.")
+        monitor.conclude(f"For your goal, {aim.measure} is {aim.show(value)}.")
     if goal is Goal.CHEAPEST:
-        monitor.info(f"The plan reaches {value / aim.wanted:.1%} of the target.")
+        monitor.conclude(f"The plan reaches {value / aim.wanted:.1%} of the target.")
     return outcome, outcome.cost if goal is Goal.CHEAPEST else value

@@ -119,7 +119,7 @@ def fit_model(
     estimates = model.estimate(stage)
     findings.describe_estimates(estimates, monitor)
     findings.describe_detection(surveys.detection, monitor)
-    monitor.info(findings.summary(estimates, radius))
+    monitor.conclude(findings.summary(estimates, radius))
     stage.reach(1)
 
     stage, draws = monitor.part(0.2, "Drawing the scenarios" if scenarios else None), None

@@ -100,11 +100,11 @@ def optimize_network(
         too_dear = f"No action costs {amount(limit)} or less."
         cause = nothing_found(search, "action") if affordable.any() else too_dear
         monitor.warn(f"Nothing is bought. {cause}")
-    monitor.info(
+    monitor.conclude(
         f"With {counted(int(selection.plan.sum()), 'action')}, the expected reward is "
         f"{rewards.mean():,.2f}, against {baseline.mean():,.2f} without."
     )
-    monitor.info(gap_in_words(certificate))
+    monitor.conclude(gap_in_words(certificate))
     warn_of_doubts(certificate, search, monitor)
     return NetworkPlan(priced, selection.plan, rewards, baseline, certificate)
 

@@ -77,7 +77,7 @@ def prepare_parcels(asked: Preparation, problems: InputProblems, monitor: Monito
     else:
         cost = own_prices(table, asked.cost_field, hectares, for_sale, problems, monitor)
     problems.refuse()
-    monitor.info(
+    monitor.conclude(
         f"Prepared {counted(len(shapes), 'parcel')} of {hectares.sum():,.0f} ha in all: "
         f"{conserved.sum():,} conserved and {excluded.sum():,} excluded. Their prices add up to "
         f"{amount(np.nansum(cost))}."

@@ -177,8 +177,8 @@ def schedule_purchases(
     outcome = Outcome(study, bought, ~study.releases.none(), simulation, monitor.warnings, overview)
     schedule = Schedule(outcome, terms, buy_year)
     _warn_of_losses(schedule, monitor)
-    monitor.info(schedule.outcome.summary())
-    monitor.info(schedule.summary())
+    monitor.conclude(schedule.outcome.summary())
+    monitor.conclude(schedule.summary())
     return schedule
 
 

@@ -1,0 +1,84 @@
+"""Opening the dialogs of the algorithms, filled in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingOutputDefinition
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+
+from ..processing.provider import ALGORITHMS
+from .plans.settings import algorithm_named
+
+#: The panel sets these itself.
+_BY_THE_PANEL = ("REQUIRED", "EXCLUDED", "REUSE")
+
+
+class Dialogs:
+    def __init__(self) -> None:
+        #: A dialog that nobody holds loses its Python side, and with it the Run button.
+        self._open: list[Any] = []
+
+    def open(self, name: str, parameters: dict[str, Any]) -> None:
+        self._show(algorithm_named(name), parameters)
+
+    def ask(
+        self, name: str, parameters: dict[str, Any], then: Callable[[dict[str, Any]], bool]
+    ) -> None:
+        """Run only hands the settings to `then`. The dialog closes if that accepts them."""
+        answers: list[dict[str, Any]] = []
+        form = _form_of(name, answers.append)
+        dialog = self._show(form, parameters)
+
+        def finished(*_: Any) -> None:
+            if answers and then(answers.pop()):
+                dialog.close()
+
+        dialog.algorithmFinished.connect(finished, Qt.ConnectionType.QueuedConnection)
+        if batch := getattr(dialog, "runAsBatchButton", None):
+            batch.hide()
+
+    def close(self) -> None:
+        for dialog in self._open:
+            if not sip.isdeleted(dialog):
+                dialog.close()
+
+    def _show(self, algorithm: QgsProcessingAlgorithm, parameters: dict[str, Any]) -> Any:
+        import processing
+
+        dialog = processing.createAlgorithmDialog(algorithm, parameters)
+        # Escape only hides it. Once closed, it deletes itself as soon as no run needs it.
+        dialog.rejected.connect(dialog.close, Qt.ConnectionType.QueuedConnection)
+        self._open = [*(one for one in self._open if not sip.isdeleted(one)), dialog]
+        dialog.show()
+        return dialog
+
+
+def _form_of(name: str, receive: Callable[[dict[str, Any]], None]) -> QgsProcessingAlgorithm:
+    """An algorithm with the inputs of the one with this `name`, which does no work."""
+    base: Any = next(one for one in ALGORITHMS if name == one.ID)
+
+    class Form(base):
+        MANUAL = "tutorial"
+
+        def definitions(self) -> Iterator[Any]:
+            for one in super().definitions():
+                output = isinstance(one, QgsProcessingOutputDefinition) or one.isDestination()
+                if not output and one.name() not in _BY_THE_PANEL:
+                    yield one
+
+        def flags(self) -> Any:
+            return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
+
+        def prepareAlgorithm(self, *_: Any) -> bool:
+            return True
+
+        def processAlgorithm(self, parameters: dict[str, Any], *_: Any) -> dict[str, Any]:
+            receive(parameters)
+            return {}
+
+    form = Form()
+    form.setProvider(algorithm_named(name).provider())
+    return form

@@ -1,0 +1,1 @@
+"""The panel in which plans are made, changed and carried forward."""

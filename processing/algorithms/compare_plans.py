@@ -1,0 +1,72 @@
+"""Two plans side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from .. import defaults
+from ..qgis_io.text import tr
+from .base import Algorithm
+from .parameters import land, model, outputs
+from .parameters.define import ANY_SHAPE, advanced, results, sink
+
+if TYPE_CHECKING:
+    from ..qgis_io.run import Run
+
+
+class ComparePlans(Algorithm):
+    ID = "compare_plans"
+    GROUP = "plan"
+    MANUAL = "negotiating"
+
+    def displayName(self) -> str:
+        return tr("Compare plans")
+
+    def definitions(self) -> Iterator[Any]:
+        yield from land.parcels()
+        yield from land.territories()
+        yield from land.given_plan()
+        yield from land.other_plan()
+        yield from model.model()
+        yield from advanced(*model.goal(), model.test_cascades(defaults.TEST_CASCADES))
+        help_text = tr(
+            "The parcels that either plan buys. The field change says whether the plan has added, "
+            "dropped or kept each one."
+        )
+        yield sink("OUTPUT", tr("Changes"), help_text, ANY_SHAPE)
+        yield outputs.report()
+        yield from results(
+            DIFFERENCE=tr("Result of the plan, less that of the other plan"),
+            DIFFERENCE_ERROR=tr("Standard error of the difference"),
+            EXPECTED=tr("Expected territories with the plan"),
+            OTHER_EXPECTED=tr("Expected territories with the other plan"),
+            COST=tr("Cost of the plan"),
+            OTHER_COST=tr("Cost of the other plan"),
+        )
+
+    def perform(self, run: Run) -> None:
+        from ..planning.jobs.compare_plans import compare_plans
+        from ..planning.plan_layer import GivenPlan
+        from ..qgis_io import plan_styles
+        from ..report import negotiation_pages
+
+        given = run.arguments
+        plan, other = (
+            GivenPlan(given.optional_layer(name), given.text(f"{name}_FIELD"))
+            for name in ("PLAN", "OTHER_PLAN")
+        )
+        found = compare_plans(
+            given.inputs(),
+            (plan, other),
+            given.optional_layer("OTHER_RELEASES"),
+            *given.goal(),
+            given.number("TEST_CASCADES"),
+            run.problems,
+            run.monitor,
+        )
+        style = partial(plan_styles.changes, id_field=found.plan.study.parcels.id_field)
+        run.outputs.layer("OUTPUT", found.change_table, style)
+        run.outputs.report(lambda: negotiation_pages.comparison(found, run.provenance()))
+        run.outputs.results.update(found.numbers())

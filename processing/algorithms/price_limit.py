@@ -1,0 +1,64 @@
+"""The most that should be paid for an offer."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from ..qgis_io.text import tr
+from .base import Algorithm
+from .parameters import land, model, outputs
+from .parameters.define import ANY_SHAPE, advanced, results, sink
+
+if TYPE_CHECKING:
+    from ..qgis_io.run import Run
+
+
+class PriceLimit(Algorithm):
+    ID = "price_limit"
+    GROUP = "plan"
+    MANUAL = "negotiating"
+
+    def displayName(self) -> str:
+        return tr("Price limit for an offer")
+
+    def definitions(self) -> Iterator[Any]:
+        yield from land.parcels()
+        yield land.offer()
+        yield from land.territories()
+        yield model.budget()
+        yield from advanced(*model.goal())
+        yield from land.release_sites()
+        yield from model.model()
+        yield from model.search()
+        help_text = tr("The parcels to buy if the offer costs the sum of its parcels' costs.")
+        yield sink("OUTPUT", tr("Plan at the asking price"), help_text, ANY_SHAPE)
+        yield outputs.releases()
+        yield from outputs.outcome(by_default=False)
+        yield from results(
+            PRICE_LIMIT=tr("Price above which the money does more elsewhere"),
+            PRICE_LOW=tr("Lower 95% limit of that price"),
+            PRICE_HIGH=tr("Upper 95% limit of that price"),
+            ASKING_PRICE=tr("Sum of the costs of the offered parcels"),
+        )
+
+    def perform(self, run: Run) -> None:
+        from ..planning.jobs.price_limit import price_limit
+        from ..qgis_io import styles
+        from ..report import negotiation_pages
+
+        given = run.arguments
+        found = price_limit(
+            given.inputs(),
+            given.layer("OFFER"),
+            given.number("BUDGET"),
+            given.search(),
+            run.problems,
+            run.monitor,
+        )
+        run.write_purchase(found.outcome)
+        run.write_outcome(found.outcome)
+        if given.given("RELEASE_SITES"):
+            run.outputs.layer("RELEASES", found.outcome.release_table, styles.releases)
+        run.outputs.report(lambda: negotiation_pages.valuation(found, run.provenance()))
+        run.outputs.results.update(found.numbers())
