@@ -3,7 +3,7 @@ export PYTHONDONTWRITEBYTECODE := 1
 
 .PHONY: demo test lint bench package strings test-matrix setup
 
-demo: setup ## Plan the built-in example; the layers, project and map go to build/demo
+demo: setup ## Plan the built-in example; the project, its print layout and the report go to build/demo
 	rm -rf build/demo
 	PYTHONPATH=tests $(BIN)/python scripts/demo.py build/demo
 

@@ -74,10 +74,11 @@ class Menu:
         self._offer = bar.createMessage(_TITLE, tr("The example landscape is loaded."))
         button = QPushButton(tr("Plan It…"), self._offer)
         button.clicked.connect(lambda: self._workbench.new_plan(_PLAN, settings))
+        button.clicked.connect(self._withdraw_offer)
         self._offer.layout().addWidget(button)
         bar.pushWidget(self._offer, duration=0)
 
-    def _withdraw_offer(self) -> None:
+    def _withdraw_offer(self, *_: Any) -> None:
         if self._offer is not None and not sip.isdeleted(self._offer):
             self._iface.messageBar().popWidget(self._offer)
         self._offer = None

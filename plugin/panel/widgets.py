@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QItemSelectionModel, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QItemSelectionModel, QLocale, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
@@ -110,8 +110,8 @@ class Panel(QgsDockWidget):
         body = QWidget()
         column = QVBoxLayout(body)
         column.addLayout(_row(self.new, self.remove, self.help))
-        column.addWidget(self.plans, 2)
-        column.addWidget(self.details, 3)
+        column.addWidget(self.plans, 1)
+        column.addWidget(self.details, 2)
         for box in (self._running_box(), self._what_if_box(), self._onward_box()):
             column.addWidget(box)
         self.setWidget(body)
@@ -149,6 +149,8 @@ class Panel(QgsDockWidget):
         self.free = _button(tr("Unlock"), tr("Stop requiring or excluding the selected parcels."))
         self.budget, self.effort = QDoubleSpinBox(), QComboBox()
         self.budget.setRange(0, 1e15)
+        # The thousands are marked as in all other figures of Spreadwise.
+        self.budget.setLocale(QLocale(QLocale.Language.English))
         self.budget.setGroupSeparatorShown(True)
         self.budget.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
         self.budget.setMinimumWidth(110)

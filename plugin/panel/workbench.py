@@ -52,6 +52,7 @@ class Workbench:
         self.watch.close()
         self.book.close()
         self._iface.removeDockWidget(self.panel)
+        self.panel.setParent(None)
         self.panel.deleteLater()
 
     def show(self) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
 
+from ...processing.qgis_io.styles import follow_the_years
 from ...processing.qgis_io.text import tr
 from . import tables
 from .record import Plan
@@ -43,6 +44,9 @@ def show(plan: Plan, project: QgsProject) -> dict[str, QgsVectorLayer]:
             layer.setCustomProperty(_PLAN, plan.id)
             layer.setCustomProperty(_TABLE, table)
             layer.setReadOnly(True)
+            if table == tables.YEARLY:
+                # QGIS 3.22 leaves this out of a stored style.
+                follow_the_years(layer)
             project.addMapLayer(layer, False)
             node = group.insertLayer(min(place, len(group.children())), layer)
             node.setItemVisibilityChecked(table not in _SWITCHED_OFF)

@@ -30,6 +30,7 @@ from .least_cost import CostProof, find_cheapest
 from .near_best import Candidate, most_compact, most_different
 from .outcome import Outcome, ParcelPlan, cost_of, outline_with
 from .output_table import OutputTable
+from .overview import about_defaults
 from .parcel_choice import ParcelChoice
 from .scores import Scores, score_parcels
 
@@ -253,6 +254,10 @@ def tell(found: Recommendation, summary: str, monitor: Monitor) -> None:
     outcome, search = found.outcome, found.search
     monitor.conclude(f"Buy {outcome.purchase} for {amount(outcome.cost)}.", summary)
     monitor.conclude(found.goal_in_words(), found.shape_in_words(), found.proof_in_words())
+    if any(about_defaults(study.population) for study in found.choice.studies):
+        monitor.conclude(
+            "This rests on default parameters, which describe the red-cockaded woodpecker."
+        )
     if search.alternatives:
         tell_of = (
             monitor.warn if len(found.alternatives) < search.alternatives else monitor.conclude

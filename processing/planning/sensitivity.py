@@ -102,8 +102,8 @@ def _changes(species: Species, names: Sequence[str]) -> list[tuple[Any, Any]]:
     return changes
 
 
-def _cascade_count(draws: float) -> int:
-    return int(np.clip(_DRAWS / draws, _FEWEST_CASCADES, _MOST_CASCADES))
+def _cascade_count(draws: float, most: int = _MOST_CASCADES) -> int:
+    return max(_FEWEST_CASCADES, int(min(_DRAWS / draws, most, _MOST_CASCADES)))
 
 
 def _trial(
@@ -130,7 +130,9 @@ def _trial(
         return None
     if dynamics.draws > MOST_DRAWS:
         return None
-    keys = cascade_keys(int(species.seed), Purpose.SENSITIVITY, _cascade_count(dynamics.draws))
+    # After a quick run, the trials should not take longer than the search.
+    count = _cascade_count(dynamics.draws, outcome.expected.draws // 4)
+    keys = cascade_keys(int(species.seed), Purpose.SENSITIVITY, count)
     weight, part = study.territories.weight[habitable], monitor.part(0)
     simulation = simulate(dynamics, weight, plans.among(habitable), keys, part, workers)
     plan, baseline = map(Estimate.of, simulation.totals[:, :, -1])

@@ -1,6 +1,6 @@
 """A run's progress and messages, passed on to Processing."""
 
-from qgis.core import QgsProcessingFeedback
+from qgis.core import Qgis, QgsMessageLog, QgsProcessingFeedback
 from qgis.PyQt.QtCore import pyqtSignal
 
 from ..runtime.monitor import Listener
@@ -21,6 +21,7 @@ class KeptFeedback(QgsProcessingFeedback):
 
     def pushInfo(self, text: str) -> None:
         self.said.emit(text)
+        QgsMessageLog.logMessage(text, "Spreadwise", Qgis.MessageLevel.Info, False)
 
     def setProgressText(self, text: str) -> None:
         self.said.emit(f"{text}…")

@@ -89,10 +89,11 @@ def changes_over_plan(layer: QgsVectorLayer) -> None:
         label, usual = palette.CHANGES[change]
         look = {"color": "transparent", "outline_color": colour or usual, "outline_style": line}
         own = type(parcel_symbol(layer, usual)).createSimple(
-            {**look, "outline_width": "0.9", "size": "6"}
+            {**look, "outline_width": "0.7", "size": "6"}
         )
         rules.append((tr(label), f"\"change\" = '{change}'", own))
     apply_rules(layer, rules)
+    label_with(layer, 'if("change" = \'dropped\', "parcel", NULL)')
 
 
 def _name_parcels(layer: QgsVectorLayer, id_field: str | None) -> None:

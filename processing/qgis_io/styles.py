@@ -75,6 +75,10 @@ def yearly_occupancy(layer: QgsVectorLayer) -> None:
     # Without an animation all years are drawn, so the last one must lie on top.
     layer.renderer().setOrderBy(QgsFeatureRequest().addOrderBy("year").orderBy())
     layer.renderer().setOrderByEnabled(True)
+    follow_the_years(layer)
+
+
+def follow_the_years(layer: QgsVectorLayer) -> None:
     timing = layer.temporalProperties()
     timing.setMode(Qgis.VectorTemporalMode.FeatureDateTimeStartAndEndFromFields)
     timing.setStartField("start_date")
@@ -146,7 +150,8 @@ def _example_parcels(layer: QgsVectorLayer) -> None:
 
 
 def _example_sites(layer: QgsVectorLayer) -> None:
-    layer.setRenderer(QgsSingleSymbolRenderer(symbol(layer, palette.INK)))
+    look = {"name": "triangle", "color": "white", "outline_color": palette.INK, "size": "2.4"}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsMarkerSymbol.createSimple(look)))
 
 
 def _example_suitability(layer: QgsRasterLayer) -> None:

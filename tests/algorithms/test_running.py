@@ -159,7 +159,7 @@ def test_without_the_optional_packages(estate, monkeypatch):
             "evaluate_plan",
             "OCCUPANCY",
             "Occupancy at the horizon",
-            "0 to 20% chance of being occupied",
+            "Under 1% chance",
         ),
         ("derive_territories", "OUTPUT", "Territories", "Occupied now"),
         ("colonization_links", "OUTPUT", "Links", "Over 1 in 10 a year"),

@@ -56,7 +56,8 @@ def test_every_algorithm_is_a_function_with_its_settings(qgis):
         settings = {
             d.name().lower() for d in algorithm.parameterDefinitions() if not d.isDestination()
         }
-        assert settings - arguments <= {"plan_field", "reuse"}  # They are plan and memory there.
+        # There, those are plan, other_plan and memory.
+        assert settings - arguments <= {"plan_field", "other_plan_field", "reuse"}
 
 
 def test_the_dialogs_follow_the_declaration_of_a_species(qgis):
@@ -275,3 +276,32 @@ def test_prepare_parcels(estate):
     upper = {name.upper(): value for name, value in given.items()}
     ran = estate.run("prepare_parcels", PARCELS=None, COST_FIELD=None, **upper)
     assert_same(spreadwise.prepare_parcels(**given), ran, "OUTPUT")
+
+
+def test_compare_plans(estate):
+    plan, other = estate.parcels.iloc[[1, 2, 3]], estate.parcels.iloc[[1, 6]]
+    ran = estate.run("compare_plans", OTHER_PLAN=other, **files(estate))
+    given = estate.parcels, estate.territories, plan, other
+    result = spreadwise.compare_plans(*given, test_cascades=200, **OPTIONS)
+    assert_same_numbers(result, ran)
+    assert_same(result.parcels, ran, "OUTPUT")
+    assert_same_report(result, ran, estate.path(".html"))
+    page = Page(ran["REPORT"])
+    said = page.figures("ahead of the other plan by # territories (standard error #)")
+    assert said == pytest.approx([ran["DIFFERENCE"], ran["DIFFERENCE_ERROR"]], rel=0.05)
+    assert page.figures("It adds # parcels, drops # and keeps #. It costs # less") == [
+        2,
+        1,
+        1,
+        200_000,
+    ]
+
+
+def test_price_limit(estate):
+    ran = estate.run("price_limit", **files(estate))
+    given = estate.parcels, estate.territories, estate.parcels.iloc[[2]], SEARCH["BUDGET"]
+    result = spreadwise.price_limit(*given, search=QUICK, **OPTIONS)
+    assert_same_numbers(result, ran)
+    assert_same(result.plan, ran, "OUTPUT")
+    assert_same_report(result, ran, estate.path(".html"))
+    assert sorted(result.plan["name"]) == BEST

@@ -4,15 +4,14 @@ import os
 import time
 
 from qgis import utils
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayerTemporalContext
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QPushButton, QTextEdit
+from qgis.PyQt.QtWidgets import QDockWidget, QPushButton, QTextEdit
 
 from desktop import (
     FOLDER,
     Step,
-    button,
     choose_from_menu,
     open_dialogs,
     pause,
@@ -63,6 +62,7 @@ def first_plan(bench, seen):
     dialog.setParameters({**dialog.createProcessingParameters(), **SHORTER})
     dialog.resize(900, 760)
     picture("dialog", dialog)
+    seen["horizon"] = SHORTER.get("HORIZON", 100)
     seen["help"] = dialog.algorithm().helpUrl()
     with Step("plan"):
         press(dialog, "Run")
@@ -106,7 +106,7 @@ def compare(bench, seen):
     picture("compare-dialog", dialog)
     with Step("compare"):
         press(dialog, "Run")
-        wait_until(lambda: button(dialog, "Run").isEnabled())
+        wait_until(lambda: dialog.runButton().isEnabled())
     seen["comparison"] = {k: v for k, v in dialog.results().items() if k != "OUTPUT"}
     seen["log"] = dialog.findChild(QTextEdit, "txtLog").toPlainText()
     picture("compare-log", dialog)
@@ -138,6 +138,12 @@ def play_the_spread(bench, seen):
             or len(set(years)) > 5
         )
     seen["playing"] = [layer.name() for layer in canvas.layers()]
+    yearly = layer_named("Occupancy by year (Plan 2)")
+    now = QgsVectorLayerTemporalContext()
+    now.setLayer(yearly)
+    shown = yearly.temporalProperties().createFilterString(now, canvas.temporalRange())
+    seen["years shown"] = sorted({one["year"] for one in yearly.getFeatures(shown or "TRUE")})
+    seen["button"] = bench.panel.play.text()
     iface.mainWindow().grab().save(str(FOLDER / "playing.png"))
     press(bench.panel, bench.panel.play.text())
     pause(0.2)
@@ -145,7 +151,8 @@ def play_the_spread(bench, seen):
 
 
 def session():
-    iface.mainWindow().setGeometry(0, 0, 1500, 950)
+    iface.mainWindow().setGeometry(0, 0, 1400, 860)
+    iface.mainWindow().findChild(QDockWidget, "Browser").hide()
     bench, seen = utils.plugins["spreadwise"].workbench, {}
     for step in (first_plan, exclude_a_parcel, compare, open_the_other_jobs, play_the_spread):
         step(bench, seen)

@@ -7,7 +7,7 @@ from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtWidgets import QLabel, QTextEdit
 
-from desktop import FOLDER, button, choose_from_menu, picture, play, press, wait_until
+from desktop import FOLDER, choose_from_menu, picture, play, press, wait_until
 
 
 def plan_in_the_toolbox(settings, seen):
@@ -18,7 +18,7 @@ def plan_in_the_toolbox(settings, seen):
     dialog = processing.createAlgorithmDialog("spreadwise:plan_from_raster", settings)
     dialog.show()
     press(dialog, "Run")
-    wait_until(lambda: button(dialog, "Run").isEnabled())
+    wait_until(lambda: dialog.runButton().isEnabled())
     log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
     seen["log"] = [line for line in log.splitlines() if line and "HTML" not in line][:-1]
     nodes = project.layerTreeRoot().findLayers()

@@ -43,8 +43,10 @@ def test_a_click_and_a_button_exclude_a_parcel_and_show_the_change(seen):
         [one, "dropped"] for one in first - second
     ]
     assert seen["changes"] == sorted(changes)
-    (loss,) = figures(seen["what-if"], "The plan is behind the other plan by # territories")
-    assert -loss == pytest.approx(seen["comparison"]["DIFFERENCE"], abs=0.5)
+    loss, error = figures(
+        seen["what-if"], "behind the other plan by # territories (standard error #"
+    )
+    assert -loss == pytest.approx(seen["comparison"]["DIFFERENCE"], abs=3 * error)
 
 
 def test_a_comparison_needs_one_click_and_its_log_ends_with_the_answer(seen):
@@ -55,7 +57,7 @@ def test_a_comparison_needs_one_click_and_its_log_ends_with_the_answer(seen):
 
 def test_the_other_jobs_open_filled_in(seen):
     for job in ("Evaluate…", "Compare Budgets…", "Schedule…", "Price Limit…"):
-        assert (seen[job]["HORIZON"], seen[job]["OCCUPIED_FIELD"]) == (15, "occupied")
+        assert (seen[job]["HORIZON"], seen[job]["OCCUPIED_FIELD"]) == (seen["horizon"], "occupied")
         assert "occupancy" in seen[job]["TERRITORIES"].lower()
         assert "layername=excluded" in seen[job]["EXCLUDED"]
     assert seen["Compare Budgets…"]["BUDGETS"] == "30000000; 45000000; 60000000; 90000000"
@@ -63,6 +65,7 @@ def test_the_other_jobs_open_filled_in(seen):
 
 def test_the_spread_plays_above_the_parcels(seen):
     assert seen["playing"][:2] == ["Occupied sites", "Occupancy by year (Plan 2)"]
+    assert [f"Stop (year {year})" for year in seen["years shown"]] == [seen["button"]]
     assert seen["after playing"][1] == "Occupancy at the horizon (Plan 2)"
 
 

@@ -92,6 +92,8 @@ class Estate:
             "budget_curve": {**given, **SEARCH, **output},
             "plan_from_raster": {**parcels, **MODEL, **habitat, **SEARCH, **output},
             "evaluate_plan": planned,
+            "compare_plans": {**planned, "OTHER_PLAN": self.parcels.iloc[[6]], **output},
+            "price_limit": {**given, "OFFER": self.parcels.iloc[[2]], **SEARCH, **output},
             "schedule_purchases": {**planned, **output},
             "derive_territories": {
                 "PARCELS": self.parcels,

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from spreadwise import InputError
+from spreadwise.processing.report.canvas import money
 from spreadwise.processing.runtime.monitor import Monitor
 from spreadwise.processing.tables.budgets import parse_budgets
 from spreadwise.processing.tables.delimited import guarded, read_delimited
@@ -12,6 +13,7 @@ from spreadwise.processing.tables.identifiers import key_of
 from spreadwise.processing.tables.numbers import read_numbers
 from spreadwise.processing.tables.problems import InputProblems
 from spreadwise.processing.tables.table import Table
+from spreadwise.processing.tables.wording import amount, exact_amount
 
 
 def read(reader, values):
@@ -137,3 +139,9 @@ def test_one_damaged_character_leaves_the_others_as_they_are(tmp_path):
     monitor = Monitor()
     assert read_delimited(tmp_path / "t.csv", "t", monitor).columns["id"] == ["é", "ü"]
     assert "on line 3" in monitor.warnings[0]
+
+
+def test_money_has_no_cents_on_millions_and_no_word_that_reads_as_metres():
+    assert list(map(amount, (59_875_000.37, 1250.5, 0.125))) == ["59,875,000", "1,250.50", "0.125"]
+    assert exact_amount(3_600_000.25) == "3,600,000.25"
+    assert list(map(money, (20e6, 2.5e9, 950_000))) == ["20 million", "2.5 billion", "950,000"]

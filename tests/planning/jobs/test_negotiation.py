@@ -106,14 +106,14 @@ def test_the_price_limit_is_that_of_enumeration(seed):
     assert found.cost == hamlet.cost[bought].sum() <= budget
 
 
-def test_the_key_to_a_corridor_is_worth_all_but_the_rest_of_the_corridor(tmp_path):
+def test_the_first_parcel_of_a_corridor_is_worth_twice_its_price(tmp_path):
     hamlet = Hamlet.corridor()
     found = price(hamlet, [1], 12)
-    assert found.price_limit == hamlet.price_limit([1], 12) == 8
-    assert 0 < found.price_low <= 8 <= found.price_high < 12
+    assert found.price_limit == hamlet.price_limit([1], 12) == 10
+    assert 0 < found.price_low <= 10 <= found.price_high < 12
     found.report(tmp_path / "price.html")
     page = Page(tmp_path / "price.html")
-    assert page.figures("Pay at most about # for the offer of 1 parcel") == [8]
+    assert page.figures("Pay at most about # for the offer of 1 parcel") == [10]
     assert page.figures("at least # and it is worth at most #") == pytest.approx(
         [found.price_low, found.price_high], rel=1e-5
     )
@@ -122,8 +122,9 @@ def test_the_key_to_a_corridor_is_worth_all_but_the_rest_of_the_corridor(tmp_pat
 
 def test_required_parcels_are_paid_first():
     hamlet = Hamlet.corridor()
-    required = hamlet.frames()[0].iloc[[7]]
-    assert price(hamlet, [1], 18, required=required).price_limit == 8
+    required, as_reserve = hamlet.frames()[0].iloc[[7]], replace(hamlet, reserve=(3, 4, 5, 7))
+    found = price(hamlet, [1], 12 + hamlet.cost[7], required=required)
+    assert found.price_limit == as_reserve.price_limit([1], 12)
 
 
 def test_an_offer_that_adds_nothing_is_worth_nothing_although_money_is_left():
@@ -139,11 +140,11 @@ def test_an_offer_needs_no_asking_price_and_may_have_been_excluded():
     hamlet = Hamlet.corridor()
     parcels = hamlet.frames()[0]
     excluded = price(hamlet, [1], 12, excluded=parcels.iloc[[1]])
-    assert (excluded.price_limit, excluded.asking_price) == (8, 5)
+    assert (excluded.price_limit, excluded.asking_price) == (10, 5)
     assert any("1 excluded parcel" in warning for warning in excluded.warnings)
     parcels.loc[1, "cost"] = np.nan
     unpriced = price(hamlet, [1], 12, parcels=parcels)
-    assert (unpriced.price_limit, unpriced.asking_price) == (8, None)
+    assert (unpriced.price_limit, unpriced.asking_price) == (10, None)
     assert 1 not in set(unpriced.plan["number"])
 
 
