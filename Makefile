@@ -7,8 +7,11 @@ demo: setup ## Plan the built-in example; the project, its print layout and the 
 	rm -rf build/demo
 	PYTHONPATH=tests $(BIN)/python scripts/demo.py build/demo
 
+# The tests keep all cores busy by themselves, and their files need not survive a power cut.
+test: export OPENBLAS_NUM_THREADS := 1
+test: export OGR_SQLITE_SYNCHRONOUS := OFF
 test: setup
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # mypy names modules after their folders, so it is given the checkout under the package's name.
 lint: setup

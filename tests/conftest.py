@@ -36,6 +36,8 @@ def pytest_make_collect_report(collector):
 
 
 def pytest_collection_modifyitems(config, items):
+    # The files with the longest tests come first, so that no worker is left alone with them.
+    items.sort(key=lambda one: one.path.parent.name not in ("release", "algorithms", "api"))
     if config.getoption("--without-qgis"):
         config.hook.pytest_deselected(items=[one for one in items if "qgis" in one.fixturenames])
         items[:] = [one for one in items if "qgis" not in one.fixturenames]

@@ -64,7 +64,9 @@ class ParcelChoice:
             ]
         objective = aim.objective(lots.models)
         # Where the ceilings scale the rewards, a memory must wait for them.
-        recall = Recall(search.memory, objective) if search.memory and not aim.several else None
+        recall = (
+            Recall(search.memory, objective, seed) if search.memory and not aim.several else None
+        )
         load = sized_workload(objective, budgets[-1].within_reach(), search, seed, monitor, recall)
         for one in studies:
             check_test_size(one, (4 * len(budgets) + 1) * len(studies), load.test_cascades)

@@ -30,6 +30,8 @@ SHARE = 0.2
 LOSS_RATE = "loss_rate"
 #: The draws that the cascades of one trial, or of one group of scenarios, may take.
 _DRAWS, _FEWEST_CASCADES, _MOST_CASCADES = 20_000_000, 40, 400
+#: A run with fewer test cascades is a quick one.
+_QUICK_RUN = 1_000
 #: The cascades of each group of scenarios are picked from so many.
 _KEYS_TO_PICK_FROM = 100_000
 
@@ -102,8 +104,8 @@ def _changes(species: Species, names: Sequence[str]) -> list[tuple[Any, Any]]:
     return changes
 
 
-def _cascade_count(draws: float, most: int = _MOST_CASCADES) -> int:
-    return max(_FEWEST_CASCADES, int(min(_DRAWS / draws, most, _MOST_CASCADES)))
+def _cascade_count(draws: float) -> int:
+    return int(np.clip(_DRAWS / draws, _FEWEST_CASCADES, _MOST_CASCADES))
 
 
 def _trial(
@@ -131,7 +133,7 @@ def _trial(
     if dynamics.draws > MOST_DRAWS:
         return None
     # After a quick run, the trials should not take longer than the search.
-    count = _cascade_count(dynamics.draws, outcome.expected.draws // 4)
+    count = _cascade_count(dynamics.draws * max(1, _QUICK_RUN / outcome.expected.draws) ** 2)
     keys = cascade_keys(int(species.seed), Purpose.SENSITIVITY, count)
     weight, part = study.territories.weight[habitable], monitor.part(0)
     simulation = simulate(dynamics, weight, plans.among(habitable), keys, part, workers)

@@ -2,7 +2,13 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsExpression, QgsSingleSymbolRenderer, QgsSymbol, QgsVectorLayer
+from qgis.core import (
+    QgsExpression,
+    QgsFeatureRequest,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
+)
 
 from .. import palette
 from .symbols import apply_rules, hatched, label_with, parcel_symbol, tip_with
@@ -43,7 +49,7 @@ def all_parcels(layer: QgsVectorLayer, id_field: str | None) -> None:
         "not chosen": f"\"plan_state\" = 'not chosen' AND NOT {close}",
         "excluded": "\"plan_state\" IN ('excluded', 'no cost')",
     }
-    roles = {role: rule for role, rule in roles.items() if next(layer.getFeatures(rule), None)}
+    roles = {role: rule for role, rule in roles.items() if _occurs(layer, rule)}
     labels = {role: tr(palette.ROLES[role][0]) for role in roles}
     apply_rules(
         layer, [(labels[role], rule, role_symbol(layer, role)) for role, rule in roles.items()]
@@ -94,6 +100,11 @@ def changes_over_plan(layer: QgsVectorLayer) -> None:
         rules.append((tr(label), f"\"change\" = '{change}'", own))
     apply_rules(layer, rules)
     label_with(layer, 'if("change" = \'dropped\', "parcel", NULL)')
+
+
+def _occurs(layer: QgsVectorLayer, rule: str) -> bool:
+    request = QgsFeatureRequest().setFilterExpression(rule).setLimit(1)
+    return bool(list(layer.getFeatures(request.setFlags(QgsFeatureRequest.Flag.NoGeometry))))
 
 
 def _name_parcels(layer: QgsVectorLayer, id_field: str | None) -> None:

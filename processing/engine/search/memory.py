@@ -94,13 +94,13 @@ class Memory:
 class Recall:
     """A memory, as the search for one `objective` sees it."""
 
-    def __init__(self, memory: Memory, objective: Objective) -> None:
+    def __init__(self, memory: Memory, objective: Objective, seed: int) -> None:
         self.objective, self._room = objective, memory.gigabytes * 1e9
         opened, maps = zip(*(model.opened() for model in objective.models))
         self._open = replace(objective, models=opened)
         #: For each species, the gate that each open gate is in this search.
         self._maps: Sequence[Ints] = maps
-        self._shelf = memory._shelf_for(_fingerprint(self._open))
+        self._shelf = memory._shelf_for(_fingerprint((self._open, seed)))
         #: Whether an earlier search has left cascades. The first few only measure the model.
         self.is_warm = len(self._shelf.samples) > 1
 

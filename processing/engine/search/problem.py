@@ -107,7 +107,9 @@ class SearchProblem:
 
     def with_model(self, model: Objective) -> SearchProblem:
         memory = self.search.memory
-        return replace(self, model=model, recall=Recall(memory, model) if memory else None)
+        return replace(
+            self, model=model, recall=Recall(memory, model, self.seed) if memory else None
+        )
 
 
 class Observer:

@@ -86,7 +86,7 @@ def optimize_network(
             problem = SearchProblem(objective, [budget], seed, search, workload(search))
             selection = coverage.select(problem, sets, monitor.timed(0.88), local)
         else:
-            recall = Recall(search.memory, objective) if search.memory else None
+            recall = Recall(search.memory, objective, seed) if search.memory else None
             tell_of_reuse(recall, monitor)
             load = sized_workload(objective, affordable, search, seed, monitor, recall)
             problem = SearchProblem(objective, [budget], seed, search, load, recall=recall)

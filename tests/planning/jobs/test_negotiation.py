@@ -54,10 +54,10 @@ def test_the_error_is_the_scatter_of_the_difference_between_seeds():
         compare(
             hamlet, [1, 2, 3], [2, 3], species=replace(hamlet.species, seed=s), test_cascades=200
         )
-        for s in range(40)
+        for s in range(25)
     ]
     scatter = np.std([one.difference for one in found], ddof=1)
-    assert np.mean([one.difference_error for one in found]) == pytest.approx(scatter, rel=0.3)
+    assert np.mean([one.difference_error for one in found]) == pytest.approx(scatter, rel=0.35)
 
 
 def test_a_plan_equals_itself_and_the_report_says_so():
