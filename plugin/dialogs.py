@@ -10,6 +10,9 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 
 from ..processing.provider import ALGORITHMS
+from ..processing.qgis_io.text import tr
+from ..processing.qgis_io.values import is_empty
+from .plans.carrying import CHEAPEST
 from .plans.settings import algorithm_named
 
 #: The panel sets these itself.
@@ -21,8 +24,12 @@ class Dialogs:
         #: A dialog that nobody holds loses its Python side, and with it the Run button.
         self._open: list[Any] = []
 
-    def open(self, name: str, parameters: dict[str, Any]) -> None:
-        self._show(algorithm_named(name), parameters)
+    def open(
+        self, name: str, parameters: dict[str, Any], then: Callable[[dict[str, Any]], None]
+    ) -> None:
+        """`then` gets the results of each run, once its layers are loaded."""
+        dialog = self._show(algorithm_named(name), parameters)
+        dialog.algorithmFinished.connect(lambda _, results: then(results))
 
     def ask(
         self, name: str, parameters: dict[str, Any], then: Callable[[dict[str, Any]], bool]
@@ -71,6 +78,11 @@ def _form_of(name: str, receive: Callable[[dict[str, Any]], None]) -> QgsProcess
 
         def flags(self) -> Any:
             return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
+
+        def checkParameterValues(self, parameters: dict[str, Any], context: Any) -> Any:
+            if is_empty(parameters.get("BUDGET")) and parameters.get("GOAL") != CHEAPEST:
+                return False, tr("Give a budget, unless the goal is the cheapest plan.")
+            return super().checkParameterValues(parameters, context)
 
         def prepareAlgorithm(self, *_: Any) -> bool:
             return True

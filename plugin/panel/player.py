@@ -12,6 +12,7 @@ from ..plans import groups, tables
 from ..plans.record import Plan
 
 _MOST_FRAMES, _MILLISECONDS_A_FRAME = 50, 200
+_NEVER = 600_000
 
 
 class Player(QObject):
@@ -24,6 +25,7 @@ class Player(QObject):
         self._years: list[int] = []
         self._first = QDateTime()
         self._range_before = canvas.temporalRange()
+        self._interval_before = 0
         self._checked_before: dict[str, bool] = {}
         self._timer = QTimer(self)
         self._timer.setInterval(_MILLISECONDS_A_FRAME)
@@ -45,6 +47,9 @@ class Player(QObject):
         self._checked_before = self._check(
             {layers[tables.YEARLY].id(): True, layers[tables.OCCUPANCY].id(): False}
         )
+        # A map that is half drawn has no dots, as if the species had died out.
+        self._interval_before = self._canvas.mapUpdateInterval()
+        self._canvas.setMapUpdateInterval(_NEVER)
         self._timer.start()
         self._show(self._years.pop(0))
 
@@ -52,6 +57,7 @@ class Player(QObject):
         if self.playing:
             self._timer.stop()
             self._check(self._checked_before)
+            self._canvas.setMapUpdateInterval(self._interval_before)
             self._canvas.setTemporalRange(self._range_before)
             self._canvas.refresh()
             self.moved.emit(-1)

@@ -49,8 +49,10 @@ def details(plan: Plan, parent: Plan | None, doubts: Sequence[str]) -> Html:
     if plan.change:
         title = tr("Compared with {}").format(parent.name if parent else tr("a removed plan"))
         parts.append(_titled(title, plan.change))
-    parts.append(_titled(plan.name, plan.answer))
-    parts += [_titled(tr("Warning"), [warning]) for warning in plan.warnings]
+    answer = _titled(plan.name, plan.answer)
+    warnings = [_titled(tr("Warning"), [warning]) for warning in plan.warnings]
+    # Where nothing is bought, the warnings say why.
+    parts += [answer, *warnings] if plan.numbers.get("COUNT") else [*warnings, answer]
     return escaped(*parts)
 
 
@@ -61,4 +63,4 @@ def alert(sentences: Iterable[str]) -> Html:
 
 
 def _titled(title: str, sentences: Iterable[str]) -> Html:
-    return tag("p", tag("b", f"{title}:"), " ".join(sentences))
+    return tag("p", tag("b", title), Html("<br>"), " ".join(sentences))

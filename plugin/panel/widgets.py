@@ -7,12 +7,11 @@ from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QItemSelectionModel, QLocale, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QItemSelectionModel, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QComboBox,
-    QDoubleSpinBox,
     QGroupBox,
     QHBoxLayout,
     QHeaderView,
@@ -31,6 +30,7 @@ from ...processing.qgis_io.text import tr
 from ..plans.planning_run import PlanningRun
 from ..plans.record import Plan
 from . import texts
+from .amount_box import AmountBox
 
 _KEY = Qt.ItemDataRole.UserRole
 _ONLY_THIS_ROW = (
@@ -147,13 +147,7 @@ class Panel(QgsDockWidget):
         self.require = _button(tr("Require"), tr("Make a plan that buys the selected parcels."))
         self.exclude = _button(tr("Exclude"), tr("Make a plan without the selected parcels."))
         self.free = _button(tr("Unlock"), tr("Stop requiring or excluding the selected parcels."))
-        self.budget, self.effort = QDoubleSpinBox(), QComboBox()
-        self.budget.setRange(0, 1e15)
-        # The thousands are marked as in all other figures of Spreadwise.
-        self.budget.setLocale(QLocale(QLocale.Language.English))
-        self.budget.setGroupSeparatorShown(True)
-        self.budget.setStepType(QDoubleSpinBox.StepType.AdaptiveDecimalStepType)
-        self.budget.setMinimumWidth(110)
+        self.budget, self.effort = AmountBox(), QComboBox()
         self.effort.addItems([tr("Quick"), tr("Standard"), tr("Thorough")])
         self.effort.setToolTip(tr("More effort gives a tighter limit, and the parcel scores."))
         self.again = _button(tr("Plan Again"), tr("Make a plan with this budget and this effort."))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProcessingFeatureSourceDefinition, QgsProject
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QMessageBox
@@ -14,10 +14,11 @@ from qgis.PyQt.QtWidgets import QMessageBox
 from ...processing.qgis_io.manual import manual_url
 from ...processing.qgis_io.text import tr
 from ...processing.runtime.errors import InputError, SpreadwiseError
+from ...processing.tables.wording import amount
 from ..dialogs import Dialogs
 from ..plans import groups, tables
 from ..plans.book import PlanBook
-from ..plans.carrying import CHEAPEST, carried
+from ..plans.carrying import CHEAPEST
 from ..plans.input_watch import InputWatch
 from ..plans.locks import Locks
 from ..plans.planning_run import PlanningRun, Request
@@ -25,8 +26,9 @@ from ..plans.print_layout import make_layout
 from ..plans.record import Plan, Settings
 from ..plans.settings import parameters_from, settings_from
 from . import texts
+from .onward import open_job
 from .player import Player
-from .what_if import relocked, selecting_layers
+from .what_if import clear_selection, relocked
 from .widgets import Panel
 
 
@@ -61,8 +63,11 @@ class Workbench:
     def new_plan(self, algorithm: str, settings: Settings | None = None) -> None:
         """Ask for the settings, starting from these."""
         self.show()
+        plans = reversed(self.book.plans)
+        earlier = (one.settings for one in plans if one.algorithm == algorithm and not one.parent)
+        settings = settings or self._drafts.get(algorithm) or next(earlier, {})
         if not self.book.problem:
-            self._try(self._ask, algorithm, settings or self._drafts.get(algorithm, {}), Locks({}))
+            self._try(self._ask, algorithm, settings, Locks({}))
 
     def _connect(self) -> None:
         panel, book = self.panel, self.book
@@ -154,7 +159,6 @@ class Workbench:
     def _take_terms(self, plan: Plan) -> None:
         budget = plan.settings.get("BUDGET")
         budget = budget if isinstance(budget, (int, float)) else 0
-        self.panel.budget.setDecimals(3 if budget % 1 or budget < 1000 else 0)
         self.panel.budget.setValue(budget)
         self.panel.budget.setEnabled(plan.settings.get("GOAL") != CHEAPEST)
 
@@ -187,17 +191,19 @@ class Workbench:
         self._iface.actionSelectRectangle().trigger()
 
     def _lock(self, lock: str | None, plan: Plan) -> None:
-        self._what_if(plan, relocked(plan, lock, self._project))
+        self._what_if(plan, *relocked(plan, lock, self._project))
 
-    def _what_if(self, plan: Plan, locks: Locks) -> None:
-        panel, effort = self.panel, self.panel.effort.currentIndex()
-        panel.budget.interpretText()
-        settings = {**plan.settings, "EFFORT": effort}
-        if panel.budget.isEnabled():
-            settings["BUDGET"] = panel.budget.value()
-        self._start(
-            Request(self.book.free_name(), plan.algorithm, settings, locks, effort > 0, plan)
-        )
+    def _what_if(self, plan: Plan, locks: Locks, remark: str = "") -> None:
+        budget, effort = self.panel.budget, self.panel.effort
+        if not budget.hasAcceptableInput():
+            raise InputError(tr("Write the budget like 2500000.50, or like 2,500,000.50."))
+        budget.interpretText()
+        settings = {**plan.settings, "EFFORT": effort.currentIndex()}
+        if budget.isEnabled() and budget.value() != plan.settings.get("BUDGET"):
+            settings["BUDGET"] = budget.value()
+            remark = remark or tr("budget {}").format(amount(budget.value()))
+        name = self.book.free_name(remark or effort.currentText().lower())
+        self._start(Request(name, plan.algorithm, settings, locks, effort.currentIndex() > 0, plan))
 
     def _start(self, request: Request) -> None:
         run = self.run = PlanningRun(request, self._project)
@@ -220,13 +226,18 @@ class Workbench:
     def _succeeded(self, plan: Plan) -> None:
         self.run = None
         self._drafts.pop(plan.algorithm, None)
+        if parent := self.book.find(plan.parent):
+            clear_selection(parent, self._project)
         self.watch.learn(plan)
         self.book.add(plan)
         self.panel.plans.choose(plan.id)
 
     def _failed(self, reason: str) -> None:
-        self.run = None
-        self._alert = reason and "\n".join([tr("No plan was made."), reason])
+        run, self.run = self.run, None
+        lines = [tr("No plan was made."), reason or tr("The run was cancelled.")]
+        if reason and run is not None and run.request.parent is None:
+            lines.append(tr("Your settings are kept. Press New Plan to correct them."))
+        self._alert = "\n".join(lines)
         self._refresh()
         self.show()
 
@@ -242,26 +253,12 @@ class Workbench:
         )
 
     def _print(self, plan: Plan) -> None:
-        self._iface.openLayoutDesigner(make_layout(plan, self._project))
+        self._iface.openLayoutDesigner(
+            make_layout(plan, self._project, self.book.find(plan.parent))
+        )
 
     def _carry(self, job: str, plan: Plan) -> None:
-        if plan.several_species:
-            raise InputError(tr("That job is for one species, but this plan is for several."))
-        other = self._other_than(plan) if job == "compare_plans" else None
-        parameters = parameters_from(carried(plan, job, other), self._project)
-        if job == "price_limit":
-            offer = selecting_layers(plan, self._project)[0]
-            parameters["OFFER"] = QgsProcessingFeatureSourceDefinition(offer.id(), True)
-        self._dialogs.open(job, parameters)
-
-    def _other_than(self, plan: Plan) -> Plan:
-        """The other plan that is chosen in the list, or the plan's parent, or the only other."""
-        chosen = [key for key in self.panel.plans.selected if key != plan.id]
-        others = [one.id for one in self.book.plans if one.id != plan.id]
-        for keys in (chosen, [] if chosen else [plan.parent], others):
-            if len(keys) == 1 and (other := self.book.find(keys[0])):
-                return other
-        raise InputError(tr("Hold Ctrl, and choose the two plans in the list."))
+        open_job(job, plan, self.panel.plans.selected, self.book, self._dialogs)
 
 
 def open_manual() -> None:

@@ -46,11 +46,12 @@ class PlanBook(QObject):
     def find(self, key: str | None) -> Plan | None:
         return next((plan for plan in self.plans if plan.id == key), None)
 
-    def free_name(self) -> str:
-        names, number = {plan.name for plan in self.plans}, len(self.plans) + 1
+    def free_name(self, remark: str = "") -> str:
+        """With a `remark` on what is new in it."""
+        names, number = {plan.name.split(":")[0] for plan in self.plans}, len(self.plans) + 1
         while tr("Plan {}").format(number) in names:
             number += 1
-        return tr("Plan {}").format(number)
+        return ": ".join(filter(None, [tr("Plan {}").format(number), remark]))
 
     def add(self, plan: Plan) -> None:
         self._keep([*self.plans, plan])
@@ -99,7 +100,7 @@ class PlanBook(QObject):
         """QGIS calls this before it writes the layers and the entries of the project."""
         for layer in self.project.mapLayers().values():
             if layer.customProperty(EXAMPLE):
-                self._gathered(file_of(layer))
+                self._gathered(file_of(layer), file_of(layer).stem)
         if self.plans:
             self._keep([self._up_to_date(self._located(plan)) for plan in self.plans])
 
@@ -108,12 +109,14 @@ class PlanBook(QObject):
         for name, value in settings.items():
             if isinstance(value, dict) and value["layer"] in layers:
                 settings[name] = {**value, **layer_setting(layers[value["layer"]])}
-        return replace(plan, settings=settings, file=self._gathered(Path(plan.file)).as_posix())
+        return replace(
+            plan, settings=settings, file=self._gathered(Path(plan.file), plan.name).as_posix()
+        )
 
-    def _gathered(self, file: Path) -> Path:
+    def _gathered(self, file: Path, name: str) -> Path:
         folder = folder_of(self.project)
         try:
-            return gather(file, folder, self.project)
+            return gather(file, name, folder, self.project)
         except OSError as error:
             text = tr(
                 "{} could not be copied to {}: {}. It may be lost when QGIS closes. Remove the "

@@ -42,9 +42,9 @@ def _bought(
     """The shape of each parcel in the `model`'s CRS, and its ID as in the report."""
     layer = tables.open_table(plan, tables.PARCELS)
     transform = QgsCoordinateTransform(layer.crs(), model.crs(), project)
-    column, found = layer.fields().lookupField(plan.settings.get("ID_FIELD") or ""), []
+    found = []
     for feature in layer.getFeatures(plan_styles.BOUGHT):
         shape = feature.geometry()
         shape.transform(transform)
-        found.append((shape, str(feature[column] if column >= 0 else feature.id())))
+        found.append((shape, tables.parcel_id(plan, feature)))
     return found

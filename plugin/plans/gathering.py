@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -26,16 +27,22 @@ def file_of(layer: QgsMapLayer) -> Path:
     return Path(layer.source().split("|")[0])
 
 
-def gather(file: Path, folder: Path, project: QgsProject) -> Path:
-    """Copy a file into the `folder`, and let its layers use the copy. No file is replaced."""
+def gather(file: Path, name: str, folder: Path, project: QgsProject) -> Path:
+    """Copy a file into the `folder` under a `name`, and let its layers use the copy.
+
+    No file is replaced.
+    """
     if not file.is_file() or file.parent.resolve() == folder.resolve():
         return file
     layers = [layer for layer in project.mapLayers().values() if file_of(layer) == file]
     if edited := [layer.name() for layer in layers if layer.isEditable()]:
         raise OSError(f"'{edited[0]}' is being edited")
     folder.mkdir(parents=True, exist_ok=True)
-    names = (f"{file.stem}{f'-{n}' * (n > 1)}{file.suffix}" for n in itertools.count(1))
-    target = next(folder / name for name in names if not (folder / name).exists())
+    # Only signs that every system takes in a name. Windows also refuses names such as CON.
+    stem = re.sub(r"\W+", "_", name).strip("_")[:60]
+    stem = stem if len(stem) > 4 else f"plan_{stem}"
+    paths = (folder / f"{stem}{f'-{n}' * (n > 1)}{file.suffix}" for n in itertools.count(1))
+    target = next(one for one in paths if not (one.exists() or one.with_suffix(".html").exists()))
     if file.with_suffix(".html").is_file():
         _copy(file.with_suffix(".html"), target.with_suffix(".html"))
     _copy(file, target)

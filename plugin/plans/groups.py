@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsLayerTreeGroup, QgsProject, QgsVectorLayer
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Any
+
+from qgis.core import (
+    QgsLayerTree,
+    QgsLayerTreeGroup,
+    QgsMapLayer,
+    QgsProject,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 
 from ...processing.qgis_io.styles import follow_the_years
 from ...processing.qgis_io.text import tr
 from . import tables
 from .record import Plan
-from .settings import layer_in
 
 _PLAN, _TABLE = "spreadwise/plan", "spreadwise/table"
 _SWITCHED_OFF = (tables.YEARLY, tables.ALTERNATIVES)
@@ -36,7 +46,10 @@ def layers_of(plan: Plan, project: QgsProject) -> dict[str, QgsVectorLayer]:
 
 def show(plan: Plan, project: QgsProject) -> dict[str, QgsVectorLayer]:
     """Show this plan and no other. Layers of it that the user has removed are added again."""
-    group, layers = _group_of(plan, project) or _new_group(plan, project), layers_of(plan, project)
+    group, layers = (
+        _group_of(plan, project) or _new_group(plan.name, plan.id, project),
+        layers_of(plan, project),
+    )
     shown = [table for table in titles() if table in plan.tables]
     for place, table in enumerate(shown):
         if table not in layers:
@@ -93,13 +106,26 @@ def _group_of(plan: Plan, project: QgsProject) -> QgsLayerTreeGroup | None:
     return next((group for group in groups if group.customProperty(_PLAN) == plan.id), None)
 
 
-def _new_group(plan: Plan, project: QgsProject) -> QgsLayerTreeGroup:
-    """It lies above the parcels and the other plans, so that points above those stay in sight."""
-    root, parcels = project.layerTreeRoot(), layer_in(project, plan.settings.get("PARCELS"))
-    node = None if parcels is None else root.findLayer(parcels.id())
-    while node is not None and node.parent() != root:
-        node = node.parent()
-    below = [one for one in (node, *_groups(root)) if one is not None and one.parent() == root]
-    group = root.insertGroup(min(map(root.children().index, below), default=0), plan.name)
-    group.setCustomProperty(_PLAN, plan.id)
+def group_results(layers: Sequence[QgsMapLayer], title: str, project: QgsProject) -> None:
+    """Give the layers of another job a group of their own, which any plan then hides."""
+    root = project.layerTreeRoot()
+    nodes = [node for node in root.findLayers() if node.layer() in layers]
+    if nodes:
+        group = _new_group(title, "results", project)
+        for node in nodes:
+            group.addChildNode(node.clone())
+            node.parent().removeChildNode(node)
+
+
+def _new_group(title: str, key: str, project: QgsProject) -> QgsLayerTreeGroup:
+    """It lies above all that could hide it, and below the points and lines at the very top."""
+    root = project.layerTreeRoot()
+    group = root.insertGroup(len(list(takewhile(_hides_nothing, root.children()))), title)
+    group.setCustomProperty(_PLAN, key)
     return group
+
+
+def _hides_nothing(node: Any) -> bool:
+    layer = node.layer() if QgsLayerTree.isLayer(node) else None
+    polygons = QgsWkbTypes.GeometryType.PolygonGeometry
+    return isinstance(layer, QgsVectorLayer) and layer.geometryType() != polygons

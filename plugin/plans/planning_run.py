@@ -191,7 +191,21 @@ class PlanningRun(QObject):
         self._finish(feedback.answer if results else failure)
 
     def _finish(self, sentences: list[str]) -> None:
-        self.succeeded.emit(replace(self._plan, change=[*sentences, *self._plan.change]))
+        plan, parent = self._plan, self.request.parent or self._plan
+        if plan.inputs != parent.inputs:
+            sentences.append(
+                tr("The inputs have changed since the other plan was made.")
+                if plan.several_species
+                else tr("These figures are for both plans with the inputs and prices of today.")
+            )
+        if _effort(plan) < _effort(parent):
+            sentences.append(tr("A small loss may also come from the lower effort."))
+        self.succeeded.emit(replace(plan, change=[*sentences, *plan.change]))
+
+
+def _effort(plan: Plan) -> int:
+    effort = plan.settings.get("EFFORT")
+    return effort if isinstance(effort, int) else 1
 
 
 def _goal_values(plan: Plan, parent: Plan) -> str:

@@ -21,6 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 
+from ...processing.qgis_io.text import tr
 from . import groups, tables
 from .record import Plan
 from .settings import layer_in
@@ -31,10 +32,12 @@ _MAP, _LEGEND, _SCALE_BAR = (12, 44, 200, 141), (215, 42, 70, 143), (12, 187, 80
 _ON_THE_MAP = (tables.RELEASES, tables.OCCUPANCY, tables.CHANGES, tables.PARCELS)
 
 
-def make_layout(plan: Plan, project: QgsProject) -> QgsPrintLayout:
-    """A new layout of the project."""
+def make_layout(plan: Plan, project: QgsProject, parent: Plan | None = None) -> QgsPrintLayout:
+    """A new layout of the project. The changes are shown only against a known `parent`."""
     own, manager = groups.show(plan, project), project.layoutManager()
-    layers = {groups.titles()[table]: own[table] for table in _ON_THE_MAP if table in own}
+    titles = groups.titles()
+    titles[tables.CHANGES] = tr("Changes from {}").format(parent.name) if parent else ""
+    layers = {titles[table]: own[table] for table in _ON_THE_MAP if table in own and titles[table]}
     if (sites := layer_in(project, plan.settings.get("OCCUPIED"))) and sites.isSpatial():
         layers = {sites.name(): sites, **layers}
 

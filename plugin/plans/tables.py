@@ -46,6 +46,12 @@ def open_table(plan: Plan, table: str, name: str = "") -> QgsVectorLayer:
     return layer
 
 
+def parcel_id(plan: Plan, parcel: QgsFeature) -> str:
+    """As in the report, for a feature of the table of all parcels."""
+    column = parcel.fields().lookupField(plan.settings.get("ID_FIELD") or "")
+    return str(parcel[column] if column >= 0 else parcel.id())
+
+
 def layer_like(
     model: QgsVectorLayer, name: str, rows: Iterable[tuple[QgsGeometry, list[str]]], *fields: str
 ) -> QgsVectorLayer:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import importlib
 from collections.abc import Callable
+from importlib.util import resolve_name
 from typing import Any
 
 from qgis.core import (
@@ -16,6 +16,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 
 from ...processing.qgis_io.feedback import KeptFeedback
+from ...processing.runtime.importing import import_safely
 from ...processing.runtime.packages import require_core
 from .settings import algorithm_named, context_of
 
@@ -50,7 +51,7 @@ class Errand(QgsTask):
 def load_algorithms() -> None:
     """Import what a run needs. On the main thread, that would freeze the window."""
     require_core()
-    importlib.import_module("...processing.qgis_io.run", __package__)
+    import_safely(resolve_name("...processing.qgis_io.run", __package__))
 
 
 def run_algorithm(

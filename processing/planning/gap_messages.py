@@ -32,7 +32,7 @@ def gap_in_words(certificate: Certificate | None, aim: Aim | None = None) -> str
         return "A greedy search cannot say how far its plan is from the best possible one."
     if certificate.no_choice:
         return (
-            "No other plan can do better. The budget cannot pay for anything else that could help."
+            "No other plan can do better. There is nothing else within the budget that could help."
         )
     bound = aim.show(certificate.upper_bound) if aim else f"{certificate.upper_bound:,.1f}"
     estimate = (

@@ -192,7 +192,7 @@ def timed(search: Search, monitor: Monitor) -> Monitor:
 
 def check_budget(limit: float | None, parcels: Parcels, problems: InputProblems) -> None:
     if limit is None:
-        problems.add("The budget is not set. Only the search for the cheapest plan needs none.")
+        problems.add("The budget is not set. Give a budget, unless the goal is the cheapest plan.")
         return
     check_range(problems, "The budget", limit)
     required = np.flatnonzero((parcels.status == Status.REQUIRED) & np.isfinite(parcels.cost))

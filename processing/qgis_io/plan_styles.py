@@ -15,6 +15,8 @@ from .symbols import apply_rules, hatched, label_with, parcel_symbol, tip_with
 from .text import tr
 
 BOUGHT = "\"plan_state\" IN ('chosen', 'required')"
+#: So few excluded parcels are labelled too.
+_MOST_EXCLUDED = 30
 
 
 def role_symbol(layer: QgsVectorLayer, role: str) -> QgsSymbol:
@@ -49,7 +51,7 @@ def all_parcels(layer: QgsVectorLayer, id_field: str | None) -> None:
         "not chosen": f"\"plan_state\" = 'not chosen' AND NOT {close}",
         "excluded": "\"plan_state\" IN ('excluded', 'no cost')",
     }
-    roles = {role: rule for role, rule in roles.items() if _occurs(layer, rule)}
+    roles = {role: rule for role, rule in roles.items() if _count(layer, rule, 1)}
     labels = {role: tr(palette.ROLES[role][0]) for role in roles}
     apply_rules(
         layer, [(labels[role], rule, role_symbol(layer, role)) for role, rule in roles.items()]
@@ -62,7 +64,9 @@ def all_parcels(layer: QgsVectorLayer, id_field: str | None) -> None:
 
     # Without an ID field, the report numbers the parcels by their rows.
     name = _id_of(layer, id_field) or f"$id + {1 - min(layer.allFeatureIds(), default=1)}"
-    label_with(layer, f"if({BOUGHT}, {name}, NULL)")
+    excluded = "\"plan_state\" = 'excluded'"
+    few = _count(layer, excluded, _MOST_EXCLUDED + 1) <= _MOST_EXCLUDED
+    label_with(layer, f"if({BOUGHT} OR {excluded if few else 'FALSE'}, {name}, NULL)")
     cases = (
         f"WHEN {rule} THEN {QgsExpression.quotedString(labels[r])}" for r, rule in roles.items()
     )
@@ -102,9 +106,9 @@ def changes_over_plan(layer: QgsVectorLayer) -> None:
     label_with(layer, 'if("change" = \'dropped\', "parcel", NULL)')
 
 
-def _occurs(layer: QgsVectorLayer, rule: str) -> bool:
-    request = QgsFeatureRequest().setFilterExpression(rule).setLimit(1)
-    return bool(list(layer.getFeatures(request.setFlags(QgsFeatureRequest.Flag.NoGeometry))))
+def _count(layer: QgsVectorLayer, rule: str, most: int) -> int:
+    request = QgsFeatureRequest().setFilterExpression(rule).setLimit(most)
+    return len(list(layer.getFeatures(request.setFlags(QgsFeatureRequest.Flag.NoGeometry))))
 
 
 def _name_parcels(layer: QgsVectorLayer, id_field: str | None) -> None:

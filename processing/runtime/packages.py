@@ -19,6 +19,7 @@ from pathlib import Path
 from types import ModuleType
 
 from .errors import SpreadwiseError
+from .importing import import_safely
 from .interpreter import find_python
 
 MINIMUM_PYTHON = "3.9"
@@ -72,7 +73,7 @@ def require(package: str, purpose: str) -> ModuleType:
     if package in MINIMUM:
         _require_versions((package,), purpose)
     try:
-        return importlib.import_module(package)
+        return import_safely(package)
     except ImportError as error:
         raise SpreadwiseError(
             f"{purpose} needs the Python package {package}, which is missing. "
@@ -139,7 +140,7 @@ def _require_versions(packages: tuple[str, ...], purpose: str) -> None:
 
 def _imported_version(package: str) -> str | None:
     try:
-        module = importlib.import_module(package)
+        module = import_safely(package)
     except ImportError:
         return None
     # An empty folder that an uninstaller left behind can be imported, but has no file.

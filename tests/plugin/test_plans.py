@@ -18,9 +18,13 @@ from qgis.core import (
     QgsVectorLayer,
     edit,
 )
+from qgis.PyQt.QtCore import QEvent
+from qgis.PyQt.QtGui import QFocusEvent
+from qgis.PyQt.QtTest import QTest
 
 from spreadwise import InputError, SpreadwiseError
-from spreadwise.plugin.panel.what_if import relocked
+from spreadwise.plugin.panel.amount_box import AmountBox
+from spreadwise.plugin.panel.what_if import clear_selection, relocked
 from spreadwise.plugin.plans import groups, tables
 from spreadwise.plugin.plans.book import ENTRY, PlanBook
 from spreadwise.plugin.plans.carrying import carried
@@ -86,8 +90,11 @@ def add(book, request):
 def what_if(book, plan, lock, *names, layer=None):
     layer = layer or groups.show(plan, book.project)[tables.PARCELS]
     layer.selectByIds([one.id() for one in layer.getFeatures() if one["name"] in names])
-    locks = relocked(plan, lock, book.project)
-    return add(book, Request(book.free_name(), plan.algorithm, plan.settings, locks, False, plan))
+    locks, remark = relocked(plan, lock, book.project)
+    clear_selection(plan, book.project)
+    return add(
+        book, Request(book.free_name(remark), plan.algorithm, plan.settings, locks, False, plan)
+    )
 
 
 def names(plan, rule="TRUE", table=tables.PURCHASE, field="name"):
@@ -131,6 +138,62 @@ def test_locks_add_up_and_can_be_taken_back_and_no_input_is_edited(estate, book)
     assert shown == [last.name]
     with pytest.raises(InputError, match="None of the selected parcels"):
         what_if(book, last, None, "p2")
+    with pytest.raises(InputError, match="conserved already"):
+        what_if(book, last, tables.EXCLUDED, "p0")
+    assert [plan.name for plan in book.plans[1:]] == [
+        "Plan 2: without p2",
+        "Plan 3: with p6",
+        "Plan 4: with p2",
+        "Plan 5: p2, p6 unlocked",
+    ]
+
+
+def test_after_a_new_price_the_comparison_says_that_it_uses_the_new_prices(estate, book, project):
+    first = first_plan(estate, book)
+    with edit(parcels := project.mapLayersByName("parcels")[0]):
+        parcels.changeAttributeValue(2, parcels.fields().indexOf("cost"), 1_200_000.0)
+    second = add(book, Request("Second", first.algorithm, first.settings, parent=first))
+    assert second.numbers["COST"] == first.numbers["COST"] - 50_000
+    assert "It costs the same. These figures are for both plans with" in " ".join(second.change)
+
+
+def test_a_plan_lies_above_any_raster_and_below_the_points_at_the_top(estate, book, project):
+    settings = settings_for(estate, project, "plan_from_raster")
+    root, sites = project.layerTreeRoot(), QgsVectorLayer(settings["OCCUPIED"]["source"], "sites")
+    for layer in (QgsRasterLayer(str(estate.raster()), "top"), sites):
+        root.insertLayer(0, project.addMapLayer(layer, False))
+    add(book, Request("First", "plan_from_raster", settings, scored=False))
+    assert [node.name() for node in root.children()][:3] == ["sites", "First", "top"]
+
+
+def test_sites_without_ids_in_degrees_can_be_locked(estate, book):
+    sites = estate.territories.assign(
+        cost=1e5 + estate.territories.index, name=list(map(str, range(48)))
+    )
+    sites["conserved"] = sites["occupied"]
+    parcels = estate.save(sites.to_crs(4326), ".shp")
+    first = first_plan(estate, book, PARCELS=parcels, ID_FIELD=None, BUDGET=600_000)
+    refused = names(first)[0]
+    second = what_if(book, first, tables.EXCLUDED, refused)
+    assert refused not in names(second)
+    assert second.name == f"Plan 2: without {int(refused) + 1}"
+
+
+def test_the_budget_is_written_and_read_without_doubt(qgis):
+    budget = AmountBox()
+    for value, text in ((600, "600"), (60e6, "60,000,000"), (587.61, "587.61")):
+        budget.setValue(value)
+        assert budget.text() == text
+    for text, value in (
+        ("1,500,000", 1.5e6),
+        ("2500.5", 2500.5),
+        ("2,5", None),
+        ("1.500.000", None),
+    ):
+        budget.selectAll()
+        QTest.keyClicks(budget, text)
+        budget.focusOutEvent(QFocusEvent(QEvent.Type.FocusOut))
+        assert (budget.value() if budget.hasAcceptableInput() else None) == value
 
 
 def test_a_refusal_or_a_cancel_leaves_no_file(estate, book):
@@ -231,6 +294,7 @@ def test_saving_gathers_the_files_and_a_move_loses_nothing(
         len(list(estate.folder.glob(f"trust_plans/*.{kind}"))) for kind in ("gpkg", "html", "part")
     ]
     assert kept == [2, 2, 0]
+    assert (estate.folder / "trust_plans" / "Plan_2_without_p2.html").is_file()
     project.clear()
     assert book.plans == []
     shutil.rmtree(Path(second.file).parent)

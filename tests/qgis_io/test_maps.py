@@ -58,7 +58,7 @@ def test_dots_lie_above_land_and_the_log_ends_with_the_answer(loaded):
     assert log.lines[-1].startswith("In short: Buy 3 parcels for 3,550,000. After 15 years")
 
 
-def test_each_parcel_has_one_class_a_label_if_it_is_bought_and_a_tip_in_words(loaded):
+def test_each_parcel_has_one_class_a_label_if_it_is_bought_or_excluded_and_a_tip_in_words(loaded):
     layer = loaded[0][-1].layer()
     rules = layer.renderer().rootRule().children()
     classes = [
@@ -75,7 +75,7 @@ def test_each_parcel_has_one_class_a_label_if_it_is_bought_and_a_tip_in_words(lo
         context = QgsExpressionContextUtils.createFeatureBasedContext(feature, layer.fields())
         labels.append(QgsExpression(layer.labeling().settings().fieldName).evaluate(context))
         tips[feature["name"]] = QgsExpression.replaceExpressionText(layer.mapTipTemplate(), context)
-    assert [label for label in labels if label] == ["<b>p1", "p2", "p3"]
+    assert [label for label in labels if label] == ["<b>p1", "p2", "p3", "p9"]
     assert tips["<b>p1"].startswith("Parcel &lt;b>p1<br>Buy")
     assert "Without it, the result falls by" in tips["p2"]
     assert tips["p0"] == "Parcel p0<br>Already conserved<br>"

@@ -1,6 +1,7 @@
 """In the real window: the example, a plan, a what-if, a comparison, and saving."""
 
 import os
+import re
 import time
 
 from qgis import utils
@@ -31,8 +32,13 @@ def rows(panel):
     return [[item.text(column) for column in range(5)] for item in items]
 
 
+def short(name):
+    """Without the remark in the name of its plan."""
+    return re.sub(r":[^)]*", "", name)
+
+
 def layer_named(name):
-    (layer,) = project.mapLayersByName(name)
+    (layer,) = (one for one in project.mapLayers().values() if short(one.name()) == name)
     return layer
 
 
@@ -72,6 +78,9 @@ def first_plan(bench, seen):
     with Step("plan"):
         seen["seconds for the first plan"] = until_planned(bench)
     seen["dialogs after Run"] = len(open_dialogs())
+    iface.messageBar().clearWidgets()
+    iface.mapCanvas().setExtent(layer_named("Parcels").extent().buffered(500))
+    iface.mapCanvas().refresh()
     picture("plan")
 
 
@@ -96,6 +105,7 @@ def exclude_a_parcel(bench, seen):
     changes = layer_named("Changes (Plan 2)").getFeatures()
     seen["changes"] = sorted([int(one["parcel"]), one["change"]] for one in changes)
     seen["what-if"] = panel.details.toPlainText()
+    iface.messageBar().clearWidgets()
     picture("what-if")
 
 
@@ -112,7 +122,11 @@ def compare(bench, seen):
     picture("compare-log", dialog)
     dialog.reject()
     picture("compare")
-    project.removeMapLayer(layer_named("Changes").id())
+    group = project.layerTreeRoot().findLayer(layer_named("Changes").id()).parent()
+    seen["group"] = [short(group.name()), group.isVisible()]
+    press(bench.panel, "Select")
+    seen["group"].append(group.isVisible())
+    project.layerTreeRoot().removeChildNode(group)
 
 
 def open_the_other_jobs(bench, seen):
@@ -137,7 +151,7 @@ def play_the_spread(bench, seen):
             lambda: years.append(canvas.temporalRange().begin().date().year())
             or len(set(years)) > 5
         )
-    seen["playing"] = [layer.name() for layer in canvas.layers()]
+    seen["playing"] = [short(layer.name()) for layer in canvas.layers()]
     yearly = layer_named("Occupancy by year (Plan 2)")
     now = QgsVectorLayerTemporalContext()
     now.setLayer(yearly)
@@ -147,7 +161,7 @@ def play_the_spread(bench, seen):
     iface.mainWindow().grab().save(str(FOLDER / "playing.png"))
     press(bench.panel, bench.panel.play.text())
     pause(0.2)
-    seen["after playing"] = [layer.name() for layer in canvas.layers()]
+    seen["after playing"] = [short(layer.name()) for layer in canvas.layers()]
 
 
 def session():

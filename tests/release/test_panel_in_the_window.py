@@ -52,6 +52,7 @@ def test_a_click_and_a_button_exclude_a_parcel_and_show_the_change(seen):
 def test_a_comparison_needs_one_click_and_its_log_ends_with_the_answer(seen):
     costs = [f"{seen['comparison'][name]:,.0f}" for name in ("OTHER_COST", "COST")]
     assert costs == [row[1] for row in seen["rows"][:2]]
+    assert seen["group"] == ["Compare plans (Plan 2)", True, False]
     assert "In short: The plan is behind" in seen["log"].split("DIFFERENCE_ERROR")[-1]
 
 
@@ -71,12 +72,16 @@ def test_the_spread_plays_above_the_parcels(seen):
 
 def test_a_stopped_search_keeps_its_plan(seen):
     assert "You stopped the search early" in seen["stopped"]
-    assert [row[0] for row in seen["rows"]] == ["Plan 1", "Owner refuses <b>", "Plan 3"]
+    assert [row[0] for row in seen["rows"]] == [
+        "Plan 1",
+        "Owner refuses <b>",
+        "Plan 3: budget 80,000,000",
+    ]
 
 
 def test_the_plans_survive_a_move_and_a_restart(seen, later, home):
     assert (later["rows"], later["marks"]) == (seen["rows"], [False] * 3)
-    assert "Owner refuses <b>:" in later["details"]
+    assert "Owner refuses <b>" in later["details"]
     assert all(valid and str(home / "moved") in source for valid, source in later["sources"])
     assert (seen["dirty"], later["dirty"]) == (False, False)
     assert later["exported"]

@@ -13,7 +13,7 @@ def call(*command, **options):
     done = subprocess.run(
         list(map(str, command)), capture_output=True, text=True, timeout=500, **options
     )
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-8000:]
     return done.stdout
 
 

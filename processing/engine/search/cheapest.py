@@ -28,7 +28,7 @@ _RUNGS = (0.4, 0.65, 0.8, 0.9, 0.96, 0.9999, 1.12)
 #: Plans are offered for these multiples of the cost, in case the test futures differ.
 _OFFERS, _FALLBACKS = (0.94, 0.97, 1.02, 1.05, 1.12), (1.3, 1.7, 2.5, 5)
 #: Against a rival, plans are also offered that spend these shares of what the cheapest one saves.
-_SAVINGS_SPENT = (-0.2, 0.1, 0.25, 0.5, 0.75, 1)
+_SAVINGS_SPENT = (-0.15, -0.05, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3, 0.45, 0.7, 1)
 _MOST_SOLVES = 12
 
 #: From a budget and a plan that costs more, the best plan that can be found within that budget.

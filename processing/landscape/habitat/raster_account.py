@@ -142,7 +142,8 @@ def describe_territories(
         text = (
             f"No compact piece of suitable land {where} is as large as a territory of "
             f"{amount(habitat.hectares)} ha. Check that the territory area is in hectares, and "
-            f"that enough land counts as suitable. {remedy if confined else ''}"
+            f"that enough land counts as suitable. If a raster has several bands, check the "
+            f"band too. {remedy if confined else ''}"
         ).strip()
         if not sites:
             raise InputError(text)

@@ -125,6 +125,9 @@ def compare_plans(
     ]
     problems.refuse()
 
+    first_name, other_name = (one.layer.name if one.layer else one.field for one in plans)
+    if first_name and other_name:
+        monitor.info(f"The plan is '{first_name}', and the other plan is '{other_name}'.")
     study = build_study(checked, monitor.part(0.15))
     overview = describe(study, monitor)
     check_test_size(study, 4, cascade_count)

@@ -110,7 +110,10 @@ class Valuation:
         if asking is None:
             return f"The offer has no asking price, so the plan leaves it out. {plan}"
         action = "take the offer" if self.accepted else "decline the offer"
-        return f"At the asking price of {amount(asking)}, {action}. {plan}"
+        low, high, doubt = self.prices.low, self.prices.high, ""
+        if self.prices.matters and low is not None and high is not None and low < asking <= high:
+            doubt = " That advice is not proven, because the price lies between the two limits."
+        return f"At the asking price of {amount(asking)}, {action}.{doubt} {plan}"
 
 
 def price_limit(

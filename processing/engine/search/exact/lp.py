@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
+from ....runtime.importing import import_safely
 from ...arrays import Bools, Floats
 
 #: The rows are scaled already. Devex pricing needs no fresh weights when rows come and go.
@@ -49,8 +50,7 @@ class _Warm:
     warm = True
 
     def __init__(self, actions: int, ceilings: Floats, counts: Bools) -> None:
-        import highspy
-
+        highspy = import_safely("highspy")
         self._optimal = highspy.HighsModelStatus.kOptimal
         self._highs = highspy.Highs()
         for option, value in _OPTIONS.items():
