@@ -1,4 +1,4 @@
-"""The program of a helper: ``python helper_program.py PACKAGE``. It ends when its parent does."""
+"""The program of a helper: ``python helper_program.py PACKAGE MODULE``. It ends with its parent."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 
-def main(package: str) -> None:
+def main(package: str, module: str) -> None:
     # The pipes move away from the standard streams, which solvers and libraries may use.
     orders, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
@@ -21,8 +21,9 @@ def main(package: str) -> None:
     if spec is None:
         raise ImportError(root)
     sys.modules[package] = importlib.util.module_from_spec(spec)
+    importlib.import_module(module)
     importlib.import_module(f"{package}.processing.runtime.helping").serve(orders, answers)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

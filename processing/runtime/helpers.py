@@ -59,13 +59,16 @@ NO_HELPERS = Helpers([])
 
 
 @contextlib.contextmanager
-def helpers(count: int) -> Iterator[Helpers]:
-    """Up to so many programs, all of which have ended when the block is left."""
+def helpers(count: int, module: str = __name__) -> Iterator[Helpers]:
+    """Up to so many programs, all of which have ended when the block is left.
+
+    They load the `module` at once, so as to be ready for their work.
+    """
     programs: list[subprocess.Popen[bytes]] = []
     try:
         with contextlib.suppress(OSError):
             while len(programs) < count and (python := find_python()):
-                programs.append(_start(python))
+                programs.append(_start(python, module))
         yield Helpers(programs)
     finally:
         for program in programs:
@@ -74,12 +77,12 @@ def helpers(count: int) -> Iterator[Helpers]:
                 pass
 
 
-def _start(python: Path) -> subprocess.Popen[bytes]:
+def _start(python: Path, module: str) -> subprocess.Popen[bytes]:
     script, package = Path(__file__).with_name("helper_program.py"), __name__.rsplit(".", 3)[0]
     search_path = os.pathsep.join(filter(None, sys.path))
     # There is no shell, and the command holds nothing that the user gave.
     return subprocess.Popen(  # nosec B603
-        [str(python), str(script), package],
+        [str(python), str(script), package, module],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,

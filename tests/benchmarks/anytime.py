@@ -47,8 +47,8 @@ def patches(count, seed=1):
     return (parcels, territories), cost.sum() / 10
 
 
-def with_release(land, budget, species, effort):
-    """The seconds, the result and the gap of the last release."""
+def with_release(land, budget, species, effort, patience=None):
+    """The seconds, the result and the gap of the last release; NaN once `patience` runs out."""
     with tempfile.TemporaryDirectory() as folder:
         export = ["git", "-C", HERE.parents[2], "archive", "--prefix=spreadwise/", RELEASE]
         subprocess.run(
@@ -58,7 +58,13 @@ def with_release(land, budget, species, effort):
             pickle.dumps((land, budget, species, int(effort)))
         )
         script = [sys.executable, "-W", "ignore", HERE.with_name("release_run.py"), file]
-        subprocess.run(script, env={**os.environ, "PYTHONPATH": folder}, check=True)
+        try:
+            subprocess.run(
+                script, env={**os.environ, "PYTHONPATH": folder}, check=True, timeout=patience
+            )
+        except subprocess.TimeoutExpired:
+            print(f"  The release was stopped after {patience:.0f} s.")
+            return patience, np.nan, np.nan
         return pickle.loads(file.read_bytes())
 
 
@@ -114,6 +120,22 @@ def versus_release():
     report_spread("the release's gap, %", old_gaps)
 
 
+@case()
+def many_parcels_unseen():
+    logging.disable(logging.WARNING)
+    options = {"species": Species(**BUTTERFLY), "search": Search(effort=Effort.QUICK)}
+    rows = []
+    for seed in range(11, 21):
+        land, budget = patches(4_292, seed)
+        result, seconds = timed(spreadwise.select_parcels, *land, budget, **options)
+        rows.append([seconds, result.gap, result.gap_limit])
+        print(" ", seed, np.round([*rows[-1], result.expected], 1))
+    for what, values, most in zip(
+        ("seconds", "gap, %", "limit, %"), np.transpose(rows), (None, 8, None)
+    ):
+        report_spread(what, values, at_most=most)
+
+
 @case((4_292,), (50_000,))
 def many_parcels(count):
     logging.disable(logging.WARNING)
@@ -128,7 +150,7 @@ def many_parcels(count):
     report("gap, %", result.gap, at_most=8 if count < 5_000 else None)
     report("its 95% limit, %", result.gap_limit)
     if count < 5_000:
-        before = with_release(land, budget, BUTTERFLY, Effort.QUICK)
+        before = with_release(land, budget, BUTTERFLY, Effort.QUICK, patience=5 * seconds)
         report("times as fast as the release", before[0] / seconds, at_least=4)
         report("the release's territories", before[1])
         report("the release's gap, %", before[2])
@@ -144,7 +166,10 @@ def large_standard():
     report("gap, %", result.gap)
     report("its 95% limit, %", result.gap_limit, at_most=2)
     rival = select(land, budget, method=Method.GREEDY_PER_COST)[0]
-    report("territories, against greedy's", result.expected, at_least=round(rival.expected, 2))
+    options = {"conserved_field": "conserved", "species": Species(seed=987), "test_cascades": 400}
+    lead = spreadwise.compare_plans(*land, result.plan, rival.plan, **options)
+    report("territories", result.expected)
+    report("territories more than greedy's", lead.difference, at_least=2 * lead.difference_error)
 
 
 @case(("quick",), ("standard",))
@@ -184,17 +209,19 @@ def sources(effort):
 
 @case()
 def cores():
-    """One quick search with eight replicates. Amdahl's law gives the share that stays serial."""
+    """One search at standard effort. Amdahl's law gives the share that stays serial."""
     from distributed import LocalCluster
 
     logging.disable(logging.WARNING)
     (land, budget), count = land_and_budget(*UNSEEN[0]), os.cpu_count()
 
     def seconds(**search):
-        return select(land, budget, effort=Effort.QUICK, replicates=8, **search)[1]
+        return select(land, budget, **search)[1]
 
     report("seconds on one thread", alone := seconds(threads=1))
-    times = {"threads": seconds(threads=count)}
+    times = {"threads with a helper": seconds(threads=count)}
+    # A memory keeps the replicates in this program. This one has no room to keep anything.
+    times["threads alone"] = seconds(threads=count, memory=Memory(0))
     with ProcessPoolExecutor(count, multiprocessing.get_context("fork")) as executor:
         executor.submit(time.sleep, 0).result()
         times["processes"] = seconds(threads=count, executor=executor)

@@ -12,7 +12,7 @@ import spreadwise
 from spreadwise import InputError
 from spreadwise.processing.engine.search import saa
 from spreadwise.processing.landscape.synthetic import EPSG, ORIGIN
-from spreadwise.processing.runtime.helpers import helpers
+from spreadwise.processing.runtime.helpers import NO_HELPERS, helpers
 from spreadwise.processing.runtime.monitor import CancelledError, Listener, Monitor
 from spreadwise.processing.runtime.workers import ALONE, threads
 from support import errands
@@ -70,10 +70,15 @@ def test_an_error_keeps_its_words():
 
 def test_replicates_are_the_same_in_a_helper():
     problem = problem_of(landscape("corridor", 0.2, 4), 60e6, spreadwise.Species(20))
-    load = replace(problem.load, replicates=2, replicate_cascades=20, slow_replicates=True)
+    load = replace(problem.load, replicates=2, replicate_cascades=20, worth_helpers=True)
     problem, pilots = replace(problem, load=load), [problem.budgets[0].nothing()]
-    with threads(2, Monitor()) as workers:
-        found = [saa.solve_replicates(problem, pilots, Monitor(), w)[0] for w in (ALONE, workers)]
+    with threads(2, Monitor()) as workers, saa.helpers_for(problem, workers) as others:
+        found = [
+            saa.solve_replicates(problem, pilots, Monitor(), *who)[0]
+            for who in ((ALONE, NO_HELPERS), (workers, others))
+        ]
+        # A helper that had failed would no longer be there.
+        assert others.run(errands.process_number, None, Monitor()) != os.getpid()
     alone, shared = ([(one.bound, one.plan.tolist()) for one in own] for own in found)
     assert alone == shared
 

@@ -116,7 +116,9 @@ def select_cheapest(
         s.plan for s in decomposition.solve(sample, budgets, starts, work, monitor.timed(0.1))
     ]
     stage = monitor.timed(0.3, f"Solving {load.replicates} independent samples", until=0.6)
-    replicates = saa.solve_replicates(replace(problem, budgets=budgets), pilots, stage, remote)
+    with saa.helpers_for(problem, remote) as others:
+        at_rungs = replace(problem, budgets=budgets)
+        replicates = saa.solve_replicates(at_rungs, pilots, stage, remote, others)
     rungs = [
         Rung(
             float(budget.limit),

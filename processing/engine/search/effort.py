@@ -98,8 +98,8 @@ class Workload:
     first_cascades: int = 0
     #: After a first plan, the pilot gets so many sweeps of an ascent in place of its usual ones.
     pilot_ascent: int = 0
-    #: Whether a replicate takes far longer than starting another program for it.
-    slow_replicates: bool = False
+    #: Whether the replicates take far longer than starting other programs for them.
+    worth_helpers: bool = False
 
 
 _WORKLOADS = {
@@ -148,6 +148,8 @@ _QUICKLY_SOLVED, _FIRST_CASCADES = 1_500_000, 24
 FIRST_WORK = Work(sweeps=5, thresholds=(), exchanges=3, sharpening=8)
 #: A replicate whose sweeps visit more nodes in all takes several seconds.
 _SLOW_VISITS = 30_000_000
+#: So do replicates with more nodes together.
+_WORTH_HELPERS = 600_000
 
 
 def workload(search: Search, nodes: float = _TYPICAL_NODES, actions: int = 0) -> Workload:
@@ -179,13 +181,14 @@ def workload(search: Search, nodes: float = _TYPICAL_NODES, actions: int = 0) ->
     replicates = base.replicates * (2 if scale > 2 and not many_actions else 1)
     if slow_replicates and search.effort is not Effort.THOROUGH:
         replicates = 2
+    replicates = search.replicates or replicates
     return replace(
         base,
         first_cascades=first_cascades * slow,
         pilot_ascent=11 if many_actions else 6,
-        slow_replicates=slow_replicates,
+        worth_helpers=replicate_cascades * replicates * slowness > _WORTH_HELPERS,
         pilot_cascades=pilot_cascades,
-        replicates=search.replicates or replicates,
+        replicates=replicates,
         replicate_cascades=replicate_cascades,
         validation_cascades=search.validation_cascades or scaled(base.validation_cascades, 20),
         test_cascades=search.test_cascades or scaled(base.test_cascades, 100),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -66,10 +67,14 @@ def select(
     steps = load.replicates * load.replicate_cascades * (load.replicate_work.sweeps + 100)
     shares = np.array([load.pilot_cascades * 250, steps, load.validation_cascades * 40], float)
     shares /= shares.sum()
-    stage = monitor.timed(shares[0], until=0.45)
-    greedy_plans, pilots = _find_pilots(problem, stage, local, observer)
-    stage = monitor.timed(shares[1], f"Solving {load.replicates} independent samples", until=0.7)
-    replicates = solve_replicates(problem, pilots, stage, remote, observer)
+    # The helpers start while the pilots are found.
+    with helpers_for(problem, remote) as others:
+        stage = monitor.timed(shares[0], until=0.45)
+        greedy_plans, pilots = _find_pilots(problem, stage, local, observer)
+        stage = monitor.timed(
+            shares[1], f"Solving {load.replicates} independent samples", until=0.7
+        )
+        replicates = solve_replicates(problem, pilots, stage, remote, others, observer)
 
     stage, earlier = (
         monitor.part(shares[2], "Comparing the plans on more futures"),
@@ -187,11 +192,18 @@ def improve_on(problem: SearchProblem, start: Plan, monitor: Monitor) -> Plan:
     return decomposition.solve(sample, [budget], [start], work, monitor.part(0.7))[0].plan
 
 
+def helpers_for(problem: SearchProblem, workers: Workers) -> AbstractContextManager[Helpers]:
+    """This program solves replicates too. A memory cannot follow one into another program."""
+    wanted = problem.load.worth_helpers and not (workers.remote or problem.recall)
+    return helpers(min(workers.count, problem.load.replicates) - 1 if wanted else 0, __name__)
+
+
 def solve_replicates(
     problem: SearchProblem,
     pilots: Sequence[Plan],
     monitor: Monitor,
     workers: Workers,
+    others: Helpers,
     observer: Observer = _NOBODY,
 ) -> list[list[Replicate]]:
     """For each budget, what each replicate gave."""
@@ -217,12 +229,7 @@ def solve_replicates(
         for index, first in enumerate(firsts)
     ]
     results: list[list[Replicate]] = [[] for _ in pilots]
-    # A memory cannot follow a replicate into another program.
-    apart = problem.load.slow_replicates and not (
-        workers.remote or problem.recall or monitor.stopped
-    )
-    with helpers(min(workers.count, len(jobs)) - 1 if apart else 0) as others:
-        solved = workers.share_out(partial(_replicate, others), jobs, monitor, observer.solved)
+    solved = workers.share_out(partial(_replicate, others), jobs, monitor, observer.solved)
     for first, found in zip(firsts, solved):
         for own, replicate in zip(results[first:], found):
             own.append(replicate)
