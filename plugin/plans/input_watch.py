@@ -50,6 +50,7 @@ class InputWatch(QObject):
             self._timer.start()
 
     def close(self) -> None:
+        self.blockSignals(True)
         self._timer.stop()
         self._timer.timeout.disconnect()
         end(self._task, wait=True)

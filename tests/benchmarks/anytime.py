@@ -73,9 +73,9 @@ def report_spread(what, values, **target):
     report(f"{what}, worst", min(values) if "at_least" in target else max(values), **target)
 
 
-@case(("quick",), ("standard",))
-def first_plan(effort):
-    """Then a what-if with a fifth more money. Each first plan is set against its search's last."""
+@case()
+def what_if():
+    """At quick effort, and then with a fifth more money. A first plan is set against its last."""
     logging.disable(logging.WARNING)
     rows = []
     for chosen in UNSEEN:
@@ -83,7 +83,7 @@ def first_plan(effort):
         for money in (budget, 1.2 * budget):
             updates = []
             final, seconds = select(
-                land, money, effort=Effort[effort.upper()], memory=memory, watch=updates.append
+                land, money, effort=Effort.QUICK, memory=memory, watch=updates.append
             )
             first = land[0].iloc[np.array(updates[0].parcels) - 1]
             row += [
@@ -101,23 +101,34 @@ def first_plan(effort):
         report_spread(f"{name}: seconds in all", columns[2])
 
 
-@case()
-def versus_release():
+@case((4,), (10,))
+def versus_release(count):
+    """Standard effort on all ten landscapes. The release runs on the first `count` of them."""
     logging.disable(logging.WARNING)
-    rows = []
+    rows, rivals = [], []
     for chosen in UNSEEN:
-        land, budget = land_and_budget(*chosen)
-        before, (now, seconds) = (
-            with_release(land, budget, {}, Effort.STANDARD),
-            select(land, budget),
-        )
-        rows.append([before[0] / seconds, 100 * now.expected / before[1], now.gap, before[2]])
-        print(" ", *chosen, np.round([seconds, *rows[-1]], 2))
-    speeds, shares, gaps, old_gaps = np.transpose(rows)
-    report_spread("times as fast", speeds, at_least=2)
-    report_spread("% of the release's result", shares, at_least=99.5)
+        (land, budget), updates = land_and_budget(*chosen), []
+        now, seconds = select(land, budget, watch=updates.append)
+        first = land[0].iloc[np.array(updates[0].parcels) - 1]
+        share = 100 * score(land, first, 300) / score(land, now.plan, 300)
+        rows.append([updates[0].seconds, share, seconds, now.gap, now.gap_limit])
+        print(" ", *chosen, np.round([*rows[-1], now.expected], 2))
+        if len(rivals) < count:
+            before = with_release(land, budget, {}, Effort.STANDARD)
+            rivals.append(
+                [before[0] / seconds, 100 * now.expected / before[1], now.gap - before[2]]
+            )
+            print("    the release:", np.round(before, 2))
+    first_seconds, first_shares, seconds, gaps, limits = np.transpose(rows)
+    report_spread("seconds to a first plan", first_seconds, at_most=5)
+    report_spread("its % of the last plan", first_shares, at_least=98)
+    report_spread("seconds in all", seconds)
     report_spread("gap, %", gaps, at_most=5)
-    report_spread("the release's gap, %", old_gaps)
+    report_spread("its 95% limit, %", limits)
+    speeds, shares, wider = np.transpose(rivals)
+    report_spread("times as fast as the release", speeds, at_least=2)
+    report_spread("% of its result", shares, at_least=99.5)
+    report_spread("gap less its gap, in points", wider, at_most=0)
 
 
 @case()

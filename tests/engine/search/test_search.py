@@ -10,7 +10,7 @@ from spreadwise.processing.engine.budget import Budget
 from spreadwise.processing.engine.cascades import groups
 from spreadwise.processing.engine.cascades.sample import Sample
 from spreadwise.processing.engine.cascades.streams import Purpose, cascade_keys
-from spreadwise.processing.engine.search.exact import branching, decomposition, pool
+from spreadwise.processing.engine.search.exact import branching, decomposition, lp, pool
 from spreadwise.processing.engine.search.exact.branch_and_cut import BranchAndCut
 from spreadwise.processing.engine.search.greedy import greedy, with_picks
 from spreadwise.processing.runtime.monitor import Monitor
@@ -105,3 +105,13 @@ def test_greedy_with_its_shortcuts_matches_the_plain_rule(seed, sources_only, pe
     order = greedy(sample, budget, Monitor(), per_cost=per_cost, submodular=network.submodular)
     expected = sample.value(plain_greedy(sample, budget, per_cost))
     assert sample.value(with_picks(budget.nothing(), order)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_linear_program_that_does_not_end_is_given_up_and_the_bound_holds(seed, monkeypatch):
+    monkeypatch.setattr(lp, "_MOST_STEPS", 1)
+    sample, budget = sampled(seed, cyclic=False)
+    work = decomposition.Work(30, (0.3,), 3)
+    (found,) = decomposition.solve(sample, [budget], [budget.nothing()], work, Monitor())
+    assert budget.allows(found.plan)
+    assert found.value - 1e-9 <= best_value(sample, budget) <= found.bound + 1e-9

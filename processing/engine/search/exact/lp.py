@@ -15,6 +15,8 @@ from scipy.optimize import linprog
 from ....runtime.importing import import_safely
 from ...arrays import Bools, Floats
 
+#: A solve takes some hundreds of steps. Very rarely it cycles, and nothing else could end it.
+_MOST_STEPS = 20_000
 #: The rows are scaled already. Devex pricing needs no fresh weights when rows come and go.
 _OPTIONS: dict[str, bool | int | str] = {
     "output_flag": False,
@@ -53,7 +55,7 @@ class _Warm:
         highspy = import_safely("highspy")
         self._optimal = highspy.HighsModelStatus.kOptimal
         self._highs = highspy.Highs()
-        for option, value in _OPTIONS.items():
+        for option, value in {**_OPTIONS, "simplex_iteration_limit": _MOST_STEPS}.items():
             self._highs.setOptionValue(option, value)
         self._actions, groups = np.arange(actions, dtype=np.int32), len(ceilings)
         self._highs.addVars(actions, np.zeros(actions), np.ones(actions))
@@ -105,6 +107,6 @@ class _Cold:
             self._limits,
             bounds=bounds,
             method="highs-ds",
-            options={"presolve": False},
+            options={"presolve": False, "maxiter": _MOST_STEPS},
         )
         return (result.x, -result.ineqlin.marginals) if result.success else None
