@@ -144,7 +144,7 @@ _MANY_ACTIONS = 600
 #: The paper's N, and the most nodes for which a single MIP may have more cascades than that.
 _MIP_CASCADES, _MIP_NODES = 10, 5_000
 #: A pilot sample of more nodes is slow to solve. A first plan is then made from fewer cascades.
-_QUICKLY_SOLVED, _FIRST_CASCADES = 1_500_000, 24
+_QUICKLY_SOLVED, _FIRST_CASCADES = 700_000, 24
 FIRST_WORK = Work(sweeps=5, thresholds=(), exchanges=3, sharpening=8)
 #: A replicate whose sweeps visit more nodes in all takes several seconds.
 _SLOW_VISITS = 30_000_000
