@@ -1,3 +1,4 @@
+import ast
 import shutil
 import subprocess
 import sys
@@ -26,3 +27,12 @@ def test_this_python_can_read_every_file():
     for folder in ("plugin", "processing", "scripts"):
         for path in (ROOT / folder).rglob("*.py"):
             compile(path.read_bytes(), str(path), "exec")
+
+
+def test_no_assignment_stands_where_python_3_9_would_refuse_it():
+    """Ruff drops the brackets that it needs in an index or a set."""
+    for path in [*ROOT.glob("plugin/**/*.py"), *ROOT.glob("processing/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, (ast.Subscript, ast.Set, ast.SetComp)):
+                inside = map(type, ast.iter_child_nodes(node))
+                assert ast.NamedExpr not in inside, f"{path.name}, line {node.lineno}"

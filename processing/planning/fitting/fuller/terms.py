@@ -71,7 +71,8 @@ def supported(likelihood: FullerLikelihood, top: Top, found: Floats) -> tuple[To
             index: reached.height - top.height + _fall(index, False, likelihood)
             for index, reached in trials.items()
         }
-        if not spare or spare[weakest := max(spare, key=spare.__getitem__)] < 0:
+        if not spare or max(spare.values()) < 0:
             break
+        weakest = max(spare, key=spare.__getitem__)
         top, kept[weakest], doubted[weakest] = trials[weakest], False, False
     return top, kept
