@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import os
-import pickle  # nosec B403: both ends of the pipe are our own code
+import pickle  # nosec B403
 import subprocess  # nosec B404
 import sys
 from collections.abc import Callable, Iterator
@@ -29,6 +29,7 @@ def send(pipe: IO[bytes] | None, message: Any) -> None:
 
 
 def receive(pipe: Any) -> Any:
+    # Both ends of the pipe are our own code.
     return pickle.load(pipe)  # nosec B301
 
 

@@ -55,11 +55,14 @@ def greedy(
     moves = Moves(sample, budget, plan)
     merit, value, picks_left = np.zeros(len(moves)), 0.0, 0.0
 
+    def leader(choices: Ints) -> int:
+        return int(choices[np.argmax(merit[choices])])
+
     def best_of(choices: Ints) -> int:
         nonlocal value
         value, gain = moves.changes(choices)
         merit[choices] = (moves.per_cost(gain) if per_cost else gain)[choices]
-        return int(choices[np.argmax(merit[choices])])
+        return leader(choices)
 
     while len(choices := np.flatnonzero(moves.affordable())):
         if picks and monitor.expired():
@@ -67,11 +70,13 @@ def greedy(
         passes = -(-len(choices) // PLANS_PER_PASS)
         if picks and submodular:
             fresh, count = np.zeros(len(moves), bool), _SHORTLIST
-            while not fresh[(best := int(choices[np.argmax(merit[choices])]))]:
+            while not fresh[leader(choices)]:
                 leaders = _leaders(choices[~fresh[choices]], merit, count)
                 best_of(leaders)
                 fresh[leaders], count = True, PLANS_PER_PASS - 1
-        elif unranked_picks and merit[(best := best_of(_leaders(choices, merit)))] > 0:
+            best = leader(choices)
+        elif unranked_picks and merit[best_of(shortlist := _leaders(choices, merit))] > 0:
+            best = leader(shortlist)
             unranked_picks -= 1
         else:
             best = best_of(choices)

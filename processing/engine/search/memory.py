@@ -7,7 +7,7 @@ prices and locks. They are filed under a hash of that whole model, and so cannot
 from __future__ import annotations
 
 import hashlib
-import pickle  # nosec B403: it only writes bytes to be hashed
+import pickle  # It only writes bytes to be hashed.  # nosec B403
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager

@@ -54,7 +54,8 @@ def paths_within(
 
         rims = {s: rim for s, rim in rims.items() if cells[s, 0] >= low[0] - margin[0] - TILE}
         near = [s for s in rims if low[1] - margin[1] <= cells[s, 1] <= high[1] + margin[1]]
-        met = {s: found for s in near if len((found := rims[s].within(low, high))[0])}
+        inside = ((s, rims[s].within(low, high)) for s in near)
+        met = {s: found for s, found in inside if len(found[0])}
         for source in sources.tolist():
             monitor.advance(1 / len(cells))
             row, column = cells[source]

@@ -248,7 +248,7 @@ def test_releases_are_paid_from_the_first_year():
 
 
 def test_the_report_varies_the_loss_rate(tmp_path):
-    evaluate(THREAT, [2], test_cascades=10).report(tmp_path / "report.html")
+    evaluate(THREAT, [2], test_cascades=1_000).report(tmp_path / "report.html")
     page = Page(tmp_path / "report.html")
     for row, factor in zip(page.table("Trial")[-2:], (0.8, 1.2)):
         changed = replace(THREAT, loss=tuple(factor * np.array(THREAT.loss)))
