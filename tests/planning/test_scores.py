@@ -15,7 +15,7 @@ def scores(*arguments, **options):
 
 
 def members(text):
-    return set(text.split(", ")) if text else set()
+    return set(text.split(", ")) if isinstance(text, str) and text else set()
 
 
 def test_a_detour_of_several_parcels_is_found():
