@@ -135,7 +135,7 @@ class ChangingHabitat:
                 f"No territory is suitable in any band of '{name}'. Check that it has the same "
                 f"scale of values as '{self._habitat.name}'."
             )
-        elif np.nanmax(values[1:]) > 20 * np.nanmax(values[0], initial=0) > 0:
+        elif np.nanmax(values[1:]) > 20 * np.nanmax(np.append(values[0], 0)) > 0:
             monitor.warn(
                 f"The values of '{name}' are far higher than those of '{self._habitat.name}'. "
                 "Both are compared with the same lowest suitable value, so check that they have "
