@@ -12,7 +12,6 @@ from dataclasses import fields, is_dataclass
 from enum import Enum
 from pathlib import Path
 
-import geopandas
 import pandas
 
 import spreadwise
@@ -95,8 +94,16 @@ def _fields(algorithm, estate):
     else:
         releases = {"RELEASE_SITES": estate.sites, "RELEASE_COST": 1} if "RELEASES" in sinks else {}
         estate.run(name, **sinks, **releases, ALTERNATIVES=1, BUDGETS="3600000")
-    tables = {name: geopandas.read_file(path) for name, path in sinks.items()}
-    return {name: dict.fromkeys(table.columns, "field") for name, table in tables.items()}
+    return {name: dict.fromkeys(_columns(path), "field") for name, path in sinks.items()}
+
+
+def _columns(path):
+    """Older versions of GeoPandas give a plain table a geometry, so QGIS reads the file."""
+    from qgis.core import QgsVectorLayer
+
+    layer = QgsVectorLayer(str(path))
+    names = [name for name in layer.fields().names() if name != "fid"]
+    return [*names, "geometry"] if layer.isSpatial() else names
 
 
 def snapshot(folder):
