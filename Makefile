@@ -21,7 +21,7 @@ lint: setup
 	cd .venv/plugins && ../bin/mypy --config-file spreadwise/pyproject.toml --cache-dir ../mypy \
 		spreadwise/__init__.py spreadwise/plugin spreadwise/processing
 
-bench: setup ## All benchmarks take about two hours; ONLY="reference raster" picks by prefix
+bench: setup ## All benchmarks take about four hours; ONLY="reference raster" picks by prefix
 	cd tests && ../$(BIN)/python -m benchmarks $(ONLY)
 
 package: ## The zip for the QGIS plugin manager, in dist/

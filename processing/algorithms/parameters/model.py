@@ -109,8 +109,8 @@ def search() -> Iterator[Parameter]:
         tr("Effort"),
         tr(
             "More effort gives a smaller gap, and sometimes a slightly better plan. With 2,500 "
-            "territories on two cores, Quick takes about 15 seconds, Standard 80 seconds and "
-            "Thorough 5 minutes."
+            "territories on two cores, Quick takes about 15 seconds, Standard 40 seconds and "
+            "Thorough 4 minutes."
         ),
         [tr("Quick"), tr("Standard"), tr("Thorough")],
         1,
