@@ -13,6 +13,7 @@ from ..engine.arrays import Bools, Floats
 from ..engine.budget import Budget
 from ..engine.cascades.sample import Sample
 from ..engine.cascades.streams import Purpose, cascade_keys
+from ..engine.search.compactness import compact_plans
 from ..engine.search.effort import Goal
 from ..engine.search.polish import without_idle
 from ..engine.search.trade_offs import Penalty, trade_off
@@ -26,12 +27,14 @@ from .lots import Lots
 from .outcome import ParcelPlan, cost_of, outline_with
 from .parcel_choice import ParcelChoice
 
-#: So many plans are tested beside the best one, in one simulation.
-_PROBES = 7
+#: So many plans are tested beside the best one, in each of so many simulations.
+_PROBES, _TESTS = 7, 2
 #: On few cascades, a search finds plans that only seem good. Small landscapes can afford more.
 _NODES, _MOST_CASCADES = 1_500_000, 4_000
 #: A plan on the sample aims at these shares of the loss that is allowed.
 _CAUTION = (0.85, 0.5)
+#: A plan that loses so many times the allowed loss on the sample is not worth a test.
+_HOPELESS = 1.3
 
 
 class Candidate(NamedTuple):
@@ -97,8 +100,10 @@ class _Neighbourhood:
             return min(value, self.choice.aim.wanted) * (1 + 0.02 * (0.85 - caution))
         return value * (1 - caution * self.loss)
 
-    def tested(self, plans: Sequence[Bools], monitor: Monitor, workers: Workers) -> list[Candidate]:
-        """Those of the `plans` that keep the promise on the test cascades."""
+    def tested(
+        self, plans: Sequence[Bools], monitor: Monitor, workers: Workers
+    ) -> list[Candidate | None]:
+        """None for each of the `plans` that breaks the promise on the test cascades."""
         choice, aim = self.choice, self.choice.aim
         held = self.centre._replace(bought=self.centre.bought & (self.lots.of_parcel == NOWHERE))
         whole = [self.lots.parcel_plan(plan, held) for plan in plans]
@@ -108,9 +113,8 @@ class _Neighbourhood:
         if aim.goal is Goal.CHEAPEST:
             holds = reaches_targets(choice, aim.results(simulations))[1:]
         return [
-            Candidate(plan, float(value), outline_with(choice.study, plan.bought))
+            Candidate(plan, float(value), outline_with(choice.study, plan.bought)) if kept else None
             for plan, value, kept in zip(whole, values, holds)
-            if kept
         ]
 
 
@@ -124,27 +128,39 @@ def most_compact(
     if np.count_nonzero(study.having(Status.AVAILABLE)) <= 60:
         land = np.ones_like(land)
     near = _Neighbourhood.of(choice, best, limit, percent, land, True, monitor.part(0.15), workers)
-    penalty, allowed = _boundary(near, fixed, monitor), near.budget.within_reach()
-    plans = trade_off(
-        near.sample,
-        near.budget,
-        near.start,
-        allowed,
-        penalty,
-        near.floor(_CAUTION[0]),
-        monitor.timed(0.6),
+    boundary, floor = _boundary(near, fixed, monitor), near.floor(_CAUTION[0])
+    plans = compact_plans(
+        near.sample, near.budget, near.start, boundary, floor, monitor.timed(0.55)
     )
-
-    # Only a plan that no other beats in both ways is worth a test.
-    lengths, values = penalty.of(plans), near.sample.values(plans)
-    order = np.lexsort((plans @ near.budget.costs, -values, lengths.round(3)))
-    frontier = order[values[order] > np.append(-np.inf, np.maximum.accumulate(values[order])[:-1])]
-    probes = frontier[np.argsort(np.abs(values[frontier] - near.floor(1)), kind="stable")[:_PROBES]]
+    plans = plans[boundary.of(plans) <= boundary.of(near.start[None])[0]]
     found = [Candidate(best, np.inf, outline_with(study, best.bought))]
-    found += near.tested(list(plans[probes]), monitor.part(0.25), workers)
+    found += _shortest_that_hold(near, plans, monitor.part(0.3), workers)
     return min(
         found, key=lambda one: (round(one.outline.kilometres, 4) if one.outline else 0, -one.value)
     ).plan
+
+
+def _shortest_that_hold(
+    near: _Neighbourhood, plans: Bools, monitor: Monitor, workers: Workers
+) -> list[Candidate]:
+    """The `plans` have a rising boundary and a rising value.
+
+    The sample flatters the plans that were chosen on it, by an amount that nobody knows beforehand.
+    So a first test spreads over all plans that may hold, and a second one narrows that down.
+    """
+    hopeless = np.count_nonzero(near.sample.values(plans) < near.floor(_HOPELESS))
+    untested = np.arange(max(0, min(hopeless, len(plans) - _PROBES)), len(plans))
+    found: list[Candidate] = []
+    for _ in range(_TESTS):
+        if not len(untested):
+            break
+        probes = untested[np.unique(np.linspace(0, len(untested) - 1, _PROBES).round().astype(int))]
+        tested = near.tested(list(plans[probes]), monitor.part(1 / _TESTS), workers)
+        found += filter(None, tested)
+        holds = min((probe for probe, one in zip(probes, tested) if one), default=len(plans))
+        fails = max(probes[probes < holds], default=-1)
+        untested = untested[(fails < untested) & (untested < holds)]
+    return found
 
 
 def _boundary(near: _Neighbourhood, fixed: Bools, monitor: Monitor) -> Penalty:
@@ -193,7 +209,8 @@ def most_different(
         known.append(new[min(1, len(new) - 1)])
 
     distinct = list({plan.tobytes(): plan for plan in pool}.values())
-    passed, chosen = near.tested(distinct, monitor.part(0.3), workers), [Candidate(best, 0.0, None)]
+    passed = list(filter(None, near.tested(distinct, monitor.part(0.3), workers)))
+    chosen = [Candidate(best, 0.0, None)]
     for _ in range(search.alternatives):
         flags = np.array([one.plan.bought for one in passed], bool).reshape(-1, len(best.bought))
         distance = _distances(flags, [one.plan.bought for one in chosen], np.ones(len(best.bought)))

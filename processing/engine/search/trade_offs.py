@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,25 +48,31 @@ class Penalized(Sample):
 
     def __init__(self, sample: Sample, penalty: Penalty, weight: float, allowed: Plan) -> None:
         vars(self).update(vars(sample))
-        self._sample, self._penalty, self._weight = sample, penalty, weight
+        self._sample, self.penalty, self._weight = sample, penalty, weight
         # Keeps all values above 0. An action without reward may still lower the penalty.
         self._lift = weight * float(np.abs(penalty.own).sum())
         self.touched, self.used = allowed, sample.used.copy()
         self.used[1 : 1 + len(allowed)] |= allowed
 
     def values(self, plans: Bools) -> Floats:
-        return self._sample.values(plans) + self._lift - self._weight * self._penalty.of(plans)
+        return self._sample.values(plans) + self._lift - self._weight * self.penalty.of(plans)
 
     def changes(
         self, plan: Plan, actions: Ints, bundles: sparse.csr_matrix | None = None
     ) -> tuple[float, Floats]:
         value, change = self._sample.changes(plan, actions, bundles)
-        change[actions] -= self._weight * self._penalty.changes(plan, bundles)[actions]
-        return value + self._lift - self._weight * float(self._penalty.of(plan[None])[0]), change
+        change[actions] -= self._weight * self.penalty.changes(plan, bundles)[actions]
+        return value + self._lift - self._weight * float(self.penalty.of(plan[None])[0]), change
 
     def share_settled(self, bought: Plan, allowed: Plan) -> float:
         """Never worth restricting, since the penalty is not part of the cascades."""
         return 0.0
+
+
+def settle(sample: Penalized, budget: Budget, plan: Plan, monitor: Monitor) -> Plan:
+    """A plan near this one that no exchange of actions improves."""
+    plan = improve(sample, budget, plan, _ROUNDS, monitor)
+    return with_picks(plan, greedy(sample, budget, monitor.part(0), start=plan))
 
 
 def trade_off(
@@ -76,6 +83,7 @@ def trade_off(
     penalty: Penalty,
     floor: float,
     monitor: Monitor,
+    search: Callable[[Penalized, Budget, Plan, Monitor], Plan] = settle,
 ) -> Bools:
     """Plans from `plan` on with ever less penalty, most of which have about the value `floor`.
 
@@ -94,8 +102,7 @@ def trade_off(
         if monitor.expired():
             break
         penalized = Penalized(sample, penalty, weight, allowed)
-        trial = improve(penalized, budget, plan, _ROUNDS, monitor.part(1 / _WEIGHTS))
-        found.append(with_picks(trial, greedy(penalized, budget, monitor.part(0), start=trial)))
+        found.append(search(penalized, budget, plan, monitor.part(1 / _WEIGHTS)))
         if sample.value(found[-1]) >= floor:
             plan, holds = found[-1], weight
         else:

@@ -78,8 +78,23 @@ def test_a_compact_plan_has_the_shortest_boundary_within_the_loss(shape, budget,
     shortest = min(edges(plan, shape) for plan in plans if worth[plan].sum() >= floor)
     assert result.expected >= floor
     assert result.boundary == pytest.approx(edges([0, *result.plan["number"]], shape), rel=1e-3)
-    assert round(result.boundary) <= shortest + 2 * (worth.size > 12)
+    assert round(result.boundary) == shortest
     assert result.gap == pytest.approx(100 * (1 - result.expected * 0.88 / floor), abs=0.1)
+
+
+def test_a_whole_outlying_patch_may_move_to_the_reserve():
+    """No exchange of one parcel makes the boundary shorter, since the patch is a square."""
+    weights = np.full((3, 12), 1.0)
+    weights[:, :4], weights[:, 9:] = 10, 10.2
+    parcels, territories, options = board(weights, conserved=(0, 12, 24))
+    loose, compact = (
+        spreadwise.select_parcels(
+            parcels, territories, 9, search=Search(effort=Effort.QUICK, compactness=c), **options
+        )
+        for c in (0, 2)
+    )
+    assert (loose.pieces, round(loose.boundary)) == (2, 20)
+    assert (compact.pieces, round(compact.boundary)) == (1, 14)
 
 
 def test_land_without_habitat_may_fill_a_hole():
