@@ -8,8 +8,9 @@ import numpy as np
 
 from ..engine.arrays import Bools, Floats, Plan
 from ..engine.search.scoring import Scorer
-from ..engine.search.substitutes import Substitutes
+from ..engine.search.substitutes import Refusal, Substitutes
 from ..runtime.monitor import Monitor
+from ..runtime.workers import Workers
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ def find_alternatives(
     hints: Bools,
     searches: int,
     monitor: Monitor,
+    workers: Workers,
 ) -> Alternatives:
     """Plans are found on one sample and judged by the `scorer` on another, lest luck flatter them.
 
@@ -63,14 +65,10 @@ def find_alternatives(
         monitor.advance(0.25 / len(chosen))
     judge(found)
 
-    found, worst = [], sorted(loss, key=lambda action: -loss[action])[:searches]
-    for action in worst:
-        if monitor.expired():
-            break
-        part = monitor.part(0.75 / len(worst))
-        found.append(
-            (action, substitutes.search(action, best[action], nearest(action), hints, part))
-        )
-        rivals.append(found[-1][1][None])
+    worst = sorted(loss, key=lambda action: -loss[action])[:searches]
+    refusals = [Refusal(action, best[action], nearest(action), hints) for action in worst]
+    searched = substitutes.search(refusals, monitor.part(0.75), workers)
+    found = [(action, searched[action]) for action in worst if action in searched]
+    rivals += [alternative[None] for _, alternative in found]
     judge(found)
     return Alternatives(best, loss, np.vstack(rivals))

@@ -131,6 +131,7 @@ def score_parcels(
         others.any(axis=0),
         max(_FEWEST_SEARCHES, _SEARCH_NODES * sample.count // sample.nodes),
         monitor.part(0.75),
+        workers,
     )
 
     def names(members: Bools, actions: Bools) -> str | None:

@@ -10,8 +10,9 @@ import shapely
 
 import spreadwise
 from spreadwise import InputError
-from spreadwise.processing.engine.search import saa
+from spreadwise.processing.engine.search import saa, substitutes
 from spreadwise.processing.landscape.synthetic import EPSG, ORIGIN
+from spreadwise.processing.runtime import helpers as helping
 from spreadwise.processing.runtime.helpers import NO_HELPERS, helpers
 from spreadwise.processing.runtime.monitor import CancelledError, Listener, Monitor
 from spreadwise.processing.runtime.workers import ALONE, threads
@@ -19,6 +20,7 @@ from support import errands
 from support.files import write_raster
 from support.frames import geoframe, landscape
 from support.problems import problem_of
+from support.tiny import Hamlet
 
 
 class Impatient(Listener):
@@ -81,6 +83,27 @@ def test_replicates_are_the_same_in_a_helper():
         assert others.run(errands.process_number, None, Monitor()) != os.getpid()
     alone, shared = ([(one.bound, one.plan.tolist()) for one in own] for own in found)
     assert alone == shared
+
+
+def test_substitutes_are_the_same_in_a_helper(monkeypatch):
+    delegated, delegate = [], helping._delegate
+
+    def noting(*order):
+        delegated.append(delegate(*order))
+        return delegated[-1]
+
+    monkeypatch.setattr(helping, "_delegate", noting)
+    monkeypatch.setattr(substitutes, "_WORTH_HELPERS", 0)
+    hamlet = Hamlet.random(1)
+    options = {"species": hamlet.species, "conserved_field": "conserved", "scores": True}
+    alone, shared = (
+        spreadwise.select_parcels(
+            *hamlet.frames(), 14, search=spreadwise.Search(effort=0, threads=count), **options
+        ).parcel_scores
+        for count in (1, 2)
+    )
+    assert [bool(plans) for plans in delegated] == [True]
+    assert alone.equals(shared)
 
 
 def test_a_large_raster_gives_the_same_territories_with_helpers(tmp_path, monkeypatch):

@@ -156,6 +156,9 @@ class Sample:
         ]
         return cls(parts, objective.fairest, outer)
 
+    def packed(self) -> Packed:
+        return Packed([(part.blocks, part.cap) for part in self.parts], self.gates, self.fairest)
+
     def restricted(self, bought: Plan, allowed: Plan) -> Sample:
         """A smaller sample for plans within `allowed`, in which `bought` is always held."""
         new_gate, gates = self.gates.settle(bought, allowed), self.gates.given(bought)
@@ -234,6 +237,21 @@ class Sample:
 
     def _each(self, work: Callable[[Part], Result]) -> list[Result]:
         return self._workers.map(work, self.parts, self.parts[0].monitor)
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A sample without its threads and its monitor, so that it can go to another program."""
+
+    #: The blocks and the cap of each species.
+    parts: Sequence[tuple[Sequence[Layout], float]]
+    gates: Gates
+    fairest: bool
+
+    def unpacked(self, monitor: Monitor) -> Sample:
+        count = len(self.parts)
+        parts = [Part(own, self.gates, monitor, ALONE, cap, count) for own, cap in self.parts]
+        return Sample(parts, self.fairest)
 
 
 def together(rewards: Floats, fairest: bool) -> Floats:

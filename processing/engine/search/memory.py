@@ -27,6 +27,8 @@ from ..cascades.part import Part
 from ..cascades.sample import Objective, Sample
 from .exact.pool import MOST_BYTES, Pool
 
+_CHEAP_BYTES = 30e6
+
 
 @dataclass
 class _Shelf:
@@ -118,6 +120,10 @@ class Recall:
                 )
             self._file(keys, known)
         return [Part(own, model.gates, monitor, workers) for own, model in zip(known, models)]
+
+    def is_cheap(self, keys: Words) -> bool:
+        """Whether drawing these cascades on all the land takes no more than a moment."""
+        return len(keys) * self._shelf.bytes_a_cascade <= _CHEAP_BYTES
 
     def draw(
         self, keys: Words, allowed: Plan, monitor: Monitor, workers: Workers, blocks: int

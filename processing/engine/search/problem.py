@@ -95,7 +95,9 @@ class SearchProblem:
     ) -> Sample:
         """For plans within the `land`, or else for all that the largest budget allows."""
         allowed = self.budgets[-1].within_reach() if land is None else land
-        if self.recall:
+        # A memory holds cascades on all the land. On a little of it, drawing them again costs
+        # hardly more than cutting those down.
+        if self.recall and (land is None or self.recall.is_cheap(keys)):
             return self.recall.draw(keys, allowed, monitor, workers, fewest_blocks)
         return Sample.draw(self.model, keys, allowed, monitor, workers, fewest_blocks)
 

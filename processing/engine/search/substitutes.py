@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from ...runtime.helpers import helpers
 from ...runtime.monitor import Monitor
+from ...runtime.workers import Workers
 from ..arrays import Bools, Floats, Ints, Plan
 from ..budget import Budget
 from ..cascades.part import PLANS_PER_PASS
-from ..cascades.sample import Sample
+from ..cascades.sample import Packed, Sample
 from .exact import decomposition
 from .greedy import with_picks
 from .moves import Moves
@@ -22,6 +26,9 @@ _BEST_SWAPS, _MOST_TIED_SWAPS = 6, 40
 _LOOSE, _NEARBY = 12, 100
 #: It goes on until it has visited so many nodes, within these counts of sweeps.
 _VISITS, _FEWEST_SWEEPS, _MOST_SWEEPS = 3_000_000, 12, 300
+#: With fewer nodes in all the searches, a helper starts too late. A larger sample is too much to
+#: copy, and threads share its sweeps well.
+_WORTH_HELPERS, _MOST_NODES_TO_COPY = 3_000_000, 4_000_000
 
 
 @dataclass(frozen=True)
@@ -31,6 +38,27 @@ class Respent:
     best: Plan
     #: The rows exchange the dropped action for just one move.
     swaps: Bools
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """An action that cannot be had, and where to look for a plan without it."""
+
+    action: int
+    start: Plan
+    #: All actions, by their distance from it.
+    nearest: Ints
+    #: Further actions that are worth a look.
+    hints: Bools
+
+
+@dataclass(frozen=True)
+class _Batch:
+    sample: Packed
+    budget: Budget
+    plan: Plan
+    fixed: Bools
+    refusals: Sequence[Refusal]
 
 
 class Substitutes:
@@ -62,13 +90,37 @@ class Substitutes:
         return Respent(best, self._swaps(rest, moves, gain))
 
     def search(
-        self, action: int, start: Plan, nearest: Ints, hints: Bools, monitor: Monitor
-    ) -> Plan:
-        """Branch and cut without the `action`, from `start`. `hints` are actions worth a look."""
-        budget, rest = self._budget, self._without(action)
+        self, refusals: Sequence[Refusal], monitor: Monitor, workers: Workers
+    ) -> dict[int, Plan]:
+        """The best plan without each action. Some are missing if time runs out."""
+        count, nodes = min(workers.count, len(refusals)), self._sample.nodes
+        if count < 2 or nodes * len(refusals) < _WORTH_HELPERS or nodes > _MOST_NODES_TO_COPY:
+            return self._search_in_turn(refusals, monitor)
+        shared = self._sample.packed(), self._budget, self._plan, self._fixed
+        batches = [_Batch(*shared, refusals[first::count]) for first in range(count)]
+        with helpers(count - 1, __name__) as others:
+            found = workers.share_out(partial(others.run, self._search_batch), batches, monitor)
+        return {action: plan for own in found for action, plan in own.items()}
+
+    @classmethod
+    def _search_batch(cls, batch: _Batch, monitor: Monitor) -> dict[int, Plan]:
+        own = cls(batch.sample.unpacked(monitor), batch.budget, batch.plan, batch.fixed)
+        return own._search_in_turn(batch.refusals, monitor)
+
+    def _search_in_turn(self, refusals: Sequence[Refusal], monitor: Monitor) -> dict[int, Plan]:
+        found = {}
+        for refusal in refusals:
+            if monitor.expired():
+                break
+            found[refusal.action] = self._branch_and_cut(refusal, monitor.part(1 / len(refusals)))
+        return found
+
+    def _branch_and_cut(self, refusal: Refusal, monitor: Monitor) -> Plan:
+        start, nearest = refusal.start, refusal.nearest
+        budget, rest = self._budget, self._without(refusal.action)
         kept = rest & ~self._loose(rest)
         outside = ~self._plan & self._sample.touched
-        allowed = rest | start | (hints & outside)
+        allowed = rest | start | (refusal.hints & outside)
         allowed[nearest[outside[nearest]][:_NEARBY]] = True
         moves = self._moves
         promising = np.argsort(-moves.per_cost(self._change), kind="stable")[:_LOOSE]
