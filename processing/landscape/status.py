@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from enum import IntEnum
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from ..engine.arrays import Bools, Floats, Ints
 from ..runtime.monitor import Monitor
 from ..tables.field_checks import warn_if_numbering
-from ..tables.flags import read_marks
+from ..tables.flags import meaning_of, read_marks
 from ..tables.numbers import number_in, read_numbers
 from ..tables.problems import InputProblems
 from ..tables.table import Table, is_blank, plain_name
@@ -35,6 +35,7 @@ _STATUSES = {
     Status.REQUIRED: ("earmarked", "required"),
     Status.EXCLUDED: ("3", "excluded", "unavailable", "lockedout"),
 }
+_ROLES = {"conserved": Status.CONSERVED, "required": Status.REQUIRED, "excluded": Status.EXCLUDED}
 _PREPARED = ("parcel_id", "cost", "conserved", "excluded", "area_ha")
 _PER_AREA = re.compile(r"(per|[_/ ])_? ?(ha|hectare|acre|ac|m2|sqm|km2)\W*$", re.IGNORECASE)
 
@@ -63,58 +64,76 @@ def with_prepared_fields(fields: ParcelFields, table: Table, monitor: Monitor) -
     """Prepared parcels say themselves what each field means, so none has to be chosen."""
     if not is_prepared(table):
         return fields
-    own = {"id": "parcel_id"}
-    if not fields.status:
-        own.update(conserved="conserved", excluded="excluded")
-    if missing := {role: name for role, name in own.items() if not getattr(fields, role)}:
+    own = {"id": "parcel_id", "conserved": "conserved", "excluded": "excluded"}
+    missing = {role: name for role, name in own.items() if not getattr(fields, role)}
+    beside = [role for role in _ROLES if len(_lock_fields(table, fields, role)) > 1]
+    if used := [*missing.values(), *beside]:
         monitor.info(
             f"'{table.name}' comes from 'Prepare parcels', so these of its fields are used too: "
-            f"{listing(missing.values())}."
+            f"{listing(used)}."
         )
     return replace(fields, **missing)
+
+
+def _lock_fields(table: Table, fields: ParcelFields, role: str) -> list[str]:
+    """The chosen field adds to that of prepared parcels, lest their unavailable land be bought."""
+    chosen = getattr(fields, role)
+    own = role in _PREPARED and is_prepared(table) and table.find(chosen or "") != role
+    return [name for name in (chosen, own and role) if name]
 
 
 def read_status(
     table: Table, fields: ParcelFields, problems: InputProblems, monitor: Monitor
 ) -> Ints:
     """The `Status` of each row, as far as its fields say."""
-    conserved, required, excluded = (
-        _read_lock(table, getattr(fields, role), role, problems, monitor)
-        for role in ("conserved", "required", "excluded")
-    )
+    given = np.full(len(table), Status.AVAILABLE)
     if fields.status:
         given = _read_status_field(table, fields.status, problems, monitor)
-        conserved |= given == Status.CONSERVED
-        required |= given == Status.REQUIRED
-        excluded |= given == Status.EXCLUDED
-    for word, locked, column in (
-        ("conserved", conserved, fields.conserved),
-        ("required", required, fields.required),
-    ):
-        if len(both := np.flatnonzero(locked & excluded)):
-            columns = " and ".join(f"'{c}'" for c in (column, fields.excluded, fields.status) if c)
+    marks = {role: given == status for role, status in _ROLES.items()}
+    for role in _ROLES:
+        for column in _lock_fields(table, fields, role):
+            marks[role] |= _read_lock(table, column, role, problems, monitor)
+
+    for role in ("conserved", "required"):
+        if len(both := np.flatnonzero(marks[role] & marks["excluded"])):
+            names = [*_lock_fields(table, fields, role), *_lock_fields(table, fields, "excluded")]
+            columns = " and ".join(f"'{name}'" for name in (*names, fields.status) if name)
             problems.add(
-                f"In '{table.name}', fields {columns} make a parcel both {word} and excluded "
+                f"In '{table.name}', fields {columns} make a parcel both {role} and excluded "
                 f"({table.mention(both)}). A parcel can be only one of the two, so correct one of "
                 "the fields."
             )
+    status = np.select(list(marks.values()), list(_ROLES.values()), Status.AVAILABLE)
+    _warn_of_unchosen_locks(table, fields, status, monitor)
+    return status
 
-    return np.select(
-        [conserved, required, excluded],
-        [Status.CONSERVED, Status.REQUIRED, Status.EXCLUDED],
-        Status.AVAILABLE,
-    )
+
+def _warn_of_unchosen_locks(
+    table: Table, fields: ParcelFields, status: Ints, monitor: Monitor
+) -> None:
+    chosen = {table.find(name) for name in astuple(fields) if name}
+    for role in ("required", "excluded"):
+        for name in table.columns:
+            if name in chosen or plain_name(name) not in _STATUSES[_ROLES[role]]:
+                continue
+            marked = np.array([meaning_of(value) is True for value in table.columns[name]], bool)
+            if count := np.count_nonzero(marked & (status == Status.AVAILABLE)):
+                monitor.warn(
+                    f"In '{table.name}', field '{name}' marks {counted(count, 'parcel')} for sale, "
+                    f"but it is not used. If it says which land is {role}, choose it as the {role} "
+                    "field."
+                )
 
 
 def _read_lock(
-    table: Table, column: str | None, role: str, problems: InputProblems, monitor: Monitor
+    table: Table, column: str, role: str, problems: InputProblems, monitor: Monitor
 ) -> Bools:
     marks = read_marks(table, column, role, problems, monitor)
     if column == role and is_prepared(table) and not marks.any():
         return marks
-    if column and not problems and not marks.any():
+    if not problems and not marks.any():
         monitor.warn(f"In '{table.name}', field '{column}' is not true for any parcel.")
-    elif column and not problems and marks.all():
+    elif not problems and marks.all():
         monitor.warn(f"In '{table.name}', field '{column}' makes every parcel {role}.")
     return marks
 

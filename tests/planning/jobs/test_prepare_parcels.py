@@ -128,17 +128,47 @@ def test_prices_come_from_a_field_or_from_the_area():
     assert list(costs) == pytest.approx([1200, np.nan], nan_ok=True)
 
 
-def test_a_plan_picks_the_prepared_fields_by_itself():
+def plan_on_four_units(change=lambda parcels: parcels, **fields):
+    """The first is protected, and the third is unavailable."""
     parcels = prepare_parcels(
         unit_area=100,
-        study_area=land((0, 0, 3000, 1000)),
+        study_area=land((0, 0, 4000, 1000)),
         protected=land((0, 0, 1000, 1000)),
         unavailable=land((2000, 0, 3000, 1000)),
     )
-    territories = geoframe(list(parcels.centroid), occupied=[1, 0, 0])
-    species = spreadwise.Species(50, extinction=0)
-    result = spreadwise.select_parcels(parcels, territories, 1000, species=species)
-    assert (list(result.plan["parcel_id"]), result.baseline, result.expected) == ([2], 1, 2)
+    territories = geoframe(list(parcels.centroid), occupied=[1, 0, 0, 1])
+    options = {"species": spreadwise.Species(50, extinction=0), **fields}
+    return spreadwise.select_parcels(change(parcels), territories, 250, **options)
+
+
+def test_a_plan_picks_the_prepared_fields_by_itself():
+    result = plan_on_four_units()
+    assert (list(result.plan["parcel_id"]), result.baseline, result.expected) == ([2, 4], 1, 3)
+
+
+@pytest.mark.parametrize(
+    ("role", "value", "baseline"),
+    [("excluded", 1, 1), ("conserved", 1, 2), ("status", 3, 1), ("status", 2, 2)],
+)
+def test_a_chosen_field_adds_to_the_prepared_ones(role, value, baseline):
+    result = plan_on_four_units(
+        lambda parcels: parcels.assign(own=[0, 0, 0, value]), **{f"{role}_field": "own"}
+    )
+    assert (list(result.plan["parcel_id"]), result.baseline) == ([2], baseline)
+
+
+def test_a_chosen_field_that_contradicts_a_prepared_one_is_refused():
+    with pytest.raises(InputError, match="'own' and 'conserved' and 'excluded' make a parcel both"):
+        plan_on_four_units(lambda parcels: parcels.assign(own=[0, 0, 1, 0]), conserved_field="own")
+
+
+@pytest.mark.parametrize("name", ["excluded", "Locked_Out", "unavailable", "required"])
+def test_a_lock_field_that_was_not_chosen_gets_a_warning(name):
+    result = plan_on_four_units(
+        lambda parcels: parcels.drop(columns="area_ha").rename(columns={"excluded": name}),
+        conserved_field="conserved",
+    )
+    assert f"field '{name}' marks 1 parcel for sale, but it is not used" in str(result.warnings)
 
 
 def test_bad_input_is_refused_with_the_name_of_the_layer(raster):
