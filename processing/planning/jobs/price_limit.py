@@ -37,6 +37,9 @@ from ..settings import check_goal, check_search, refuse_other_questions
 from ..study import build_study
 from ..unused import note_unused_in_search
 
+#: So much of the budget is worth a word if a plan leaves it unspent.
+_MUCH_LEFT = 0.1
+
 
 class Trial(NamedTuple):
     """A plan with the offer: the price that it leaves money for, and its lead over the best plan
@@ -67,6 +70,10 @@ class Valuation:
     aim: Aim
     search: Search
     load: Workload
+    #: The cost of the best plan without the offer.
+    cost_without: float
+    #: What a plan with the offer would cost more than that one, if it did no better; otherwise 0.
+    waste: float
 
     @property
     def accepted(self) -> bool:
@@ -91,6 +98,11 @@ class Valuation:
             reason = "Above that, the money does more elsewhere."
         else:
             reason = "That is all the money that you have for it."
+        if self.cost_without < (1 - _MUCH_LEFT) * self.budget:
+            reason += (
+                f" The best plan without the offer costs only {amount(self.cost_without)}. The "
+                "limit gives no worth to money that is left over."
+            )
         return f"Pay at most about {amount(self.prices.limit)} for {offer}. {reason}"
 
     def doubt_in_words(self) -> str:
@@ -111,7 +123,9 @@ class Valuation:
             return f"The offer has no asking price, so the plan leaves it out. {plan}"
         action = "take the offer" if self.accepted else "decline the offer"
         low, high, doubt = self.prices.low, self.prices.high, ""
-        if self.prices.matters and low is not None and high is not None and low < asking <= high:
+        if self.waste:
+            doubt = f" The plan with it did no better, and would cost {amount(self.waste)} more."
+        elif self.prices.matters and low is not None and high is not None and low < asking <= high:
             doubt = " That advice is not proven, because the price lies between the two limits."
         return f"At the asking price of {amount(asking)}, {action}.{doubt} {plan}"
 
@@ -152,16 +166,29 @@ def price_limit(
         stage = monitor.timed(0.08, "Testing the plans on new futures", until=0.3)
         prices, proof = _prices(offer, funds, without, best, gift, offers, stage, local)
 
+        cost_without, waste = cost_of(study, *plan), 0.0
         if prices.matters and offer.asking is not None and offer.asking <= prices.limit:
             taken = choice_if(Status.REQUIRED)
             (best,) = saa.select(taken.problem, monitor.timed(0.18, until=0.7), local, remote)
-            plan = taken.parcel_plan(best.plan)
-        (simulation,) = gift.simulate([plan, gift.nothing], monitor.part(0.04), local)
+            with_offer = taken.parcel_plan(best.plan)
+            waste = _waste(taken, with_offer, plan, monitor.part(0.02), local)
+            plan = plan if waste else with_offer
+        (simulation,) = gift.simulate([plan, gift.nothing], monitor.part(0.02), local)
     outcome = Outcome(study, *plan, simulation, monitor.warnings, overview)
-    found = Valuation(offer, prices, funds, outcome, aim, search, without.problem.load)
+    load = without.problem.load
+    found = Valuation(offer, prices, funds, outcome, aim, search, load, cost_without, waste)
     monitor.conclude(found.limit_in_words(), found.doubt_in_words(), found.advice())
     warn_of_doubts(proof, search, monitor, "the plan without the offer")
     return found
+
+
+def _waste(
+    choice: ParcelChoice, plan: ParcelPlan, rival: ParcelPlan, monitor: Monitor, workers: Workers
+) -> float:
+    """What the `plan` costs more than the `rival`, unless it also does better."""
+    extra = cost_of(choice.study, *plan) - cost_of(choice.study, *rival)
+    own, other = choice.aim.rewards(choice.simulate([plan, rival], monitor, workers)).mean(axis=1)
+    return max(extra, 0.0) if own <= other * (1 + 1e-12) else 0.0
 
 
 def _prices(

@@ -11,6 +11,7 @@ from spreadwise import Effort, Goal, InputError, Method, Search
 from support.exact import all_plans, chain, kernel_matrix
 from support.frames import geoframe
 from support.pages import Page
+from support.routes import routes
 from support.tiny import Hamlet
 
 QUICK = Search(effort=Effort.QUICK, threads=1, test_cascades=6000, validation_cascades=3000)
@@ -165,3 +166,21 @@ def test_what_cannot_be_priced_is_refused():
     ):
         with pytest.raises(InputError, match=cause):
             price(hamlet, offer, 12, **options)
+
+
+@pytest.mark.parametrize(("asking", "bought"), [(90, "A"), (5, "B")])
+def test_an_offer_that_only_ties_is_taken_if_it_is_cheaper(asking, bought):
+    parcels, territories, links = routes({"S": (0, 1), "A": (10, 1), "B": (asking, 1)}, "SA SB")
+    found = spreadwise.price_limit(
+        parcels,
+        territories,
+        parcels.iloc[[2]],
+        95,
+        links=links,
+        species=spreadwise.Species(5, extinction=0),
+        search=Search(effort=Effort.QUICK, goal=Goal.SAFEST, target=2),
+        conserved_field="conserved",
+    )
+    assert (list(found.plan["name"]), found.objective) == ([bought], 1)
+    assert "The best plan without the offer costs only 10." in found.report()
+    assert ("did no better, and would cost 80 more" in found.report()) == (asking == 90)
