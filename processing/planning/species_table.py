@@ -13,7 +13,7 @@ from ..landscape.dispersal.scenarios import Scenarios, read_scenarios
 from ..landscape.layer import Layer
 from ..runtime.monitor import Monitor
 from ..tables.identifiers import key_of, read_keys, suggestions, warn_of_near_misses
-from ..tables.numbers import read_quantities
+from ..tables.numbers import number_in, read_quantities
 from ..tables.problems import InputProblems
 from ..tables.table import Table, is_blank
 from ..tables.wording import counted, listing
@@ -104,6 +104,12 @@ def _read_one(
         problems.add(
             f"'{table.name}' has {len(table)} rows for '{name}'. If they are its scenarios, give "
             "each a weight in a field named weight. Otherwise keep only one."
+        )
+    elif len(table) == 1 and not is_blank(weights[0]) and number_in(weights[0]) != 1:
+        monitor.warn(
+            f"In '{table.name}', the weight of '{name}' is not used, because weights are for the "
+            "scenarios of one species. To say how much a species counts, use a field named "
+            "importance."
         )
     given = {
         column: table.columns[table.find(column) or ""]

@@ -201,6 +201,8 @@ def _aim(
     general = np.nan if search.target is None else search.target
     targets = np.array([one.row.numbers.get("target", general) for one in species])
     importance = np.array([one.row.numbers.get("importance", 1.0) for one in species])
+    if search.goal is Goal.CHEAPEST:
+        targets[importance == 0] = 0
     check_goal(search.goal, search.target or 1.0, species[0].row.species.horizon, problems)
     lacking = np.isnan(targets) | ((targets == 0) & (search.goal is Goal.SAFEST))
     if search.goal in WITH_TARGET and (
@@ -215,10 +217,11 @@ def _aim(
             "The targets of the species are not used, because only the safest and the cheapest "
             "plan have a target."
         )
-    if not (targets if search.goal is Goal.CHEAPEST else importance).any():
+    if not importance.any():
+        problems.add("Every species has an importance of 0, so there is nothing to plan for.")
+    elif search.goal is Goal.CHEAPEST and not targets.any():
         problems.add(
-            f"Every species has {'a target' if search.goal is Goal.CHEAPEST else 'an importance'} "
-            "of 0, so there is nothing to plan for."
+            "Every species that counts has a target of 0, so there is nothing to plan for."
         )
     if search.goal in (Goal.CHEAPEST, Goal.FAIREST) and len(set(importance[importance > 0])) > 1:
         monitor.warn(

@@ -309,3 +309,19 @@ def test_other_jobs_refuse_the_questions_that_they_cannot_answer():
     with pytest.raises(InputError, match="cannot have compact or alternative plans"):
         spreadwise.budget_curve(*HAMLET.frames(), [5], search=Search(alternatives=1))
     assert "'target' is not used" in " ".join(select(5, method=Method.GREEDY, target=3).warnings)
+
+
+def test_a_species_without_importance_does_not_add_to_the_cheapest_plan():
+    search, plans = replace(QUICK, goal=Goal.CHEAPEST), plans_of(RIVALS.hamlet)
+    target = 0.7 * RIVALS.results(Goal.CHEAPEST, plans[-1])[0]
+    ignored, without_target = (
+        RIVALS.plan(None, search, table=RIVALS.table(targets).assign(importance=importance))
+        for targets, importance in (([target, 99], [1, 0]), ([target, 0], [1, 1]))
+    )
+    assert ignored.cost == without_target.cost > 0
+
+
+def test_a_weight_that_was_meant_as_importance_gets_a_warning():
+    found = RIVALS.plan(BUDGET, QUICK, table=RIVALS.table().assign(weight=[1, 10]))
+    (warning,) = (one for one in found.warnings if "weight" in one)
+    assert "the weight of 'newt' is not used" in warning
