@@ -33,7 +33,12 @@ _PRESENCE = re.compile(
 )
 #: A field named "status" may say many things, so only these words make an absence there.
 _STATUS = re.compile(r"(occurrence|site|population|current)?status")
-_GONE = re.compile(r"absent|absence|(locally)?(extinct|extirpated)|unoccupied|notfound|notdetected")
+_GONE = re.compile(
+    r"absent|absence|(locally)?(extinct|extirpated)|unoccupied|not(found|detected|present|seen)"
+    r"|inactive|abandoned|deserted|destroyed|vacant|empty"
+)
+#: In a field of presences, these may mean "not found" as well as "not known".
+_DOUBTFUL = re.compile(r"none|nil|[-?]+|-\d+(\.\d*)?")
 
 
 def points_of(table: Table, lonlat: Crs, monitor: Monitor) -> Layer:
@@ -80,7 +85,22 @@ def presences(layer: Layer, monitor: Monitor) -> Layer:
                 "such records were skipped."
             )
     kept = np.flatnonzero(~absent)
-    return Layer(table.take(kept.tolist()), layer.geometry[kept], layer.crs)
+    table = table.take(kept.tolist())
+    _warn_of_doubtful(table, monitor)
+    return Layer(table, layer.geometry[kept], layer.crs)
+
+
+def _warn_of_doubtful(table: Table, monitor: Monitor) -> None:
+    for name, values in table.columns.items():
+        if not _PRESENCE.fullmatch(plain_name(name)):
+            continue
+        odd = {v for v in set(values) - {None} if _DOUBTFUL.fullmatch(str(v).strip().lower())}
+        if odd:
+            rows = [row for row, value in enumerate(values) if value in odd]
+            advice = "Such a record counts as an occupied site. If it is an absence, write 0."
+            monitor.warn(
+                table.complaint(name, rows, "is neither a presence nor an absence", advice)
+            )
 
 
 def _says_no(table: Table, column: str) -> Bools:

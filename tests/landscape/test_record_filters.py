@@ -82,3 +82,14 @@ def test_each_download_is_filtered_and_the_log_says_why(source, tmp_path, caplog
 def test_a_filter_that_cannot_work_is_refused(columns, filters, message):
     with pytest.raises(InputError, match=message):
         occupied(geoframe(CENTRES, **columns), **filters)
+
+
+def test_a_status_that_says_the_site_is_given_up_is_an_absence():
+    status = ["Active", "inactive", "Abandoned", "destroyed", "breeding"]
+    assert occupied(geoframe(CENTRES, status=status)) == [1, 0, 0, 0, 1]
+
+
+def test_a_count_that_may_mean_an_absence_gets_a_warning(caplog):
+    assert occupied(geoframe(CENTRES, count=["2", "none", "-1", "-", "0"])) == [1, 1, 1, 1, 0]
+    (warning,) = (one for one in caplog.messages if "neither a presence nor an absence" in one)
+    assert all(word in warning for word in ("'none'", "'-1'", "'-'"))
