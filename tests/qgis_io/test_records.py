@@ -127,7 +127,9 @@ def test_land_that_the_raster_does_not_cover_is_called_unknown(estate):
 def test_a_nodata_value_that_was_never_declared_is_named(estate, code, kind):
     raster = estate.raster(np.nan_to_num(estate.suitability, nan=code))
     warnings = estate.run("derive_territories", SUITABILITY=raster).warnings
-    assert f"holds the value {code}, far from its other values (0.2 to 0.7)" in warnings
+    assert (
+        f"holds the value {code}, far from the other values that were read (0.2 to 0.7)" in warnings
+    )
     assert kind in warnings
 
 

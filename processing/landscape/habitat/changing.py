@@ -19,6 +19,7 @@ from ..raster import Grid, Raster
 from .derived import DerivedTerritories, Deriver, Limits
 from .future import Future
 from .habitat import Habitat
+from .raster_account import SeenValues
 
 #: A territory's land is judged at so many points a side.
 _SAMPLES = 5
@@ -51,7 +52,7 @@ def ever_suitable(
             values[row[suits], column[suits]] = later[suits]
         return values
 
-    return replace(today, read=read)
+    return replace(today, read=read, name=f"{today.name} with {future.name}")
 
 
 def _cells_on(raster: Raster, xy: Floats, projection: Projection) -> Floats:
@@ -130,6 +131,10 @@ class ChangingHabitat:
                 "the habitat is taken to stay as it last was. If no data means that the land is "
                 "not suitable, fill it with 0."
             )
+        seen = SeenValues(self._habitat)
+        seen.note(values[1:])
+        if self._habitat.classes is None and seen.warn_of_codes(name, monitor):
+            return
         if not self._habitat.suits(values[1:]).any():
             monitor.warn(
                 f"No territory is suitable in any band of '{name}'. Check that it has the same "

@@ -104,7 +104,7 @@ class EqualAreas:
         if self._region is None:
             packer.seen.check("inside the parcels" if parcels else "anywhere", monitor)
             if parcels:
-                cover = self._cover(land, owners, plots, known[:-1])
+                cover = self._cover(pieces.shapes, land, owners, plots, known[:-1])
                 warn_of_unknown_land(habitat.name, parcels, cover, monitor)
 
         derived = self._gathered(sites, taken if footprints else None, found, monitor)
@@ -272,15 +272,22 @@ class EqualAreas:
         known[list(packer.known)] = list(packer.known.values())
         return found, suitable, known
 
-    def _cover(self, land: Shapes, owner: Ints, plots: Plots, known: Floats) -> Cover:
+    def _cover(
+        self, whole: Shapes, land: Shapes, owner: Ints, plots: Plots, known: Floats
+    ) -> Cover:
+        """The `land` is what the occupied sites leave of the `whole`. They need no raster."""
         cells = shapely.area(self._grid.images(land)[0])
         # Land far from the raster may have no place in its CRS.
         cells = np.where(np.isfinite(cells), cells, shapely.area(land) / self._cell.prod())
+        at_sites = (shapely.area(whole) - shapely.area(land)) / self._cell.prod()
+        cells, at_sites = (
+            np.bincount(owner, np.nan_to_num(own), len(known)) for own in (cells, at_sites)
+        )
         shapes = np.array([plot for _, plot in plots], object)
         across_edge = ~shapely.contains(self._grid.box, shapely.envelope(shapes))
         shapes[across_edge] = shapely.intersection(shapes[across_edge], self._grid.box)
         on_raster = np.bincount([parcel for parcel, _ in plots], shapely.area(shapes), len(known))
-        return Cover(np.bincount(owner, np.nan_to_num(cells), len(known)), on_raster, known)
+        return Cover(cells + at_sites, on_raster + at_sites, known + at_sites)
 
 
 def _grid_over(region: Region, habitat: Habitat, projection: Projection) -> Grid:

@@ -76,21 +76,25 @@ class SeenValues:
                 f"No cell of '{name}' {where} reaches the threshold {threshold:g}. "
                 f"{values}: choose a threshold in that range."
             )
-        usual = max(abs(self._lowest), abs(self._highest))
-        if odd := [code for code in sorted(self._codes) if abs(code) > 2 * usual]:
-            kind = "suitable" if odd[-1] >= threshold else "unsuitable"
-            monitor.warn(
-                f"'{name}' holds the value {odd[-1]:.6g}, far from its other values "
-                f"({self._lowest:.6g} to {self._highest:.6g}). Such cells are taken as {kind}. If "
-                "the value means no data, add it as a nodata value under Layer Properties, "
-                "Transparency."
-            )
-        elif highest > 10 and 0 < threshold < 1:
+        if not self.warn_of_codes(name, monitor) and highest > 10 and 0 < threshold < 1:
             monitor.warn(
                 f"The threshold {threshold:g} is very low for '{name}'. {values}: check that the "
                 "threshold is on that scale. If the values are classes of land cover, list the "
                 "suitable values instead."
             )
+
+    def warn_of_codes(self, name: str, monitor: Monitor) -> bool:
+        """Of values that probably stand for no data. Returns whether there were any."""
+        usual = max(abs(self._lowest), abs(self._highest))
+        if odd := [code for code in sorted(self._codes) if abs(code) > 2 * usual]:
+            kind = "suitable" if self._habitat.suits(np.array(odd[-1])) else "unsuitable"
+            monitor.warn(
+                f"'{name}' holds the value {odd[-1]:.6g}, far from the other values that were read "
+                f"({self._lowest:.6g} to {self._highest:.6g}). Such cells are taken as {kind}. If "
+                "the value means no data, add it as a nodata value under Layer Properties, "
+                "Transparency."
+            )
+        return bool(odd)
 
 
 def warn_of_unknown_land(name: str, parcels: Parcels, cover: Cover, monitor: Monitor) -> None:
@@ -110,8 +114,8 @@ def warn_of_unknown_land(name: str, parcels: Parcels, cover: Cover, monitor: Mon
                 count = counted(len(mostly), "parcel")
                 which = f", including most of {count} ({parcels.mention(mostly)})"
             monitor.warn(
-                f"{share:.1%} of the parcels' land {what} '{name}'{which}. The raster does not "
-                f"cover this land, so its habitat is unknown and it gets no territories. {advice}"
+                f"{share:.1%} of the parcels' land {what} '{name}'{which}. The habitat of this "
+                f"land is unknown, so it gets no territories. {advice}"
             )
 
 

@@ -153,3 +153,29 @@ def test_years_that_do_not_fit_are_refused(rasters, options, words):
 def test_years_without_a_projection_are_refused(rasters):
     with pytest.raises(InputError, match="no raster of future suitability"):
         derive(rasters[0], None)
+
+
+@pytest.mark.parametrize(("code", "kind"), [(-9999, "unsuitable"), (255, "suitable")])
+def test_a_code_for_no_data_is_blamed_on_the_projection(tmp_path, caplog, code, kind):
+    today = save(tmp_path / "today.tif", [[[0.9, 0.8, 0.9, 0]]])
+    derive(today, save(tmp_path / "later.tif", [[[0.9, 0.8, code, code]]]), future_years=[50])
+    (own,) = (one for one in caplog.messages if one.startswith("'later.tif' holds the value"))
+    assert f"value {code}," in own
+    assert f"taken as {kind}." in own
+    assert "'today.tif' holds" not in caplog.text
+
+
+def test_a_parcel_that_its_site_fills_is_not_called_unknown(tmp_path, caplog):
+    """Reprojection leaves a sliver of such a parcel."""
+    x, y = ORIGIN[0] + 1000 * np.arange(3), ORIGIN[1]
+    parcels, sites = shapely.box(x, y, x + 1000, y + 1000), shapely.points(x[:2] + 500, y + 500)
+    raster = save(tmp_path / "full.tif", np.ones((1, 10, 30)), cell=100)
+    found = spreadwise.derive_territories(
+        raster,
+        geoframe(parcels),
+        geoframe(sites).to_crs(4326),
+        territory_area=200,
+        span_parcels=True,
+    )
+    assert found["occupied"].sum() == 2
+    assert "no data" not in caplog.text
