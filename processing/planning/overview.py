@@ -82,10 +82,18 @@ def preview(
 
     for_sale = np.isin(study.territory_status, (Status.REQUIRED, Status.AVAILABLE))
     if trial.extinct[0].all():
+        cause = (
+            "It seems to die out faster than it spreads. Check the extinction probability, the "
+            "foraging radius and gamma."
+        )
+        if not study.dynamics.habitat_in(study.dynamics.horizon)[reached].all():
+            cause = (
+                "Some of its habitat ends before the horizon. Check the years of the habitat, and "
+                "whether the species spreads fast enough to follow it."
+            )
         monitor.warn(
             "The species died out in every trial future, even with all land for sale bought, so "
-            "probably no plan can save it. It seems to die out faster than it spreads. Check the "
-            "extinction probability, the foraging radius and gamma."
+            f"probably no plan can save it. {cause}"
         )
     elif (for_sale & study.within_reach).any() and not (for_sale & reached).any():
         monitor.warn(

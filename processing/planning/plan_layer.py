@@ -15,8 +15,9 @@ from ..runtime.monitor import Monitor
 from ..tables.field_checks import check_roles
 from ..tables.flags import read_marks
 from ..tables.problems import InputProblems
-from ..tables.wording import counted
+from ..tables.wording import amount, counted
 from .inputs import CheckedInputs
+from .study import Study
 
 
 class GivenPlan(NamedTuple):
@@ -71,6 +72,19 @@ def read_plan(
             f"{counted(added, 'required parcel')}."
         )
     return (chosen & (parcels.status == Status.AVAILABLE)) | required
+
+
+def warn_of_wasted_releases(study: Study, bought_now: Bools, name: str, monitor: Monitor) -> None:
+    """`name` says what buys the land."""
+    releases, possible = study.releases, study.possible(bought_now | study.having(Status.CONSERVED))
+    wasted = releases.useful & ~possible[releases.territory]
+    if wasted.any():
+        monitor.warn(
+            f"In '{releases.table.name}', a release does nothing at some sites "
+            f"({releases.table.mention(np.sort(releases.rows[wasted]))}), because the {name} does "
+            f"not protect their land in year 0. Their price of "
+            f"{amount(releases.cost[wasted].sum())} is still part of the cost."
+        )
 
 
 def parcels_of(

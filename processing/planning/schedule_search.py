@@ -70,9 +70,11 @@ class ScheduleSearch:
             [study], bought, np.zeros_like(bought), self._released, barren=True
         )
         self._costs, gate = lots.costs, lots.model.start_gate
+        if terms.last_year_only:
+            # A colony may then be given up. But a release is paid for, so its land cannot wait.
+            gate = gate[study.dynamics.releasable]
         #: How many occupied territories and releases each gate has, if they are to be saved.
         self._colonies = np.bincount(gate[gate > FREE], minlength=lots.model.gates.count)
-        self._colonies *= not terms.last_year_only
         self._urgent = lots.model.gates.members.T @ self._colonies > 0
 
     def find(self, monitor: Monitor) -> tuple[Ints, Simulation]:

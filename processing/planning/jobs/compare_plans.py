@@ -23,13 +23,14 @@ from ..inputs import CheckedInputs, Inputs, read_inputs
 from ..outcome import Outcome, at_once, check_test_size, simulate_plans
 from ..output_table import OutputTable
 from ..overview import describe
-from ..plan_layer import GivenPlan, read_plan
+from ..plan_layer import GivenPlan, read_plan, warn_of_wasted_releases
 from ..settings import MOST_CASCADES, check_goal, check_range
 from ..study import Study, build_study, link
 from ..unused import note_unused_target
 
 #: A difference of more standard errors than this is more than chance.
 _CLEAR = 2
+_NAMES = "plan", "other plan"
 
 
 @dataclass(frozen=True)
@@ -121,7 +122,7 @@ def compare_plans(
         each[1 - first] = replace(checked, releases=releases)
     bought = [
         read_plan(own, *plan, problems, monitor, name)
-        for own, plan, name in zip(each, plans, ("plan", "other plan"))
+        for own, plan, name in zip(each, plans, _NAMES)
     ]
     problems.refuse()
 
@@ -132,6 +133,8 @@ def compare_plans(
     overview = describe(study, monitor)
     check_test_size(study, 4, cascade_count)
     studies = [study if own is checked else _with_releases(study, own, monitor) for own in each]
+    for one, parcels, name in zip(studies, bought, _NAMES):
+        warn_of_wasted_releases(one, parcels, name, monitor)
     simulations = _simulate(studies, bought, cascade_count, monitor.part(0.85, "Simulating"))
     plan, other = (
         Outcome(own, parcels, ~own.releases.none(), simulation, monitor.warnings, overview)

@@ -133,6 +133,13 @@ def describe_species(
             f"In '{layer.name}', field '{fields.occupied}' marks no territory as occupied."
         )
 
+    if layer.table.find("from_year") or layer.table.find("until_year"):
+        monitor.warn(
+            f"'{layer.name}' gives years in which its territories are habitat, but this job takes "
+            "them all as habitat in all years. To see what the years do, use the scenarios in "
+            "'Evaluate a plan'."
+        )
+
     near = Neighbourhood.of(territories.xy)
     _check_reach(answers, near, monitor)
     versions = [near.species(base, *values) for values in zip(*(one.levels for one in answers))]

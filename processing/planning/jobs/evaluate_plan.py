@@ -13,7 +13,7 @@ from ..aim import Aim
 from ..inputs import Inputs, read_inputs
 from ..outcome import Outcome, at_once, check_test_size, simulate_plans
 from ..overview import describe
-from ..plan_layer import read_plan
+from ..plan_layer import read_plan, warn_of_wasted_releases
 from ..settings import MOST_CASCADES, check_goal, check_range
 from ..study import build_study
 from ..unused import note_unused_target
@@ -39,6 +39,7 @@ def evaluate_plan(
 
     study = build_study(checked, monitor.part(0.15))
     overview = describe(study, monitor)
+    warn_of_wasted_releases(study, bought, "plan", monitor)
     check_test_size(study, 2, cascade_count)
     schedules = at_once(np.array([bought, np.zeros_like(bought)]))
     released = np.array([~study.releases.none(), study.releases.none()])

@@ -20,7 +20,7 @@ from ..inputs import Inputs, read_inputs
 from ..outcome import Outcome, check_test_size
 from ..output_table import OutputTable
 from ..overview import describe
-from ..plan_layer import read_plan
+from ..plan_layer import read_plan, warn_of_wasted_releases
 from ..schedule_search import PROBES, ScheduleSearch, ScheduleTerms
 from ..settings import MOST_CASCADES, check_range
 from ..study import build_study
@@ -189,8 +189,8 @@ def _warn_of_losses(schedule: Schedule, monitor: Monitor) -> None:
             f"With this yearly budget, there is no money for {counted(late, 'parcel')} until after "
             "the horizon."
         )
-    starts = study.dynamics.occupied | study.dynamics.releasable
-    colonies = starts & study.possible(bought | study.having(Status.CONSERVED))
+    warn_of_wasted_releases(study, bought & (schedule.buy_year == 0), "schedule", monitor)
+    colonies = study.dynamics.occupied & study.possible(bought | study.having(Status.CONSERVED))
     inhabited = (study.placement.per_parcel(colonies) > 0) & (study.loss_rates > 0)
     if len(lost := np.flatnonzero(bought & (schedule.buy_year > 0) & inhabited)):
         cause = (

@@ -332,3 +332,40 @@ def test_it_warns_of_input_that_does_nothing(valley, changes, words):
     assert words in " ".join(
         select(valley, 5, search=Search(Method.GREEDY, Effort.QUICK), **changes).warnings
     )
+
+
+def on_a_chain(job, bought, **options):
+    """The species starts in S, and is released in C."""
+    land = {"S": (0, 1), "A": (10, 1), "B": (20, 1), "C": (30, 1)}
+    parcels, territories, links = routes(land, "SA AB BC")
+    options.update(links=links, species=Species(5, extinction=0), conserved_field="conserved")
+    options.update(releases=territories[3:], release_cost=7)
+    return job(parcels, territories, *(parcels.iloc[one] for one in bought), **options)
+
+
+def test_the_land_of_a_release_is_bought_at_once_even_if_only_the_last_year_counts():
+    found = on_a_chain(spreadwise.schedule_purchases, [[1, 2, 3]], last_year_only=True)
+    assert list(found.plan["buy_year"]) == [4, 5, 0]
+
+
+@pytest.mark.parametrize(
+    ("job", "bought", "options", "name"),
+    [
+        (spreadwise.evaluate_plan, [[1]], {}, "plan"),
+        (spreadwise.schedule_purchases, [[1, 2, 3]], {"yearly_budget": 30}, "schedule"),
+        (spreadwise.compare_plans, [[1], [3]], {}, "plan"),
+    ],
+)
+def test_a_release_on_unprotected_land_gets_a_warning(job, bought, options, name):
+    warnings = str(on_a_chain(job, bought, **options).warnings)
+    assert f"the {name} does not protect their land in year 0. Their price of 7 " in warnings
+    assert "lives today" not in warnings
+
+
+def test_habitat_that_ends_is_named_as_the_cause_of_extinction():
+    parcels, territories, links = routes({"S": (0, 1), "A": (10, 1)}, "SA")
+    options = {"links": links, "species": Species(5, extinction=0), "conserved_field": "conserved"}
+    found = spreadwise.select_parcels(
+        parcels, territories.assign(last=4), 10, until_year_field="last", search=QUICK, **options
+    )
+    assert "can save it. Some of its habitat ends before the horizon" in str(found.warnings)

@@ -81,3 +81,8 @@ def test_it_warns_if_too_few_territories_are_within_reach():
     found = spreadwise.describe_species(GRID, 250, 4, 2, horizon=2)
     assert found.species.alpha == 1
     assert "can colonize at most" in " ".join(found.warnings)
+
+
+def test_it_says_that_the_years_of_the_habitat_are_not_used():
+    found = spreadwise.describe_species(GRID.assign(until_year=1), 800, 4, 0.5, horizon=2)
+    assert "takes them all as habitat in all years" in str(found.warnings)
