@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Union
 
@@ -35,7 +37,6 @@ class ProjCrs:
         self.crs = pyproj.CRS.from_user_input(definition)
         self.name: str = self.crs.name
         self.geographic: bool = self.crs.is_geographic
-        self._transformers: dict[ProjCrs, pyproj.Transformer] = {}
 
     def define(self, definition: str) -> ProjCrs:
         return ProjCrs(definition)
@@ -44,12 +45,16 @@ class ProjCrs:
         if target is self or not len(xy):
             return xy
         try:
-            if target not in self._transformers:
-                made = pyproj.Transformer.from_crs(self.crs, target.crs, always_xy=True)
-                self._transformers[target] = made
+            transformer = _transformer(self.crs.srs, target.crs.srs, threading.current_thread())
         except pyproj.exceptions.ProjError:
             return np.full(xy.shape, np.inf)
-        return np.column_stack(self._transformers[target].transform(*xy.T.tolist()))
+        return np.column_stack(transformer.transform(*xy.T.tolist()))
+
+
+@lru_cache(maxsize=64)
+def _transformer(source: str, target: str, _: threading.Thread) -> pyproj.Transformer:
+    """Making one searches a database, which is slow. Before pyproj 3.1, threads cannot share it."""
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
 def table_of(table: TableLike, name: str, monitor: Monitor) -> Table:

@@ -27,8 +27,9 @@ def planned_both_ways(folder, rasters, suitability, occupied, budget, habitat, s
     prepared = run("prepare_parcels", **upper(rasters), OUTPUT=folder / "parcels.gpkg")
     polygons = {name: geopandas.read_file(rasters[name]) for name in {"protected"} & set(rasters)}
     parcels = spreadwise.prepare_parcels(**{**rasters, **polygons})
+    written = geopandas.read_file(prepared["OUTPUT"], ignore_geometry=True)
     for name in ("parcel_id", "cost", "conserved", "excluded", "area_ha"):
-        assert list(read(prepared)[name]) == pytest.approx(list(parcels[name]), nan_ok=True)
+        assert list(written[name]) == pytest.approx(list(parcels[name]), nan_ok=True)
     assert parcels["cost"].sum() == pytest.approx(np.nansum(cells(rasters["cost_raster"])))
 
     given = {"suitability": suitability, "occupied": occupied, "budget": budget, **habitat}

@@ -137,7 +137,10 @@ def plan_on_four_units(change=lambda parcels: parcels, **fields):
         unavailable=land((2000, 0, 3000, 1000)),
     )
     territories = geoframe(list(parcels.centroid), occupied=[1, 0, 0, 1])
-    options = {"species": spreadwise.Species(50, extinction=0), **fields}
+    options = {
+        "species": spreadwise.Species(2, extinction=0, alpha=1, gamma=0, foraging_radius=0),
+        **fields,
+    }
     return spreadwise.select_parcels(change(parcels), territories, 250, **options)
 
 
