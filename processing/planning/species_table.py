@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from ..engine.model.species import IN_SCENARIOS, Species
+from ..engine.model.species import IN_SCENARIOS, PARAMETERS, Species
 from ..landscape.dispersal.scenarios import Scenarios, read_scenarios
 from ..landscape.layer import Layer
 from ..runtime.monitor import Monitor
@@ -21,6 +22,8 @@ from ..tables.wording import counted, listing
 MOST_SPECIES = 200
 #: The numbers that hold for a species as a whole, with the least that each may be.
 _NUMBERS = {"importance": 0, "target": 0, "band": 1, "threshold": -np.inf, "territory_area": 1e-6}
+#: A blank in any other parameter switches its term off.
+_MAIN_PARAMETERS = [name for name in IN_SCENARIOS if not PARAMETERS[name].term_of]
 OF_HABITAT = ("band", "raster", "threshold", "territory_area")
 
 
@@ -116,6 +119,7 @@ def _read_one(
         for column in (*IN_SCENARIOS, "verdict")
         if table.find(column)
     }
+    given.update(_filled_in(name, table, base, problems, monitor))
     scenarios = None
     if given.keys() - {"verdict"} and not problems:
         rows = replace(table, columns={"weight": weights if len(table) > 1 else [1], **given})
@@ -123,6 +127,32 @@ def _read_one(
     if scenarios and len(scenarios.weights) == 1:
         base, scenarios = scenarios.variants[0], None
     return SpeciesRow(name, base, scenarios, numbers, raster[0] if raster else None)
+
+
+def _filled_in(
+    name: str, table: Table, base: Species, problems: InputProblems, monitor: Monitor
+) -> dict[str, Sequence[Any]]:
+    """The main parameters, where a blank repeats what the other rows of the species say."""
+    filled: dict[str, Sequence[Any]] = {}
+    defaults = []
+    for parameter in filter(table.find, _MAIN_PARAMETERS):
+        values = table.columns[table.find(parameter) or ""]
+        typed = list(dict.fromkeys(value for value in values if not is_blank(value)))
+        if not typed:
+            defaults.append(f"{parameter} {getattr(base, parameter):g}")
+        elif len(typed) == 1:
+            filled[parameter] = typed * len(values)
+        elif any(map(is_blank, values)):
+            problems.add(
+                f"In '{table.name}', field '{parameter}' is empty in a row of '{name}', and its "
+                "other rows differ there. Fill it in."
+            )
+    if defaults:
+        monitor.warn(
+            f"In '{table.name}', some parameters of '{name}' are empty. So it gets these defaults "
+            f"of the red-cockaded woodpecker: {listing(defaults)}."
+        )
+    return filled
 
 
 def rows_by_species(

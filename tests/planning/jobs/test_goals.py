@@ -325,3 +325,22 @@ def test_a_weight_that_was_meant_as_importance_gets_a_warning():
     found = RIVALS.plan(BUDGET, QUICK, table=RIVALS.table().assign(weight=[1, 10]))
     (warning,) = (one for one in found.warnings if "weight" in one)
     assert "the weight of 'newt' is not used" in warning
+
+
+def test_a_blank_parameter_repeats_the_other_rows_of_its_species():
+    typed = RIVALS.table().iloc[[0, 0, 1]].assign(weight=1, extinction=[0.1, 0.5, 0.2])
+    repeated = ("foraging_radius", "alpha", "gamma")
+    blank = typed.assign(**{name: typed[name] * [1, np.nan, 1] for name in repeated})
+    one, other = (RIVALS.plan(BUDGET, QUICK, table=table) for table in (typed, blank))
+    assert one.species_results.equals(other.species_results)
+
+    unclear = typed.iloc[[0, 1, 0, 2]].assign(extinction=[0.1, 0.5, None, 0.2])
+    with pytest.raises(InputError, match="'extinction' is empty in a row of 'frog'"):
+        RIVALS.plan(BUDGET, QUICK, table=unclear)
+
+
+def test_a_default_in_place_of_a_blank_gets_a_warning():
+    found = RIVALS.plan(BUDGET, QUICK, table=RIVALS.table().assign(extinction=[0.1, None]))
+    (warning,) = (one for one in found.warnings if "woodpecker" in one)
+    assert "'newt' are empty" in warning
+    assert "extinction 0.29." in warning
