@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...engine.arrays import Ints
-from ...landscape.territories import Territories
+from ...landscape.territories import ID_FIELD, Territories
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE, key_of, read_keys, suggestions
@@ -32,7 +32,7 @@ def match_sites(
     problems.refuse()
     keys = [all_keys[row] for row in rows.tolist()]
     positions = territories.positions
-    if id_field is None and isinstance(territories.row_ids, range):
+    if id_field is None:
         positions = _without_id_field(territories, field, set(keys), monitor)
 
     layer, sites = territories.table.name, list(dict.fromkeys(keys))
@@ -54,19 +54,31 @@ def match_sites(
 def _without_id_field(
     territories: Territories, field: str, sites: set[str | None], monitor: Monitor
 ) -> dict[str | None, int]:
-    """A field with the name of the site field says more than the order of the features."""
-    table, by_order = territories.table, territories.positions
+    """A field with the name of the site field says more than the IDs that nobody has chosen."""
+    table, by_id = territories.table, territories.positions
+    numbered = isinstance(territories.row_ids, range)
     if own := table.find(field):
         by_field = dict(zip(map(key_of, table.columns[own]), territories.of_row.tolist()))
-        if len(by_field) == len(table) and len(sites & set(by_field)) >= len(sites & set(by_order)):
-            monitor.info(f"The sites are matched to the field '{own}' of '{table.name}'.")
+        if len(by_field) == len(table) and len(sites & set(by_field)) >= len(sites & set(by_id)):
+            text = f"The sites are matched to the field '{own}' of '{table.name}'."
+            if not numbered and any(
+                by_id[site] != by_field.get(site) for site in sites & set(by_id)
+            ):
+                monitor.warn(
+                    f"{text} Its field '{ID_FIELD}' holds such IDs too, but for other territories. "
+                    "If you mean that one, choose it as the territory ID field."
+                )
+            else:
+                monitor.info(text)
             return by_field
-    if sites & set(by_order):
+    if not numbered:
+        monitor.info(f"The sites are matched to the field '{ID_FIELD}' of '{table.name}'.")
+    elif sites & set(by_id):
         monitor.warn(
             f"No territory ID field was chosen, so site 1 is taken to be the first feature of "
             f"'{table.name}', site 2 the second, and so on. If that is wrong, choose the field."
         )
-    return by_order
+    return by_id
 
 
 def _warn_of(

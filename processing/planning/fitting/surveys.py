@@ -11,7 +11,7 @@ from ...landscape.record_checks import warn_of_several_species
 from ...landscape.territories import ID_FIELD, Territories
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
-from ...tables.identifiers import NOWHERE
+from ...tables.identifiers import NOWHERE, key_of
 from ...tables.problems import InputProblems
 from ...tables.table import Table
 from ...tables.wording import counted
@@ -59,11 +59,15 @@ def read_surveys(
 
     if own:
         monitor.info(f"The surveys are fields of '{table.name}', so each feature is its own site.")
-        site = territories.of_row[records.row]
+        site, place = territories.of_row[records.row], records.row
     else:
         site = match_sites(
             table, field or SITE, records.row, territories, id_field, problems, monitor
         )
+        keys = np.array(
+            [key_of(value) or "" for value in table.column(field or SITE, problems) or ()]
+        )
+        place = np.unique(keys[records.row], return_inverse=True)[1]
     used = site != NOWHERE
     if not used.any():
         raise InputError(f"No surveyed site has a geometry in '{territories.table.name}'.")
@@ -78,7 +82,8 @@ def read_surveys(
             f"'{table.name}' records no absence. A blank or a missing row means no survey, so "
             "write 0 wherever the species was looked for and not found. Otherwise the fit is wrong."
         )
-    site_year = np.ravel_multi_index((site, year - first), seen.shape)
+    # Two sites at one point are one territory, but their surveys are not visits of the same place.
+    site_year = place[used].astype(np.int64) * seen.shape[1] + year - first
     visits, finds = np.bincount(site_year), np.bincount(site_year, present).astype(int)
     return Surveys(first, seen, records.fields, estimate_detection(visits, finds))
 

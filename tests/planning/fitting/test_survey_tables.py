@@ -9,6 +9,7 @@ from osgeo import gdal
 from qgis.core import QgsFeature, QgsProcessingException, QgsVectorLayer
 from qgis.PyQt.QtCore import QDate
 
+import spreadwise
 from spreadwise import InputError
 from spreadwise.processing.api.frames import layer_of, table_of
 from spreadwise.processing.landscape.projection import Projection
@@ -230,3 +231,15 @@ def test_the_pikas_of_bodie_read_alike_in_both_layouts(qgis, data, tmp_path):
     options = {"TERRITORIES": data / "bodie" / "patches.gpkg", "FORAGING_RADIUS": 0}
     results = run("fit_model", SURVEYS=wide, **options).results
     assert results == run("fit_model", SURVEYS=tmp_path / "long.csv", **options).results
+
+
+def test_a_field_like_the_site_field_counts_before_an_id_that_nobody_chose():
+    sites = SITES.assign(pond=SITES["territory_id"], territory_id=range(40, 0, -1))
+    grid, warnings = read(LONG.rename(columns={"site": "pond"}), sites, site="pond")
+    assert (grid.to_numpy() == WIDE[list(YEARS)].to_numpy()).all()
+    assert "'territory_id' holds such IDs too, but for other territories" in warnings
+
+
+def test_two_sites_at_one_point_are_not_repeated_visits():
+    sites = SITES.set_geometry([SITES.geometry[0]] * 6 + list(SITES.geometry[6:]), crs=SITES.crs)
+    assert spreadwise.fit_model(sites, LONG).detection is None
