@@ -51,6 +51,7 @@ def read_delimited(path: Path, name: str, monitor: Monitor) -> Table:
             f"In '{name}', line {long[0]} has more values than the header has names. If a value "
             f"holds the separator {separator!r}, put it in double quotes."
         )
+    _warn_of_swallowed_lines(rows, separator, width, name, monitor)
     uses = Counter(cell.lower() for cell in header if cell)
     if repeated := [cell for cell, count in uses.items() if count > 1]:
         monitor.warn(
@@ -62,6 +63,21 @@ def read_delimited(path: Path, name: str, monitor: Monitor) -> Table:
         for index, field in enumerate(distinct([*header, *[""] * (width - len(header))]))
     }
     return Table(name, columns, [line for line, _ in rows], "line")
+
+
+def _warn_of_swallowed_lines(
+    rows: Sequence[tuple[int, list[str]]], separator: str, width: int, name: str, monitor: Monitor
+) -> None:
+    """A stray quotation mark makes one value of all lines up to the next such mark."""
+    for line, cells in rows:
+        for cell in cells:
+            if (breaks := cell.count("\n")) and cell.count(separator) >= breaks * (width - 1):
+                monitor.warn(
+                    f"In '{name}', lines {line - breaks} to {line} are read as one row, because a "
+                    "value in quotation marks runs across them. If they are separate rows, remove "
+                    f"the quotation mark on line {line - breaks}."
+                )
+                return
 
 
 def guarded(text: str) -> str:
@@ -127,7 +143,9 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
 
 def _has_bare_quotes(text: str, separator: str) -> bool:
     """GBIF and eBird separate by tabs and quote nothing, so a remark may open a quote for good."""
-    if separator != "\t" or not re.search(r'\t"[^"\t\n]*(\t|$|"[^"\t\r\n])', text, re.MULTILINE):
+    if separator != "\t" or not re.search(
+        r'(^|\t)"[^"\t\n]*(\t|$|"[^"\t\r\n])', text, re.MULTILINE
+    ):
         return False
     lines = [line for line in text.split("\n") if line.strip()]
     return len({line.count("\t") for line in lines[:-1]}) == 1

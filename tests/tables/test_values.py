@@ -145,3 +145,23 @@ def test_money_has_no_cents_on_millions_and_no_word_that_reads_as_metres():
     assert list(map(amount, (59_875_000.37, 1250.5, 0.125))) == ["59,875,000", "1,250.50", "0.125"]
     assert exact_amount(3_600_000.25) == "3,600,000.25"
     assert list(map(money, (20e6, 2.5e9, 950_000))) == ["20 million", "2.5 billion", "950,000"]
+
+
+@pytest.mark.parametrize("column", range(3))
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_a_stray_quotation_mark_hides_no_rows_silently(tmp_path, separator, column):
+    remarks = ["place", "a", '"Big Pond', "c", 'pipe of 12"', "e"]
+    rows = [["x", "y"], *[["1", "2"]] * 5]
+    lines = [[*row[:column], remark, *row[column:]] for row, remark in zip(rows, remarks)]
+    (path := tmp_path / "records.txt").write_text("\n".join(map(separator.join, lines)))
+    table = read_delimited(path, "records", monitor := Monitor())
+    if separator == "\t":
+        assert (len(table), monitor.warnings) == (5, [])
+    else:
+        assert "lines 3 to 5 are read as one row" in monitor.warnings[0]
+
+
+def test_a_remark_of_several_lines_gets_no_warning(tmp_path):
+    (path := tmp_path / "records.csv").write_text('x,y,remark\n1,2,"wet, cold\nand windy"\n3,4,a')
+    assert len(read_delimited(path, "records", monitor := Monitor())) == 2
+    assert not monitor.warnings
