@@ -27,6 +27,9 @@ from .sinks import new_field
 from .sources import Source
 from .values import is_empty, unwrapped
 
+#: GDAL rewrites a whole workbook to add a sheet, and drops the formulas and formats of the others.
+_WORKBOOKS = (".xlsx", ".ods")
+
 
 @dataclass(frozen=True)
 class Destination:
@@ -105,6 +108,8 @@ def _layer_destination(
     else:
         location = _file_and_layer(text)
 
+    if location.layer and location.path.suffix.lower() in _WORKBOOKS:
+        raise _UnusableError("cannot be written to one sheet of a workbook. Give it its own file")
     if location.layer and location.path.suffix.lower() in CONTAINERS:
         touched: tuple[Location, ...] = (location,)
     else:
@@ -115,6 +120,8 @@ def _layer_destination(
     if location.layer or not _holds_several_layers(location.path):
         return Destination(label, value, location, touched)
     path = location.path
+    if path.suffix.lower() in _WORKBOOKS:
+        raise _UnusableError(f"would replace all the sheets of {path}. Choose another file")
     warning = (
         f"{path.name} holds several layers, so the file is not replaced. '{label}' is written to "
         f"its layer '{path.stem}', and the other layers are kept."
@@ -123,7 +130,7 @@ def _layer_destination(
 
 
 def _holds_several_layers(path: Path) -> bool:
-    if path.suffix.lower() != ".gpkg" or not path.is_file():
+    if path.suffix.lower() not in CONTAINERS or not path.exists():
         return False
     layers = QgsProviderRegistry.instance().querySublayers(str(path))
     return len({layer.name() for layer in layers} - {"layer_styles"}) > 1

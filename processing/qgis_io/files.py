@@ -94,6 +94,7 @@ class Drafts:
     def __init__(self) -> None:
         self._folders: dict[Path, Path] = {}
         self._moves: list[tuple[Path, Path]] = []
+        self._asked: set[Path] = set()
 
     def draft_of(self, path: Path) -> Path:
         """Where to write what is to become `path`."""
@@ -102,14 +103,18 @@ class Drafts:
             self._folders[place] = _unused_name(place)
             (self._folders[place] / "new").mkdir(parents=True)
             (self._folders[place] / "old").mkdir()
-        return self._folders[place] / "new" / path.name
+        self._asked.add(draft := self._folders[place] / "new" / path.name)
+        return draft
 
     def publish(self, merged: set[Path]) -> None:
         """Put the drafts in place, except those that were `merged` into an existing file."""
         skipped = {file for draft in merged for file in with_companions(draft)}
         for place, folder in self._folders.items():
             drafts = sorted(set((folder / "new").iterdir()) - skipped)
-            for old in {file for draft in drafts for file in with_companions(place / draft.name)}:
+            # A table as a Shapefile has no .shp part, but the old one must go too.
+            asked = {draft for draft in self._asked - skipped if draft.parent == folder / "new"}
+            names = {draft.name for draft in (*drafts, *asked)}
+            for old in {file for name in names for file in with_companions(place / name)}:
                 if os.path.lexists(old):
                     self._move(old, folder / "old" / old.name)
             for draft in drafts:

@@ -7,6 +7,8 @@ import numpy as np
 import pandas
 import pytest
 import shapely
+from osgeo import ogr
+from qgis.core import QgsProcessingException
 
 from support.estate import BEST, QUICK, read
 from support.frames import geoframe
@@ -134,3 +136,35 @@ def test_a_geopackage_with_several_layers_keeps_them(estate):
     assert sorted(layer_names(path)) == ["project", "rivers", "roads"]
     assert sorted(geopandas.read_file(path, layer="project")["name"]) == BEST
     assert ran["OUTPUT"] == f"{path}|layername=project"
+
+
+def container(estate, name, driver):
+    file = ogr.GetDriverByName(driver).CreateDataSource(str(path := estate.folder / name))
+    source = ogr.Open(str(estate.save(estate.parcels)))
+    for layer in ("parcels", "owners"):
+        file.CopyLayer(source[0], layer)
+    return path
+
+
+def test_a_database_with_several_layers_keeps_them(estate):
+    path = container(estate, "mine.sqlite", "SQLite")
+    ran = estate.run(OUTPUT=path, **QUICK)
+    assert "the other layers are kept" in ran.warnings
+    assert sorted(layer_names(path)) == ["mine", "owners", "parcels"]
+
+
+@pytest.mark.parametrize("sheet", ["", "|layername=plan"])
+@pytest.mark.parametrize("driver", ["XLSX", "ODS"])
+def test_a_workbook_with_several_sheets_is_never_rewritten(estate, driver, sheet):
+    path = container(estate, f"mine.{driver.lower()}", driver)
+    before = path.read_bytes()
+    with pytest.raises(QgsProcessingException, match="sheet"):
+        estate.run(TRAJECTORY=f"{path}{sheet}", **QUICK)
+    assert path.read_bytes() == before
+
+
+def test_a_table_replaces_a_whole_shapefile(estate):
+    estate.parcels.to_file(path := estate.folder / "old.shp")
+    estate.run("evaluate_plan", TRAJECTORY=path)
+    assert not {".shp", ".shx"} & {file.suffix for file in estate.folder.glob("old.*")}
+    assert len(geopandas.read_file(path.with_suffix(".dbf"))) == 16
