@@ -18,7 +18,7 @@ from ..landscape.habitat.future import future_from
 from ..landscape.habitat.habitat import Habitat, habitat_from
 from ..landscape.layer import Layer
 from ..landscape.locks import Locks
-from ..landscape.raster import Raster
+from ..landscape.raster import Raster, warn_of_unused_bands
 from ..landscape.record_filters import RecordFilter
 from ..landscape.releases import ReleaseTerms
 from ..landscape.status import ParcelFields
@@ -84,11 +84,17 @@ class Call:
             raise InputError(f"'{name}' must be the path of a raster, not a {kind}.")
         return self._cleanup.enter_context(open_raster(self._arguments[name], band))
 
-    def optional_raster(self, name: str, band: int = 1) -> Raster | None:
-        return self.raster(name, band) if self._given(name) else None
+    def optional_raster(self, name: str, band: int | None = None) -> Raster | None:
+        """There is no `band` if the user cannot choose one."""
+        if not self._given(name):
+            return None
+        raster = self.raster(name, 1 if band is None else band)
+        if band is None:
+            warn_of_unused_bands(raster.name, count_bands(self._arguments[name]), self.monitor)
+        return raster
 
     def habitat(self) -> Habitat:
-        given, first = self._arguments, self.optional_raster("future_suitability")
+        given, first = self._arguments, self.optional_raster("future_suitability", 1)
         projection = (
             None if first is None else (first.name, count_bands(given["future_suitability"]))
         )

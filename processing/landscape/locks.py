@@ -85,7 +85,8 @@ def _marked(
         say = monitor.warn if marked.any() else problems.add
         say(
             f"In '{layer.name}', {layer.table.mention(match.stray)} cannot be matched to a parcel "
-            f"of '{parcels.name}', so no parcel is {word} there. {RULE}"
+            f"of '{parcels.name}', or a piece of it cannot. What is not matched makes no parcel "
+            f"{word}. {RULE}"
         )
     elif len(marked) > 1 and marked.all():
         monitor.warn(

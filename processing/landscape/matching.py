@@ -14,9 +14,9 @@ from ..tables.problems import InputProblems
 from .layer import Layer, Shapes
 from .overlay import Region
 from .projection import Projection
-from .shapes import POINT, POLYGON, first_holder, shapes_of
+from .shapes import POINT, POLYGON, first_holder, inner_points, shapes_of
 
-RULE = "A polygon must cover more than half of a parcel, and a point must lie in one."
+RULE = "Each piece of a polygon must cover more than half of a parcel, and a point must lie in one."
 #: A polygon *is* a parcel if they share this much of their union.
 _SAME_SHAPE = 0.9
 
@@ -49,6 +49,13 @@ def match_parcels(
     covered = np.where(area > 0, region.areas_in(parcels) > area / 2, region.holds(parcels))
     row, parcel = tree.query(polygons, "intersects")
     matched[row[covered[parcel]]] = True
+
+    # One part of a dissolved layer must not hide that another part, in a parcel, stands for none.
+    parts, row = shapely.get_parts(polygons, return_index=True)
+    idle = first_holder(tree, inner_points(parts)) != NOWHERE
+    part, parcel = tree.query(parts, "intersects")
+    idle[part[(chosen | covered)[parcel]]] = False
+    matched[row[idle & (np.bincount(row)[row] > 1)]] = False
     return Match(chosen | covered, np.flatnonzero(~matched))
 
 

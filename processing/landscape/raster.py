@@ -12,6 +12,7 @@ from scipy.interpolate import RegularGridInterpolator
 
 from ..engine.arrays import Floats, offsets
 from ..runtime.errors import InputError
+from ..runtime.monitor import Monitor
 from ..tables.wording import counted
 from .layer import Crs, Shapes
 from .projection import Projection
@@ -196,6 +197,15 @@ class Grid:
 
     def values_at(self, xy: Floats) -> Floats:
         return self.raster.values_in(self.cells_of(xy))
+
+
+def warn_of_unused_bands(name: str, bands: int, monitor: Monitor) -> None:
+    """For an input whose band cannot be chosen."""
+    if bands > 1:
+        monitor.warn(
+            f"'{name}' has {bands:,} bands, and only the first is used. To use another, save it "
+            "as a raster of its own."
+        )
 
 
 def check_band(name: str, band: int, bands: int) -> None:

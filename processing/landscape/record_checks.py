@@ -14,7 +14,7 @@ from ..tables.flags import meaning_of
 from ..tables.numbers import number_in
 from ..tables.table import Table, is_blank, plain_name
 from ..tables.wording import counted, listing
-from .record_filters import DATES, METRES, RecordFilter
+from .record_filters import DATES, METRES, OBSCURED, RecordFilter, is_obscured
 
 _SPECIES = ("species", "scientificName", "taxon_species_name", "common_name")
 #: These differ from WGS 84 by a metre or two at most.
@@ -41,7 +41,7 @@ def _is_old(value: Any) -> bool:
 
 
 _VAGUE = METRES, _is_vague, f"a place that may be more than {_VAGUE_METRES:,} m off"
-_OBSCURED = ("coordinates_obscured",), _is_yes, "a place that was moved to hide the true one"
+_MOVED = "a place that was moved to hide the true one"
 _CAPTIVE = ("captive_cultivated",), _is_yes, "a captive animal or a planted plant"
 _SPECIMEN = ("basisOfRecord",), _is_specimen, "a fossil or a specimen in a collection"
 _OLD = DATES, _is_old, f"a date more than {_OLD_YEARS} years ago"
@@ -52,7 +52,8 @@ def warn_of_doubtful_records(table: Table, filters: RecordFilter, monitor: Monit
     doubts: list[tuple[Sequence[str], Callable[[Any], bool], str, str]] = []
     if filters.most_uncertainty is None:
         remedy = "Set 'Largest uncertainty of a record' to drop such records."
-        doubts += [(*_VAGUE, remedy), (*_OBSCURED, remedy)]
+        hiding = [name for name in OBSCURED if any(map(is_obscured, _tally(table, name)[1]))]
+        doubts += [(*_VAGUE, remedy), (hiding, is_obscured, _MOVED, remedy)]
     doubts += [(*one, "Filter the layer if that is wrong.") for one in (_CAPTIVE, _SPECIMEN)]
     if filters.since_year is None:
         doubts.append((*_OLD, "Set 'Earliest year of a record' to drop such records."))

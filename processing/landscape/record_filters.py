@@ -36,6 +36,7 @@ METRES = (
     "uncertainty",
     "accuracy",
 )
+OBSCURED = ("coordinates_obscured", "geoprivacy", "taxon_geoprivacy")
 #: An eBird checklist has one place, and a bird may have been seen anywhere along its route.
 _KILOMETRES = ("effort distance km", "distance traveled (km)")
 #: iNaturalist moves a hidden record within a cell of 0.2 degrees.
@@ -90,7 +91,7 @@ def _exact(
 ) -> Bools:
     """The counts are of the records that are `among` those still kept."""
     in_metres, in_kilometres = _fields(table, METRES), _fields(table, _KILOMETRES)
-    hidden = _fields(table, ["coordinates_obscured"])
+    hidden = _fields(table, OBSCURED)
     if not (fields := [*in_metres, *in_kilometres, *hidden]):
         names = "coordinateUncertaintyInMeters, positional_accuracy or uncertainty"
         problems.add(_missing(table, "the uncertainty of a place", names))
@@ -130,8 +131,12 @@ def _first_year(value: Any) -> int | None:
     return year_in(value) or (year_in(interval[1]) if interval else None)
 
 
+def is_obscured(value: Any) -> bool:
+    return bool(meaning_of(value)) or str(value).strip().lower() in ("obscured", "private")
+
+
 def _obscured(value: Any) -> float | None:
-    return _OBSCURED_METRES if meaning_of(value) else None
+    return _OBSCURED_METRES if is_obscured(value) else None
 
 
 def _first_known(columns: Sequence[Floats]) -> Floats:

@@ -67,7 +67,7 @@ def shapes_of(
             f"In '{layer.name}', {counted(len(invalid), 'invalid polygon')} had to be repaired "
             f"for this run ({layer.table.mention(invalid)}). The layer itself is unchanged."
         )
-    if len(missing := np.flatnonzero(shapely.is_missing(shapes))):
+    if len(missing := np.setdiff1d(np.flatnonzero(shapely.is_missing(shapes)), [*lost, *wrong])):
         monitor.warn(
             f"In '{layer.name}', the geometry of {counted(len(missing), 'feature')} is empty "
             f"({layer.table.mention(missing)}). Such a feature has no place on the map, so it "

@@ -16,7 +16,7 @@ from ..landscape.habitat.future import future_from
 from ..landscape.habitat.habitat import Habitat, habitat_from
 from ..landscape.layer import Layer
 from ..landscape.locks import Locks
-from ..landscape.raster import Raster
+from ..landscape.raster import Raster, warn_of_unused_bands
 from ..landscape.record_filters import RecordFilter
 from ..landscape.records import points_of
 from ..landscape.releases import ReleaseTerms
@@ -140,6 +140,8 @@ class Arguments:
         """`band` names the parameter that chooses the band."""
         if not self.given(name):
             return None
+        if band is None:
+            warn_of_unused_bands(*self._snapshot(name).bands, self._monitor)
         return self.raster(name, 1 if band is None else self.number(band))
 
     def habitat(self) -> Habitat:

@@ -65,7 +65,8 @@ def _parameters(study: Study, found: Sensitivity) -> Html:
 
 
 def _noisy(estimate: Estimate) -> str:
-    return f"{estimate.mean:,.1f}\u00a0±\u00a0{estimate.error:,.1f}"
+    form = ",.2f" if 0 < estimate.error < 0.1 else ",.1f"
+    return f"{estimate.mean:{form}}\u00a0±\u00a0{estimate.error:{form}}"
 
 
 def _draw(found: Sensitivity, axes: Axes) -> None:

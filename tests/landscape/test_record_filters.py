@@ -93,3 +93,12 @@ def test_a_count_that_may_mean_an_absence_gets_a_warning(caplog):
     assert occupied(geoframe(CENTRES, count=["2", "none", "-1", "-", "0"])) == [1, 1, 1, 1, 0]
     (warning,) = (one for one in caplog.messages if "neither a presence nor an absence" in one)
     assert all(word in warning for word in ("'none'", "'-1'", "'-'"))
+
+
+@pytest.mark.parametrize("field", ["geoprivacy", "taxon_geoprivacy"])
+def test_a_record_that_only_its_privacy_marks_as_obscured(field, caplog):
+    privacy = {field: ["open", "obscured", None, "private", ""]}
+    records = geoframe(CENTRES, positional_accuracy=5, **privacy)
+    assert occupied(records, most_uncertainty=300) == [1, 0, 1, 0, 1]
+    assert occupied(records) == [1] * 5
+    assert "moved to hide the true one in 2 of 5 records" in caplog.text

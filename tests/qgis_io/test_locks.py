@@ -2,6 +2,7 @@
 
 import pytest
 from qgis.core import QgsProcessingContext, QgsProcessingFeatureSourceDefinition, QgsVectorLayer
+from shapely.affinity import scale
 
 from support.estate import QUICK, answer, bought
 from support.qgis_app import run
@@ -45,3 +46,10 @@ def test_locks_that_cannot_hold_are_explained(estate):
     ran = estate.run(EXCLUDED=among(estate, "p0"), **QUICK)
     assert "A conserved parcel stays protected" in ran.warnings
     assert ran["BASELINE"] > 0
+
+
+def test_a_dissolved_layer_warns_of_a_part_that_locks_nothing(estate):
+    whole, other = among(estate, "p1").geometry.iloc[0], among(estate, "p7").geometry.iloc[0]
+    for part, warned in ((scale(other, 0.6, 0.6), True), (other, False)):
+        layer = among(estate, "p1").assign(geometry=[whole | part])
+        assert ("cannot be matched" in estate.run(EXCLUDED=layer, **QUICK).warnings) == warned

@@ -143,6 +143,7 @@ def describe_territories(
     unused = whole - found * habitat.area
     if not found:
         where = "inside one parcel" if confined else "in the study area"
+        where += ", beside the land of the occupied sites," if sites else ""
         text = (
             f"No compact piece of suitable land {where} is as large as a territory of "
             f"{amount(habitat.hectares)} ha. Check that the territory area is in hectares, and "

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import rasterio
 import shapely
 
 import spreadwise
@@ -192,3 +193,19 @@ def test_bad_input_is_refused_with_the_name_of_the_layer(raster):
     ):
         with pytest.raises(InputError, match=message):
             prepare_parcels(**given)
+
+
+def test_a_band_that_cannot_be_chosen_is_not_left_out_silently(raster, caplog):
+    with rasterio.open(path := raster(PRICES)) as file:
+        profile = {**file.profile, "count": 2}
+    with rasterio.open(path, "w", **profile) as file:
+        file.write(np.array([PRICES, PRICES], profile["dtype"]))
+    prepare_parcels(cost_raster=path, protected_raster=path)
+    assert caplog.text.count("has 2 bands, and only the first is used") == 1
+
+
+def test_a_wrong_kind_of_geometry_is_not_called_empty(caplog):
+    own = land((0, 0, 500, 100))
+    with pytest.raises(InputError, match="must hold only polygons"):
+        prepare_parcels(own, protected=own.assign(geometry=own.centroid))
+    assert "is empty" not in caplog.text
