@@ -256,7 +256,8 @@ def tell(found: Recommendation, summary: str, monitor: Monitor) -> None:
     monitor.conclude(found.goal_in_words(), found.shape_in_words(), found.proof_in_words())
     if any(about_defaults(study.population) for study in found.choice.studies):
         monitor.conclude(
-            "This rests on default parameters, which describe the red-cockaded woodpecker."
+            "This rests on one or more default parameters, which describe the red-cockaded "
+            "woodpecker."
         )
     if search.alternatives:
         tell_of = (

@@ -26,6 +26,8 @@ _BEST_SWAPS, _MOST_TIED_SWAPS = 6, 40
 _LOOSE, _NEARBY = 12, 100
 #: It goes on until it has visited so many nodes, within these counts of sweeps.
 _VISITS, _FEWEST_SWEEPS, _MOST_SWEEPS = 3_000_000, 12, 300
+#: In the master problem after each sweep, an action takes as long as so many nodes.
+_NODES_AN_ACTION = 100
 #: With fewer nodes in all the searches, a helper starts too late. A larger sample is too much to
 #: copy, and threads share its sweeps well.
 _WORTH_HELPERS, _MOST_NODES_TO_COPY = 3_000_000, 4_000_000
@@ -128,7 +130,8 @@ class Substitutes:
         allowed &= kept | budget.affordable(kept)
 
         part = self._sample.restricted(kept, allowed)
-        sweeps = int(np.clip(_VISITS / part.nodes, _FEWEST_SWEEPS, _MOST_SWEEPS))
+        visits = part.nodes + _NODES_AN_ACTION * len(rest)
+        sweeps = int(np.clip(_VISITS / visits, _FEWEST_SWEEPS, _MOST_SWEEPS))
         work = decomposition.Work(sweeps, thresholds=(0.15,), exchanges=3, tolerance=1e-4)
         (found,) = decomposition.solve(part, [budget.after(kept)], [start & ~kept], work, monitor)
         return kept | found.plan
