@@ -130,12 +130,24 @@ def _earlier(problem: SearchProblem, role: str) -> list[Plan]:
     return [] if plan is None else [plan & problem.budgets[-1].within_reach()]
 
 
-def _first_plan(problem: SearchProblem, monitor: Monitor, workers: Workers) -> Plan:
+def _adapted(problem: SearchProblem, sample: Sample, monitor: Monitor, observer: Observer) -> Plan:
+    """The last search's pilot, cut down to the budget or filled up: a what-if's first plan."""
+    (budget,) = problem.budgets
+    plan = budget.nothing()
+    for earlier in _earlier(problem, "pilot"):
+        plan = trim(sample, budget, earlier)
+        plan = with_picks(plan, greedy(sample, budget, monitor.part(0), start=plan))
+        observer.found(plan)
+    return plan
+
+
+def _first_plan(
+    problem: SearchProblem, monitor: Monitor, workers: Workers, observer: Observer
+) -> Plan:
     """A good plan within seconds, from the first of the pilot's cascades."""
     keys, (budget,) = _pilot_keys(problem)[: problem.load.first_cascades], problem.budgets
     sample = problem.draw(keys, monitor.timed(0.4), workers)
-    (start,) = _earlier(problem, "pilot") or [budget.nothing()]
-    start = trim(sample, budget, start)
+    start = _adapted(problem, sample, monitor, observer)
     return decomposition.ascend(sample, budget, start, FIRST_WORK, monitor.part(0.6)).plan
 
 
@@ -150,9 +162,12 @@ def _find_pilots(
     budgets, known = problem.budgets, _earlier(problem, "pilot")
     hurry = problem.load.first_cascades and len(budgets) == 1
     if hurry:
-        known.append(_first_plan(problem, monitor.timed(0.15, "Looking for a first plan"), workers))
+        stage = monitor.timed(0.15, "Looking for a first plan")
+        known.append(_first_plan(problem, stage, workers, observer))
         observer.found(known[-1])
     sample = pilot_sample(problem, monitor.timed(0.2, "Simulating futures"), workers)
+    if known and not hurry and len(budgets) == 1:
+        known.append(_adapted(problem, sample, monitor, observer))
     plans = pilots = _greedy(
         problem, sample, monitor.part(0.25, "Choosing greedily"), per_cost=True
     )

@@ -14,6 +14,7 @@ from support.exact import all_plans
 from support.frames import geoframe
 from support.problems import choice_of, sample_of
 from support.rivals import Rivals
+from support.routes import plan_routes
 from support.tiny import Hamlet
 
 QUICK = Search(
@@ -146,3 +147,12 @@ def test_what_is_no_memory_is_refused():
         select(True)
     with pytest.raises(InputError, match="size of the memory"):
         select(Memory(-1))
+
+
+def test_the_first_plan_of_a_what_if_is_the_last_plan_filled_up():
+    """The best plan for the larger budget, B alone, does not hold the last one."""
+    land, memory, updates = {"S": (0, 1), "A": (2, 3), "B": (5, 9), "C": (3, 1)}, Memory(), []
+    for budget, watch in ((2, None), (5, updates.append)):
+        search = Search(effort=Effort.QUICK, memory=memory, watch=watch)
+        result = plan_routes(land, "SA SB SC", budget, search=search, scores=False)
+    assert (sorted(updates[0].parcels), list(result.plan["name"])) == (["A", "C"], ["B"])
