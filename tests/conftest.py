@@ -1,3 +1,4 @@
+import gc
 import platform
 from importlib import metadata
 
@@ -41,6 +42,12 @@ def pytest_collection_modifyitems(config, items):
     if config.getoption("--without-qgis"):
         config.hook.pytest_deselected(items=[one for one in items if "qgis" in one.fixturenames])
         items[:] = [one for one in items if "qgis" not in one.fixturenames]
+
+
+def pytest_collection_finish():
+    # The imported libraries stay to the end, so the collector need not look at them again.
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")
