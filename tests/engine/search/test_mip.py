@@ -52,7 +52,7 @@ def test_an_unknown_solver_is_refused_with_those_at_hand():
 def test_a_solver_that_is_stopped_early_gives_its_bound_and_not_its_plan(solver):
     problem = problem_of(landscape("corridor", 0.2, 4), 60e6, Species(horizon=30))
     sample, (budget,), monitor = sample_of(problem, 12), problem.budgets, Monitor()
-    work = decomposition.Work(15, (0.3,), 5)
+    work = decomposition.Work(60, (0.3,), 5)
     (best,) = decomposition.solve(sample, [budget], [budget.nothing()], work, monitor)
     solution = mip.solve(sample, budget, solver, monitor.part(1, seconds=4))
     assert monitor.cut_short
