@@ -16,20 +16,21 @@ if TYPE_CHECKING:
 #: The most probability that a territory loses in far links that are never measured.
 _UNSEEN = 7e-6
 #: The parameters that hold beyond the radius.
-_SHAPE = ("alpha", "gamma")
+_SHAPE = ("alpha", "gamma", "tail")
 
 
 @dataclass(frozen=True)
 class Kernel:
-    """Equation (5) of the paper. Distances are in metres.
+    """Equation (5) of the paper, which a `tail` above 0 makes fatter. Distances are in metres.
 
-    For `fall`, `decay` and `chance`, alpha and gamma may be arrays that broadcast with the
+    For `fall`, `decay` and `chance`, the parameters may be arrays that broadcast with the
     distances. Only `fall` and its inverse, `distance_at`, know the shape of the curve.
     """
 
     foraging_radius: float = 0.0
     alpha: Floats | float = 0.0
     gamma: Floats | float = 0.0
+    tail: Floats | float = 0.0
 
     @classmethod
     def side_by_side(cls, kernels: Sequence[Kernel]) -> Kernel:
@@ -49,9 +50,18 @@ class Kernel:
 
     def fall(self, distance: Floats | float) -> Floats:
         """How far the log of the chance has fallen from that of alpha."""
-        return self.gamma * distance
+        import numpy as np
+
+        steps = self.gamma * distance
+        if not np.any(self.tail):
+            return steps
+        # So thin a tail is the exponential to the last digit.
+        tail = np.maximum(self.tail, 1e-100)
+        return np.log1p(tail * steps) / tail
 
     def distance_at(self, fall: float) -> float:
+        if self.tail:
+            fall = math.expm1(min(self.tail * fall, 700)) / self.tail
         return fall / self.gamma if self.gamma else math.inf
 
     def decay(self, distance: Floats | float, deepest: float | None = None) -> Floats:

@@ -13,7 +13,7 @@ from typing import Any
 
 from .kernel import Kernel
 
-SIZE, YEARS = "size", "years"
+SIZE, YEARS, JUMPS = "size", "years", "jumps"
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Parameter:
     in_scenarios: bool = False
     in_kernel: bool = False
     fitted: bool = False
-    #: `SIZE` or `YEARS`, for a term that the paper's model lacks.
+    #: `SIZE`, `YEARS` or `JUMPS`, for a term that the paper's model lacks.
     term_of: str | None = None
     #: How far a report raises and lowers it, if not by a share of its value.
     step: float | None = None
@@ -212,6 +212,21 @@ class Species:
             "This is between −1 and 1. It is below 0 if years with much extinction also have "
             "little colonization, as in a drought."
         ),
+    )
+    tail: float = _declare(
+        0.0,
+        label="Tail: how common long jumps are",
+        help=(
+            "This is between 0 and 0.3. With 0, the chance of colonizing falls exponentially with "
+            "distance. Above 0, it is alpha × (1 + tail × gamma × d) to the power of −1 / tail, "
+            "so that long jumps are more common. They matter most if the habitat has wide gaps."
+        ),
+        highest=0.3,
+        decimals=4,
+        in_scenarios=True,
+        in_kernel=True,
+        term_of=JUMPS,
+        step=0.1,
     )
 
     @property
