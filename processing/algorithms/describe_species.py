@@ -32,7 +32,7 @@ class DescribeSpecies(Algorithm):
             "land around those territories. Without it, every territory counts as occupied."
         )
         yield from inputs("occupied_field", help=help_text)
-        yield from advanced("horizon", "seed")
+        yield from advanced("horizon", "seed", "tail")
         yield sink(
             "SCENARIOS",
             tr("Scenarios"),

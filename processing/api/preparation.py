@@ -163,7 +163,7 @@ def colonization_links(
 ) -> GeoDataFrame:
     """Work out the yearly chance that each territory colonizes each other one.
 
-    Of the species, only the foraging radius, alpha and gamma are used.
+    Of the species, only the foraging radius, alpha, gamma and the tail are used.
 
     Returns
     -------

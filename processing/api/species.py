@@ -39,6 +39,7 @@ def describe_species(
     occupied_field: str | None = None,
     horizon: int = Species.horizon,
     seed: int = Species.seed,
+    tail: float = Species.tail,
     progress: Progress = False,
 ) -> Description:
     """Make scenarios for a species without surveys, from three answers and their ranges.

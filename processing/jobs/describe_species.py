@@ -84,6 +84,8 @@ class Description:
 
     def scenario_table(self) -> OutputTable:
         values = {name: self.scenarios.values(name) for name in GIVEN}
+        if self.species.tail:
+            values["tail"] = self.scenarios.values("tail")
         weights = self.scenarios.weights
         return OutputTable(columns(weight=weights, **values, verdict=[DESCRIBED] * len(weights)))
 
@@ -128,7 +130,7 @@ def describe_species(given: Given) -> Description:
         raise problems.error()
     if len(territories) < 2:
         raise InputError(f"'{layer.name}' has only one territory, so nothing can be colonized.")
-    occupied = territories.occupied if fields.occupied else np.ones(len(territories), bool)
+    occupied = territories.presence if fields.occupied else np.ones(len(territories))
     if not occupied.any():
         raise InputError(
             f"In '{layer.name}', field '{fields.occupied}' marks no territory as occupied."
@@ -142,7 +144,7 @@ def describe_species(given: Given) -> Description:
             "'Evaluate a plan'.",
         )
 
-    near = neighbourhood_for(answers, territories.xy, occupied & bool(fields.occupied), monitor)
+    near = neighbourhood_for(answers, territories.xy, territories.likeliest, base.tail, monitor)
     versions = [near.species(base, *values) for values in zip(*(one.levels for one in answers))]
     scenarios = near.scenarios(base, answers)
     best = Population(versions[1], StraightLines(territories.xy), occupied)

@@ -106,7 +106,7 @@ def _warn_of_losses(schedule: Schedule, monitor: Monitor) -> None:
     warn_of_wasted_releases(study, plan, plan & (schedule.years == 0), "schedule", monitor)
     protected = bought | land.having(Status.CONSERVED)
     colonies = [
-        r.dynamics.occupied & land.possible(r.placement, protected) for r in study.residents
+        r.probably_occupied & land.possible(r.placement, protected) for r in study.residents
     ]
     inhabited = (study.per_parcel(colonies) > 0) & (land.loss_rates > 0)
     if len(lost := np.flatnonzero(bought & (schedule.buy_year > 0) & inhabited)):

@@ -91,7 +91,7 @@ def _parameters(found: Description) -> Html:
     rows = [
         (name, *(f"{v:,.6g}" for v in one.levels)) for name, one in zip(questions, found.answers)
     ]
-    for name in ("gamma", "extinction", "alpha"):
+    for name in ("gamma", "extinction", "alpha", *["tail"] * bool(found.species.tail)):
         rows.append((name.capitalize(), *(f"{getattr(one, name):.4g}" for one in found.versions)))
     return table(("Quantity", "Low answers", "Best guesses", "High answers"), rows)
 

@@ -164,14 +164,21 @@ def _money(study: Study, budgets: Sequence[float]) -> str:
 
 
 def _territories(resident: Resident, land: Land) -> str:
-    occupied, protected = (
-        resident.territories.occupied,
+    presence, protected = (
+        resident.territories.presence,
         resident.status_on(land) == Status.CONSERVED,
     )
+    drawn = not np.isin(presence, (0, 1)).all()
+    now, both = (f"{own.sum():,.{drawn:d}f}" for own in (presence, presence[protected]))
     line = (
-        f"The land holds {counted(len(occupied), 'territory')}: {occupied.sum():,} occupied, "
-        f"{protected.sum():,} protected already, and {(occupied & protected).sum():,} both."
+        f"The land holds {counted(len(presence), 'territory')}: {now} occupied, "
+        f"{protected.sum():,} protected already, and {both} both."
     )
+    if drawn:
+        line += (
+            " The occupied ones are an average, because each simulated future draws them by their "
+            "chances."
+        )
     if spanning := np.count_nonzero(resident.placement.spanning):
         line += f" More than one parcel is needed for {spanning:,} of them."
     return line
@@ -221,7 +228,7 @@ def _reach(resident: Resident) -> str:
 
 def _warn_of_losses(resident: Resident, land: Land, monitor: Monitor) -> None:
     dynamics, occupied = resident.dynamics, resident.territories.occupied
-    if early := np.count_nonzero(occupied & ~dynamics.occupied):
+    if early := np.count_nonzero(occupied & ~dynamics.perhaps_occupied):
         monitor.warn(
             "occupied_before_habitat",
             f"There are occupied territories that are not habitat in year 0 ({early:,} in all). "

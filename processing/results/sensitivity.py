@@ -21,7 +21,7 @@ from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers, threads
 from ..study.actions import at_once
 from ..study.lots import Lots
-from ..study.residents import MOST_DRAWS
+from ..study.residents import link
 from .outcome import Outcome
 from .scenario_groups import ScenarioGroup, group_scenarios
 
@@ -127,10 +127,8 @@ def _trial(
         rate = np.minimum(plans.threat.rate * value, 1)
         plans = replace(plans, threat=replace(plans.threat, rate=rate))
     try:
-        dynamics, _ = resident.population.confined(habitable, changed).linked(monitor.part(0))
+        dynamics, _ = link(resident.population.confined(habitable, changed), monitor.part(0))
     except InputError:
-        return None
-    if dynamics.draws > MOST_DRAWS:
         return None
     # After a quick run, the trials should not take longer than the search.
     count = _cascade_count(dynamics.draws * max(1, _QUICK_RUN / outcome.expected.draws) ** 2)

@@ -39,11 +39,11 @@ TERRITORIES = (
         "occupied_field",
         Kind.FIELD,
         "Occupied field",
-        "This field holds yes, or a count above 0, where the species lives now. Give this field, "
-        "the occupied sites, or both.",
+        "This field holds yes, or a count above 0, where the species lives now. It may also hold "
+        "the chance of that, from 0 to 1. Give this field, the occupied sites, or both.",
         of="territories",
-        in_python='The yes-or-no field of the occupied territories. It is "occupied" unless '
-        "occupied sites are given.",
+        in_python="The field that says whether a territory is occupied, or gives the chance of "
+        'that. It is "occupied" unless occupied sites are given.',
     ),
 )
 

@@ -79,7 +79,10 @@ class ScheduleSearch:
         # If only the last year counts, a colony may be given up, but not a release that is paid.
         gate = np.concatenate(
             [
-                model.start_gate[study.released_in(one, plan) | (not terms.last_year_only)]
+                model.first_gate[
+                    study.released_in(one, plan)
+                    | one.probably_occupied & (not terms.last_year_only)
+                ]
                 for one, model in zip(study.residents, lots.models)
             ]
         )
@@ -219,7 +222,7 @@ def nearest_first(study: Study, parcels: Ints) -> Ints:
     """An order of `parcels`, by the distance of their nearest territory from an occupied one."""
     nearest = np.full(len(study.land.parcels), np.inf)
     for one in study.residents:
-        xy, starts = one.territories.xy, one.territories.occupied | one.dynamics.releasable
+        xy, starts = one.territories.xy, one.territories.likeliest | one.dynamics.releasable
         territory, parcel = one.placement.pairs()
         np.minimum.at(nearest, parcel, cKDTree(xy[starts]).query(xy)[0][territory])
     return np.argsort(nearest[parcels], kind="stable")

@@ -7,17 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints
-from ..engine.cascades.graph import adjacency
-from ..engine.cascades.links import Links
-from ..engine.cascades.reach import within_reach
-from ..engine.model.dynamics import Dynamics
+from ..engine.model.colonization import FarColonization, Ways
+from ..engine.model.dynamics import Dynamics, reachable
 from ..engine.model.threat import Threat
 from ..gis.extent import warn_if_within_one_step
 from ..gis.output_table import OutputTable
-from ..landscape.dispersal.connections import StraightLines
+from ..landscape.dispersal.connections import ListedDistances, StraightLines
 from ..landscape.dispersal.description import described
-from ..landscape.dispersal.link_checks import warn_of_scale
-from ..landscape.dispersal.population import Population
+from ..landscape.dispersal.link_checks import warn_of_cut_tail, warn_of_scale
+from ..landscape.dispersal.population import MOST_DRAWS, Population, check_draws
 from ..landscape.dispersal.scenarios import Scenarios
 from ..landscape.habitat.derived import Limits
 from ..landscape.parcels.status import Status
@@ -33,9 +31,6 @@ from .land import Land
 from .species_inputs import SpeciesInputs
 from .territory_table import territory_table
 from .unused import note_unused_in_model
-
-#: The draws in one cascade, if every territory were always occupied.
-MOST_DRAWS = 100_000_000
 
 
 @dataclass(frozen=True)
@@ -74,9 +69,13 @@ class Resident:
         return self.population.scenarios
 
     @property
+    def probably_occupied(self) -> Bools:
+        return self.dynamics.presence >= 0.5
+
+    @property
     def colonies(self) -> Floats:
-        """The places of the territories that are occupied now."""
-        return self.territories.xy[self.dynamics.occupied]
+        """The places of the territories that are probably occupied now."""
+        return self.territories.xy[self.probably_occupied]
 
     def status_on(self, land: Land) -> Ints:
         """For each territory, the `Status` of the parcel that is hardest to protect."""
@@ -96,12 +95,11 @@ def settle(checked: CheckedSpecies, land: Land, threads: int | None, monitor: Mo
 
     variants = checked.scenarios.variants if checked.scenarios else [inputs.species]
     has_kernel = inputs.links is None and inputs.answers is None
-    reach = max(one.kernel.reach(1) for one in variants) if has_kernel else None
-    limits, stage = (
-        Limits(MOST_TERRITORIES, reach, threads),
-        monitor.part(1, "Deriving territories"),
+    species = max(variants, key=lambda one: one.kernel.reach(1)) if has_kernel else None
+    limits = Limits(MOST_TERRITORIES, species, threads)
+    found = territories.derive(
+        checked.sites, False, limits, monitor.part(1, "Deriving territories")
     )
-    found = territories.derive(checked.sites, False, limits, stage)
     if not found.occupied.any() and not inputs.released:
         raise InputError(
             "No territory is occupied, so nothing can spread: all occupied sites lie too far "
@@ -131,12 +129,12 @@ def resident_of(settled: Settled, land: Land, releasable: Bools, monitor: Monito
     inputs, species, scenarios = checked.inputs, checked.inputs.species, checked.scenarios
     if inputs.answers is not None:
         species, scenarios = described(
-            inputs.answers, territories.xy, territories.occupied, species, monitor
+            inputs.answers, territories.xy, territories.likeliest, species, monitor
         )
     population = Population(
         species,
         StraightLines(territories.xy) if checked.links is None else checked.links,
-        territories.occupied,
+        territories.presence,
         scenarios,
         territories.size,
         territories.extinction,
@@ -147,8 +145,10 @@ def resident_of(settled: Settled, land: Land, releasable: Bools, monitor: Monito
     if checked.links is None:
         warn_of_scale(territories.xy, population.kernels, monitor)
         warn_if_within_one_step(territories.xy, population.kernels, monitor)
-    dynamics, links = link(population, monitor.part(1, "Linking territories"))
-    monitor.info(f"The territories are joined by {counted(len(links), 'link')}.")
+    elif isinstance(checked.links, ListedDistances) and inputs.links is not None:
+        warn_of_cut_tail(inputs.links.name, checked.links, population.kernels, monitor)
+    dynamics, ways = link(population, monitor.part(1, "Linking territories"))
+    monitor.info(_links_in_words(ways))
     if not (territories.occupied | dynamics.releasable).any():
         raise InputError(
             "No territory is occupied, and a release can do nothing at any of the sites, so "
@@ -158,6 +158,9 @@ def resident_of(settled: Settled, land: Land, releasable: Bools, monitor: Monito
     rates = np.append(land.loss_rates, land.outside_loss_rate)[holdings]
     exposed = np.append(land.parcels.status, Status.EXCLUDED)[holdings] != Status.CONSERVED
     possible = land.possible(placement, land.protectable)
+    within_reach, starts = dynamics.reachable, dynamics.perhaps_occupied | dynamics.releasable
+    if not possible.all():
+        within_reach = reachable([ways], starts, dynamics.horizon, possible)
     return Resident(
         inputs,
         territories,
@@ -165,25 +168,26 @@ def resident_of(settled: Settled, land: Land, releasable: Bools, monitor: Monito
         settled.derived,
         population,
         dynamics,
-        dynamics.reachable if possible.all() else _within_reach(links, possible, dynamics),
+        within_reach,
         Threat(rates, needs) if (rates[exposed] < 1).any() else None,
         holdings,
     )
 
 
-def link(population: Population, monitor: Monitor) -> tuple[Dynamics, Links]:
-    dynamics, links = population.linked(monitor)
-    if (draws := dynamics.draws) > MOST_DRAWS:
+def link(population: Population, monitor: Monitor) -> tuple[Dynamics, Ways]:
+    dynamics, ways = population.linked(monitor)
+    check_draws(dynamics.draws)
+    far = (one for one in dynamics.colonizations if isinstance(one, FarColonization))
+    if (hits := sum(one.rare_load for one in far)) > MOST_DRAWS / 2:
         raise InputError(
-            f"One simulated future could hold {draws:,.0f} colonizations and survivals, more than "
-            f"the limit of {MOST_DRAWS:,}. Shorten the horizon, plan a smaller area, or check that "
-            "gamma is per metre."
+            f"One very good year could hold {hits:,.0f} colonizations, more than the limit of "
+            f"{MOST_DRAWS // 2:,}. Plan a smaller area, or check the variation of colonization "
+            "between the years."
         )
-    return dynamics, links
+    return dynamics, ways
 
 
-def _within_reach(links: Links, possible: Bools, dynamics: Dynamics) -> Bools:
-    usable = possible[links.head]
-    graph = adjacency(links.tail[usable], links.head[usable], links.size)
-    starts = (dynamics.occupied | dynamics.releasable) & possible
-    return within_reach(graph, np.flatnonzero(starts), dynamics.horizon)
+def _links_in_words(ways: Ways) -> str:
+    if ways.far is None:
+        return f"The territories are joined by {counted(len(ways.links), 'link')}."
+    return "The territories have too many links to list, so the far ones are drawn when needed."

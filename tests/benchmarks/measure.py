@@ -1,5 +1,6 @@
 """Registering, timing and printing benchmarks."""
 
+import os
 import resource
 import time
 from functools import partial
@@ -30,6 +31,11 @@ def timed(work, *arguments, **options):
     start = time.perf_counter()
     result = work(*arguments, **options)
     return result, time.perf_counter() - start
+
+
+def cpu_seconds():
+    """Of this program, and of the helpers that have ended."""
+    return sum(os.times()[:4])
 
 
 def gigabytes():

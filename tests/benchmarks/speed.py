@@ -12,7 +12,15 @@ from spreadwise.processing.engine.search.exact import decomposition
 from spreadwise.processing.engine.search.exact.branch_and_cut import BranchAndCut
 from spreadwise.processing.engine.search.mip import solve as mip
 from spreadwise.processing.runtime.monitor import Monitor
-from spreadwise.tests.benchmarks.measure import case, gigabytes, report, score, select, timed
+from spreadwise.tests.benchmarks.measure import (
+    case,
+    cpu_seconds,
+    gigabytes,
+    report,
+    score,
+    select,
+    timed,
+)
 from support.frames import edge_table, landscape
 from support.problems import problem_of, sample_of
 from support.surveys import FULLER
@@ -119,3 +127,22 @@ def ten_budgets(effort):
     )
     report("seconds for one budget", one)
     report("ten budgets, in times that", ten / one, at_most=4)
+
+
+@case((0.8,), (8,))
+def far_disperser(scale):
+    """A quick plan for a bird that goes 50 km, on 2,500 territories times the scale."""
+    parcels, territories = landscape("near", scale=scale)
+    species = pandas.DataFrame({"species": ["bird"], "typical_dispersal": 50_000})
+    species = species.assign(occupancy_years=3.5, new_per_year=1.0)
+    study = spreadwise.create_study(
+        parcels, species, territories=territories, conserved_field="conserved"
+    )
+    result, seconds = timed(study.plan, scale * BUDGET, search=Search(effort=Effort.QUICK))
+    report("territories on the land", len(territories))
+    report("seconds", seconds, at_most=180)
+    report("seconds of all cores together", cpu_seconds())
+    report("GB", gigabytes(), at_most=3)
+    report("territories with the plan", result.expected)
+    report("gap, %", result.gap)
+    report("its 95% limit, %", result.gap_limit)

@@ -85,9 +85,7 @@ def test_one_territory(estate):
 def test_what_would_exhaust_memory_is_refused(estate):
     xy = np.random.default_rng(1).uniform(estate.xy.min(axis=0), estate.xy.max(axis=0), (8000, 2))
     crowd = geoframe(shapely.points(xy), occupied=1)
-    assert "more than the limit of 40,000,000" in estate.refusal(
-        TERRITORIES=crowd, FORAGING_RADIUS=1e6
-    )
+    assert "more than the limit of 100,000,000" in estate.refusal(TERRITORIES=crowd, GAMMA=1e-7)
     assert "GB of memory" in estate.refusal(TRAINING_CASCADES=1_000_000, HORIZON=300)
 
 

@@ -7,7 +7,7 @@ import pandas
 import shapely
 
 from mixtures.oracle import HOPELESS, Oracle
-from mixtures.world import CELLS, World
+from mixtures.world import CELLS, World, values
 from spreadwise import Goal
 from support.frames import geoframe
 
@@ -77,9 +77,9 @@ def _by_species(world, random, low, high):
     return world.species.species.map(own)
 
 
-def _some(random, values, share=0.5):
+def _some(random, numbers, share=0.5):
     """With blanks in place of the others."""
-    return np.where(random.random(len(values)) < share, values, np.nan)
+    return np.where(random.random(len(numbers)) < share, numbers, np.nan)
 
 
 def _flag(world, random, status):
@@ -145,6 +145,11 @@ def good_and_bad_years(world, random):
     world.species["year_correlation"] = _by_species(world, random, -0.9, 0.5)
 
 
+@feature(0.3)
+def fat_tail(world, random):
+    world.species["tail"] = _by_species(world, random, 0.1, 0.3)
+
+
 @feature(0.35)
 def scenarios(world, random):
     """The last of several species has none."""
@@ -197,6 +202,7 @@ def links(world, random):
             rows.append((name, one.territory_id, other.territory_id, number))
     if directed:
         world.species = world.species.drop(columns=["foraging_radius", "alpha", "gamma"])
+        world.species = world.species.drop(columns="tail", errors="ignore")
     names = ["species", "from_id", "to_id", "probability" if directed else "distance"]
     world.arguments["links"] = pandas.DataFrame(rows, columns=names).sample(
         frac=0.75, random_state=1
@@ -221,6 +227,16 @@ def releases(world, random):
         world.arguments["release_cost_field"] = "price"
     else:
         sites["price"] = world.arguments["release_cost"] = 1.5
+
+
+@feature(0.3)
+def occupied_by_chance(world, random):
+    own = world.territories
+    lives = own.groupby("species").occupied.transform("any") & np.isnan(
+        values(own, "first", np.nan)
+    )
+    chance = _some(random, random.uniform(0.05, 0.95, len(own)), 0.6 * lives)
+    own["occupied"] = np.where(np.isnan(chance), own.occupied, chance)
 
 
 @feature(0.4)

@@ -11,7 +11,7 @@ import numpy as np
 
 from mixtures.world import CELLS, Plan, values
 from spreadwise import Goal, Species
-from support.exact import all_states, kernel_matrix, yearly_step
+from support.exact import all_states, far, kernel_matrix, yearly_step
 
 FUTURES = 20_000
 #: A right answer is further off than so many standard errors less than once in a million times.
@@ -116,7 +116,7 @@ class Population:
         species = Species(**{one.name: row[one.name] for one in fields(Species) if one.name in row})
         own = self.territories
         xy = np.column_stack([own.geometry.x, own.geometry.y])
-        p = kernel_matrix(xy, species.foraging_radius, species.alpha, species.gamma)
+        p = kernel_matrix(xy, species.foraging_radius, species.alpha, species.gamma, species.tail)
         if (links := self.world.arguments.get("links")) is not None:
             p = self._linked(links[links.species == self.name], p, species)
         size = values(own, "acres", 1)
@@ -129,8 +129,8 @@ class Population:
             if "probability" in links:
                 p[ends] = link.probability
                 continue
-            far = link.distance > species.foraging_radius
-            chance = species.alpha * np.exp(-species.gamma * link.distance) if far else 1
+            chance = far(link.distance, species.alpha, species.gamma, species.tail)
+            chance = chance if link.distance > species.foraging_radius else 1
             for way in (ends, ends[::-1]):
                 p[way] = min(chance, straight[way])
         return p
@@ -138,11 +138,12 @@ class Population:
     def _follow(self, safe_from, sites):
         own, states = self.territories, self.states
         bits, codes = 2 ** np.arange(len(own))[::-1], np.arange(len(states))
-        start = own.occupied | own.number.isin([self.sites.number[site] for site in sites])
+        released = own.number.isin([self.sites.number[site] for site in sites])
+        start = np.where(released, 1, values(own, "occupied", 0))
         yearly = np.zeros((self.world.horizon + 1, len(states)))
         for share, step in self.scenarios:
             chance = np.zeros((len(_INTACT), len(states)))
-            chance[-1, start.values @ bits] = share
+            chance[-1] = share * np.where(states, start, 1 - start).prod(axis=1)
             for year in range(len(yearly)):
                 exposed = year < np.array(safe_from)
                 # With a rate of 1, a parcel is empty but stays for sale.

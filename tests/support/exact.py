@@ -7,14 +7,20 @@ from scipy.special import expit, logit
 from scipy.stats import gmean
 
 
-def kernel_matrix(xy, radius, alpha, gamma):
+def far(distance, alpha, gamma, tail=0):
+    if tail:
+        return alpha * (1 + tail * gamma * distance) ** (-1 / tail)
+    return alpha * np.exp(-gamma * distance)
+
+
+def kernel_matrix(xy, radius, alpha, gamma, tail=0):
     """p[i, j], written straight from the paper's equation (5)."""
     count = len(xy)
     p = np.zeros((count, count))
     for i, j in itertools.permutations(range(count), 2):
         distances = np.hypot(*(xy - xy[i]).T)
         crowd = np.sum(distances <= radius) - 1
-        p[i, j] = 1 / crowd if distances[j] <= radius else alpha * np.exp(-gamma * distances[j])
+        p[i, j] = 1 / crowd if distances[j] <= radius else far(distances[j], alpha, gamma, tail)
     return p
 
 

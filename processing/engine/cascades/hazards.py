@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from scipy.special import pdtrik
 
 from ...runtime.monitor import Monitor
 from ..arrays import Floats, Ints, Words, offsets, spans
@@ -78,6 +79,8 @@ def poisson(mean: Floats, luck: Floats) -> Ints:
     """The Poisson count that each uniform number stands for."""
     counts, term = np.zeros(len(mean), np.int64), np.exp(-mean)
     left, active, count = luck - term, np.arange(len(mean)), 0
+    if len(large := np.flatnonzero(mean > _MOST_HITS)):
+        counts[large], left[large] = np.ceil(pdtrik(luck[large], mean[large])), 0
     # The margin ends the loop where rounding keeps the terms from adding up to 1.
     while len(going := np.flatnonzero(left > 1e-12)):
         count += 1

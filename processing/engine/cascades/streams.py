@@ -16,7 +16,9 @@ from ..arrays import Floats, Ints, Words
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 #: The steps from a cascade's key to what all its territories share. Theirs are 0 and up.
-SCENARIO, WEATHER, LOSS = -1, -2, -3
+SCENARIO, WEATHER, LOSS, START = -1, -2, -3, -4
+#: The steps from the key of a territory in a year. Its listed links draw at 0 and up.
+SURVIVAL, FAR = -1, -2
 
 
 class Purpose(IntEnum):
@@ -52,6 +54,16 @@ def draw(positions: Words) -> Words:
     bits *= np.uint64(0x94D049BB133111EB)
     bits ^= bits >> np.uint64(31)
     return bits
+
+
+def branch(keys: Words, where: int) -> Words:
+    """Keys for a stream of its own, which starts so many steps from each of these."""
+    return draw(keys + step(where))
+
+
+def luck_of(keys: Words, where: int, count: int) -> Floats:
+    """By key (rows), a uniform number for each of `count` things, from the branch at `where`."""
+    return uniform(draw(branch(keys, where)[:, None] + step(np.arange(count))))
 
 
 def uniform(bits: Words) -> Floats:

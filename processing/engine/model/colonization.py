@@ -2,25 +2,63 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from ...runtime.monitor import Monitor
 from ..arrays import Floats, Ints, Words
+from ..cascades import streams
+from ..cascades.far_links import FarLinks, FarSampler
 from ..cascades.hazards import HazardSampler, hazard_of
 from ..cascades.links import Links, LinkSampler, survives_thinning
 from .variation import Variation
 
 
 class Mixture(Protocol):
-    """Several versions of the parameters, of which each cascade draws one."""
+    """Some links under several versions of the parameters, of which each cascade draws one."""
 
     @property
     def weights(self) -> Floats: ...
 
     def probability(self, scenario: Ints, link: Ints) -> Floats:
         """Pair by pair, a link's probability in a scenario: never more than the link's own."""
+
+
+class Chances(Protocol):
+    def between(self, scenario: Ints | None, tail: Ints, head: Ints) -> Floats:
+        """Pair by pair, the yearly chance that one territory colonizes another."""
+
+
+@dataclass(frozen=True)
+class Ways:
+    """The listed `links`, and perhaps `far` ones, whose true `chances` are worked out as needed."""
+
+    links: Links
+    mixture: Mixture | None = None
+    far: FarLinks | None = None
+    chances: Chances | None = None
+
+    def colonizations(self, variation: Variation, monitor: Monitor) -> list[Colonization]:
+        found: list[Colonization] = [
+            VaryingColonization(self.links, self.mixture, variation, monitor)
+            if variation.sizes_colonize or variation.years_colonize
+            else SteadyColonization(self.links, self.mixture, monitor)
+        ]
+        if self.far is not None and self.chances is not None:
+            found.append(FarColonization(self.far, self.chances, variation, monitor))
+        return found
+
+
+class Colonization(Protocol):
+    #: The mean number of draws in a year in which every territory is occupied.
+    load: float
+
+    def spread(
+        self, territory: Ints, scenario: Ints | None, factor: Floats | None, keys: Words
+    ) -> tuple[Ints, Ints]:
+        """Who colonizes (positions in `territory`), and the territory that each reaches."""
 
 
 class SteadyColonization:
@@ -30,13 +68,11 @@ class SteadyColonization:
         self._mixture = None if mixture is None else (mixture, links)
         labels = None if mixture is None else np.arange(len(links), dtype=np.int32)
         self._sampler = LinkSampler(links, monitor, labels)
-        #: The mean number of draws in a year in which every territory is occupied.
         self.load = float(self._sampler.load.sum())
 
     def spread(
         self, territory: Ints, scenario: Ints | None, factor: Floats | None, keys: Words
     ) -> tuple[Ints, Ints]:
-        """Who colonizes (positions in `territory`), and the territory that each reaches."""
         colonists, fired, bits = self._sampler.fire(territory, keys)
         if self._mixture is None or scenario is None:
             return colonists, fired
@@ -86,3 +122,28 @@ class VaryingColonization:
             return hazard
         ends = self._links.tail.take(link), self._links.head.take(link)
         return hazard * self._variation.size_factor(scenario, *ends)
+
+
+class FarColonization:
+    """Over the links that are not listed."""
+
+    def __init__(
+        self, far: FarLinks, chances: Chances, variation: Variation, monitor: Monitor
+    ) -> None:
+        self._chances, self._variation = chances, variation
+        self._sampler = FarSampler(far, *variation.emphasis(), monitor)
+        self.load = self._sampler.load(variation.mean_factor)
+        #: The same in a very good year.
+        self.rare_load = self._sampler.load(variation.rare_factor)
+
+    def spread(
+        self, territory: Ints, scenario: Ints | None, factor: Floats | None, keys: Words
+    ) -> tuple[Ints, Ints]:
+        def hazard(which: Ints, head: Ints) -> Floats:
+            own, tail = None if scenario is None else scenario.take(which), territory.take(which)
+            plain = hazard_of(self._chances.between(own, tail, head))
+            if not self._variation.sizes_colonize:
+                return plain
+            return plain * self._variation.size_factor(0 if own is None else own, tail, head)
+
+        return self._sampler.fire(territory, streams.branch(keys, streams.FAR), factor, hazard)

@@ -62,7 +62,8 @@ class Metapopulation:
     #: What each territory needs once all its land for sale would be lost.
     gate: Ints
     gates: Gates
-    #: The same in year 0, where the release is needed too. `CLOSED` where it cannot start.
+    #: The same for a start in year 0 that is not left to chance: there a release may be needed too.
+    #: `CLOSED` where there is no such start.
     start_gate: Ints
     #: None if unprotected land is lost at once.
     exposure: Exposure | None = None
@@ -81,6 +82,11 @@ class Metapopulation:
         width = max(1, self.gates.actions / _ACTIONS_PER_BLOCK)
         return int(np.clip(_DRAWS_PER_BLOCK / self.dynamics.draws / chain / width, 1, 1000))
 
+    @property
+    def first_gate(self) -> Ints:
+        """What each territory needs in year 0, with any luck."""
+        return np.where(self.dynamics.perhaps_occupied, self.gate, self.start_gate)
+
     def protected_by(self, plan: Plan) -> Bools:
         """The territories of which `plan` buys all the land that is for sale."""
         return self._opened(self.gate, plan)
@@ -89,7 +95,7 @@ class Metapopulation:
         """Under a threat, cascades depend on the locks too, so the model stays as it is."""
         if self.land is None or self.exposure is not None:
             return self, np.arange(self.gates.count)
-        released = np.flatnonzero(self.dynamics.releasable & ~self.dynamics.occupied)
+        released = np.flatnonzero(self.dynamics.releasable)
         start = np.where(self.dynamics.occupied, self.land, CLOSED).astype(np.int32)
         start[released] = self.land.max() + 1 + np.arange(len(released))
         here = np.full(self.land.max() + 1 + len(released), FREE, np.int32)
@@ -104,7 +110,7 @@ class Metapopulation:
         years = range(horizon if self.first_year is None else self.first_year, horizon + 1)
         reward = self.weight * dynamics.reachable * sum(map(dynamics.habitat_in, years))
         if exposure is None:
-            if not self._opened(self.start_gate, budget.within_reach()).any():
+            if not self._opened(self.first_gate, budget.within_reach()).any():
                 return Reach(0.0, 0.0, relevant)
             most = richest(reward, self.gate, self.gates, budget)
             return Reach(most, 0.0 if dynamics.certain else most, relevant)
@@ -131,7 +137,11 @@ class Metapopulation:
             safe_from = np.where(self._opened(exposure.gate, allowed), 0, NEVER)
             closing = exposure.threat.closing(loss_years, safe_from).ravel()
             starts = (self.start_gate != CLOSED) & self._opened(exposure.release_gate, allowed)
-        cascades, cells = self._spread(keys, np.tile(starts, count), closing, monitor)
+        present = self.dynamics.starts(keys)
+        start_gate = np.where(present, self.gate, self.start_gate).astype(np.int32).ravel()
+        cascades, cells = self._spread(
+            keys, (present | starts).ravel(), start_gate, closing, monitor
+        )
         if exposure is None and phases is None:
             return cascades
 
@@ -140,7 +150,10 @@ class Metapopulation:
         if exposure is not None:
             territory = np.concatenate(cells) % self.dynamics.size
             at_loss = phases is not None and phases.at_loss
-            node, gate, when = _needs(exposure, cascades, territory, year, loss_years, at_loss)
+            release = np.where(present, FREE, exposure.release_gate).take(cells[0])
+            node, gate, when = _needs(
+                exposure, cascades, territory, year, loss_years, release, at_loss
+            )
         if phases is not None:
             gate = phases.gate(gate, when)
             cascades = replace(cascades, cascade=year) if phases.by_year else cascades
@@ -150,7 +163,7 @@ class Metapopulation:
         return (gate != CLOSED) & self.gates.opened_by(plan)[gate]
 
     def _spread(
-        self, keys: Words, starts: Bools, closing: Ints, monitor: Monitor
+        self, keys: Words, starts: Bools, start_gate: Ints, closing: Ints, monitor: Monitor
     ) -> tuple[Cascades, list[Ints]]:
         """Cascades with a level for each year, and the cells of each year's nodes.
 
@@ -163,9 +176,9 @@ class Metapopulation:
         node_of = np.empty(len(habitable), np.int32)
 
         cells = np.flatnonzero(habitable & starts)
-        roots, start_gate = np.arange(count, dtype=np.int32), self.start_gate.astype(np.int32)
+        roots = np.arange(count, dtype=np.int32)
         cascade = [roots, cascade_of[cells]]
-        gate = [np.full(count, FREE, np.int32), start_gate.take(batch.territory[cells])]
+        gate = [np.full(count, FREE, np.int32), start_gate.take(cells)]
         first, last = count, count + len(cells)
         tail = [roots[:0], cascade_of[cells]]
         head = [roots[:0], np.arange(first, last, dtype=np.int32)]
@@ -210,11 +223,13 @@ def _needs(
     territory: Ints,
     year: Ints,
     loss_years: Ints,
+    release: Ints,
     at_loss: bool,
 ) -> tuple[Ints, Ints, Ints]:
     """Each node with each gate that it needs, by node, and the year for which it needs it.
 
     A node needs only the holdings that would be lost by its year. `territory` omits the roots.
+    Each node of year 0 may need a `release`.
     """
     for_sale = exposure.threat.needs.multiply(exposure.gate > FREE).tocsr()
     for_sale.eliminate_zeros()
@@ -229,7 +244,6 @@ def _needs(
         # Land with a rate of 1 stays for sale, as in `Plans.waiting`.
         when = np.where(exposure.threat.rate.take(holding) == 1, year.take(node), when)
 
-    release = exposure.release_gate.take(territory[: cascades.node_bounds[2] - cascades.count])
     if len(released := np.flatnonzero(release > FREE)):
         possible[released] += 1
         place = node.searchsorted(released + cascades.count)

@@ -103,11 +103,11 @@ def _simulate_batch(
 ) -> tuple[Floats, Bools, Ints]:
     """A cell's state has a bit for each plan under which it is occupied."""
     plans, cascade_count, batch = len(group), len(keys), Batch(dynamics, keys)
-    start = np.tile(dynamics.occupied, (plans, 1))
+    start = dynamics.starts(keys) * np.uint8((1 << plans) - 1)
     if group.released is not None:
-        start |= group.released & dynamics.releasable
+        start |= np.packbits(group.released & dynamics.releasable, 0, "little")
     habitable = _habitable(group, keys)
-    state = next(habitable) & np.tile(np.packbits(start, 0, "little")[0], cascade_count)
+    state = next(habitable) & start.ravel()
 
     in_plan = BYTE_BITS[: 1 << plans, :plans]
     first_bin, cell_weight = batch.cascade << plans, weight.take(batch.territory)

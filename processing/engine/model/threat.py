@@ -25,8 +25,7 @@ class Threat:
 
     def loss_years(self, keys: Words) -> Ints:
         """By cascade and holding, the year in which it is lost unless it is protected by then."""
-        own = streams.draw(keys + streams.step(streams.LOSS))[:, None]
-        luck = streams.uniform(streams.draw(own + streams.step(np.arange(len(self.rate)))))
+        luck = streams.luck_of(keys, streams.LOSS, len(self.rate))
         with np.errstate(divide="ignore", invalid="ignore"):
             years = np.log1p(-luck) / np.log1p(-self.rate)
         return np.where(self.rate > 0, np.minimum(years, NEVER), NEVER).astype(np.int32)

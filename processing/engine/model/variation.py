@@ -43,6 +43,8 @@ class Variation:
         self.years_vary = self.years_colonize or bool(self._extinction_sd.any())
         #: By how much the years multiply a hazard on average, in the scenario where that is most.
         self.mean_factor = float(np.exp(self._colonization_sd.max() ** 2 / 2))
+        #: The same in the best of about 300,000 years.
+        self.rare_factor = float(np.exp(4.5 * self._colonization_sd.max()))
 
     def size_factor(self, scenario: Ints | int, tail: Ints, head: Ints) -> Floats:
         """By how much the sizes of its two ends multiply the hazard of each link."""
@@ -52,12 +54,12 @@ class Variation:
         return np.exp(np.clip(sent + received, -300, 300))
 
     def emphasis(self) -> tuple[Floats, Floats]:
-        """The most that a hazard is multiplied by on average: from each territory, and to it."""
+        """The most that the sizes multiply a hazard by: from each territory, and to it."""
         sent, received = (
             np.exp(self._scaled(exponent).max(axis=0).clip(-150, 150))
             for exponent in (self._emigration, self._immigration)
         )
-        return sent * self.mean_factor, received
+        return sent, received
 
     def extinction(self, typical: Floats) -> Floats:
         """From the `typical` probability in each scenario (rows), that of each territory."""
@@ -67,7 +69,7 @@ class Variation:
 
     def factors(self, keys: Words, scenario: Ints, horizon: int) -> tuple[Floats, Floats]:
         """By year and cascade, the factors on the hazards and on the odds of extinction."""
-        weather = streams.draw(keys + streams.step(streams.WEATHER))
+        weather = streams.branch(keys, streams.WEATHER)
         bits = streams.draw(weather + streams.step(np.arange(2 * horizon))[:, None])
         normal = ndtri(np.maximum(streams.uniform(bits), 2.0**-54))
         z, other, correlation = normal[::2], normal[1::2], self._correlation.take(scenario)

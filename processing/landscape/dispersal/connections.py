@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Protocol
@@ -11,13 +12,19 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...engine.arrays import Floats, Ints, offsets, spans
+from ...engine.cascades.far_links import FarLinks
 from ...engine.cascades.links import Links
 from ...engine.model.kernel import Kernel
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
 from ...tables.wording import counted
+from .clusters import link_clusters
 
 MOST_LINKS = 40_000_000
+#: The pairs of territories within a foraging radius, all of which must be counted.
+MOST_NEIGHBOURS = 2_000_000_000
+#: A fat tail links all pairs. Among more territories than this, that is quicker without a table.
+_FEW_TERRITORIES = 700
 #: The most probability that a territory loses in far links that are dropped. Rare long jumps add
 #: up: dropping ten times as much can cost 0.3% of a result.
 _DROPPED = 3e-6
@@ -53,9 +60,15 @@ class Connections:
     links: Links
     distance: Floats | None = None
     source: Distances | None = None
+    #: The links that are not among those listed.
+    far: FarLinks | None = None
 
 
 class Distances(Protocol):
+    @property
+    def places(self) -> Floats | None:
+        """Where the territories lie, if the distances are the straight lines between them."""
+
     def __len__(self) -> int: ...
 
     def within(self, origins: Ints, reach: float) -> tuple[Ints, Ints, Floats]:
@@ -70,7 +83,7 @@ class Distances(Protocol):
 
 class StraightLines:
     def __init__(self, xy: Floats) -> None:
-        self._tree = cKDTree(xy)
+        self.places, self._tree = xy, cKDTree(xy)
 
     def __len__(self) -> int:
         return int(self._tree.n)
@@ -96,6 +109,8 @@ class ListedDistances:
     links on its near side more likely.
     """
 
+    places = None
+
     def __init__(
         self, xy: Floats, tail: Ints, head: Ints, distance: Floats, from_edges: bool = False
     ) -> None:
@@ -104,6 +119,7 @@ class ListedDistances:
         self._xy, self._head, self._distance = xy, head[order], distance[order]
         self._count = np.bincount(tail, minlength=len(xy))
         self._start, self._from_edges = offsets(self._count), from_edges
+        self.pairs = len(tail)
 
     def __len__(self) -> int:
         return len(self._count)
@@ -129,6 +145,7 @@ class Among:
 
     def __init__(self, whole: Distances, chosen: Ints) -> None:
         self._whole, self._chosen = whole, chosen
+        self.places = None if whole.places is None else whole.places[chosen]
         self._number = np.full(len(whole), -1)
         self._number[chosen] = np.arange(len(chosen))
 
@@ -147,12 +164,53 @@ class Among:
         return self._whole.straight(self._chosen[tail], self._chosen[head])
 
 
+class TooManyLinks(InputError):
+    """More than a table of links may hold."""
+
+
 def check_links(territories: int, links: float) -> None:
     if links > MOST_LINKS:
-        raise InputError(
+        raise TooManyLinks(
             f"The {counted(territories, 'territory')} would have about {links:,.0f} links, more "
             f"than the limit of {MOST_LINKS:,}. Check that the foraging radius is in metres and "
             "gamma is per metre, or use fewer, larger territories."
+        )
+
+
+def connect_all(
+    distances: Distances,
+    kernels: Sequence[Kernel],
+    monitor: Monitor,
+    emphasis: tuple[Floats, Floats],
+) -> Connections:
+    """As `connect`, but straight lines that do not suit a table become far links."""
+    xy = distances.places
+    if xy is None:
+        return connect(distances, kernels, monitor, emphasis)
+    if len(xy) <= _FEW_TERRITORIES or not any(kernel.tail for kernel in kernels):
+        with suppress(TooManyLinks):
+            return connect(distances, kernels, monitor, emphasis)
+    radii = sorted({kernel.inner for kernel in kernels})
+    _check_neighbours(distances, radii[-1])
+    crowds = {radius: distances.crowd(radius) for radius in radii}
+    links, distance, far = link_clusters(
+        xy, kernels, crowds, partial(check_links, len(xy)), monitor
+    )
+    return Connections(links, distance, distances, far)
+
+
+def _probes(distances: Distances) -> Ints:
+    return np.unique(np.linspace(0, len(distances) - 1, 16).astype(int))
+
+
+def _check_neighbours(distances: Distances, radius: float) -> None:
+    size, probes = len(distances), _probes(distances)
+    pairs = len(distances.within(probes, max(radius, 0))[0]) * size / len(probes)
+    if pairs > MOST_NEIGHBOURS:
+        raise InputError(
+            f"About {pairs:,.0f} pairs of the {counted(size, 'territory')} lie within the foraging "
+            f"radius, more than the limit of {MOST_NEIGHBOURS:,}. Check that the radius is in "
+            "metres, or use fewer, larger territories."
         )
 
 
@@ -169,7 +227,7 @@ def connect(
     size = len(distances)
     sent, received = emphasis = emphasis or (np.ones(size), np.ones(size))
     reach = max(kernel.reach(sent.max() * received.sum()) for kernel in kernels)
-    probes = np.unique(np.linspace(0, size - 1, 16).astype(int))
+    probes = _probes(distances)
     pairs = distances.within(probes, reach)
     radii = {kernel.inner for kernel in kernels}
     # Counting the crowds takes as long as linking them, so first see that they are not too large.

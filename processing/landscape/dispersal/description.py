@@ -90,9 +90,11 @@ class Neighbourhood:
     #: The occupied territories, since the answers describe life there. If none are known, all.
     homes: Ints
     is_everywhere: bool
+    #: Of the species' kernel, which the answers do not decide.
+    tail: float
 
     @classmethod
-    def of(cls, xy: Floats, occupied: Bools) -> Neighbourhood:
+    def of(cls, xy: Floats, occupied: Bools, tail: float = 0.0) -> Neighbourhood:
         homes = np.flatnonzero(occupied) if occupied.any() else np.arange(len(xy))
         nearest = cKDTree(xy).query(xy[homes], 2)[0][:, 1]
         edges = np.log([nearest.min(), np.hypot(*np.ptp(xy, axis=0)) * 1.001])
@@ -105,7 +107,7 @@ class Neighbourhood:
             origins += len(distance)
         used = count > 0
         mean = total[used] / count[used]
-        return cls(mean, count[used] / origins, nearest, homes, len(homes) == len(xy))
+        return cls(mean, count[used] / origins, nearest, homes, len(homes) == len(xy), tail)
 
     @property
     def in_words(self) -> str:
@@ -116,20 +118,24 @@ class Neighbourhood:
         homes = counted(len(self.homes), "occupied territory")
         return f"The answers are applied to the land around the {homes}."
 
+    def kernel_for(self, dispersal: float) -> Kernel:
+        """Where habitat is spread evenly, its colonizations go so far on average."""
+        return Kernel(gamma=2 / dispersal / (1 - 3 * self.tail), tail=self.tail)
+
     def most_per_year(self, dispersal: float) -> float:
         """What a territory would colonize among empty ones, with an alpha of 1."""
-        return float(self.count @ Kernel(gamma=gamma_for(dispersal)).decay(self.distance))
+        return float(self.count @ self.kernel_for(dispersal).decay(self.distance))
 
     def mean_distance(self, dispersal: float) -> float:
         """Of the colonizations, on this landscape."""
-        # From the nearest, so that not all weights round to 0. An exponential keeps its shape.
-        beyond = self.distance - self.distance[0]
-        weights = self.count * Kernel(gamma=gamma_for(dispersal)).decay(beyond)
+        fall = self.kernel_for(dispersal).fall(self.distance)
+        # From the nearest, so that not all weights round to 0.
+        weights = self.count * np.exp(fall[0] - fall)
         return float(np.average(self.distance, weights=weights))
 
     def species(self, base: Species, dispersal: float, years: float, new: float) -> Species:
         alpha = new / max(self.most_per_year(dispersal), new)
-        gamma = gamma_for(dispersal)
+        gamma = float(self.kernel_for(dispersal).gamma)
         return replace(base, foraging_radius=0.0, alpha=alpha, gamma=gamma, extinction=1 / years)
 
     def scenarios(self, base: Species, answers: Sequence[Answer]) -> Scenarios:
@@ -148,18 +154,13 @@ def _distances(xy: Floats, homes: Ints) -> Iterator[Floats]:
         yield cdist(xy[part], xy)[others].reshape(len(part), -1)
 
 
-def gamma_for(dispersal: float) -> float:
-    """Where habitat is spread evenly, the mean distance of a colonization is 2 / gamma."""
-    return 2 / dispersal
-
-
 def described(
     answers: Answers, xy: Floats, occupied: Bools, base: Species, monitor: Monitor
 ) -> tuple[Species, Scenarios | None]:
     """The species of the best guesses on these territories, and scenarios if there are ranges."""
     if len(xy) < 2:
         raise InputError("The answers need two territories or more, since one colonizes nothing.")
-    near = neighbourhood_for(answers, xy, occupied, monitor)
+    near = neighbourhood_for(answers, xy, occupied, base.tail, monitor)
     scenarios = near.scenarios(base, answers)
     best = near.species(base, *(one.levels[1] for one in answers))
     monitor.info(
@@ -171,10 +172,10 @@ def described(
 
 
 def neighbourhood_for(
-    answers: Answers, xy: Floats, occupied: Bools, monitor: Monitor
+    answers: Answers, xy: Floats, occupied: Bools, tail: float, monitor: Monitor
 ) -> Neighbourhood:
     """The land on which the answers are turned into parameters. No territory need be `occupied`."""
-    near = Neighbourhood.of(xy, occupied)
+    near = Neighbourhood.of(xy, occupied, tail)
     _check_reach(answers, near, monitor)
     monitor.info(near.in_words)
     if not occupied.any():
@@ -183,7 +184,7 @@ def neighbourhood_for(
 
 
 def _warn_if_uneven(dispersal: float, xy: Floats, near: Neighbourhood, monitor: Monitor) -> None:
-    kernel = Kernel(gamma=gamma_for(dispersal))
+    kernel = near.kernel_for(dispersal)
     reach = np.concatenate([kernel.decay(part).sum(axis=1) for part in _distances(xy, near.homes)])
     lonely = float(np.mean(reach < _LONELY * reach.mean()))
     if lonely > _MANY_LONELY:

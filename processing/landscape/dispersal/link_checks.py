@@ -15,6 +15,7 @@ from ...tables.identifiers import id_like_fields, key_of
 from ...tables.problems import InputProblems
 from ...tables.wording import counted
 from ..territories.territories import Territories
+from .connections import ListedDistances
 
 _PAIRS_MEASURED = 2_000
 #: Of the straight line: a kilometre read as a metre is 0.001, and a foot is 3.28.
@@ -126,6 +127,19 @@ def warn_of_missing_links(
             "one_way_links",
             f"Every link in '{name}' runs one way only, from from_id to to_id. If the species can "
             "move both ways, add a row for each way back.",
+        )
+
+
+def warn_of_cut_tail(
+    name: str, listed: ListedDistances, kernels: Sequence[Kernel], monitor: Monitor
+) -> None:
+    """A table that was made for a thin tail leaves out the long jumps of a fat one."""
+    size = len(listed)
+    if any(kernel.tail for kernel in kernels) and listed.pairs < size * (size - 1):
+        monitor.warn(
+            "listed_links_only",
+            f"The species has a tail, but it can jump only between the pairs that '{name}' lists. "
+            "Check that this table was made with the same tail.",
         )
 
 

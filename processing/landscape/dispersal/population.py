@@ -8,14 +8,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...engine.arrays import Bools, Floats, Ints
-from ...engine.cascades.links import Links
+from ...engine.model.colonization import Ways
 from ...engine.model.dynamics import Dynamics
 from ...engine.model.kernel import Kernel
 from ...engine.model.species import IN_KERNEL, IN_SCENARIOS, OF_SIZE, Species
 from ...engine.model.variation import Variation, geometric_mean
+from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
-from .connections import Among, Connections, Distances, connect
-from .scenarios import KernelMixture, Scenarios
+from .chances import KernelChances, KernelMixture
+from .connections import Among, Connections, Distances, connect_all
+from .scenarios import Scenarios
+
+#: The draws in one cascade, if every territory were always occupied.
+MOST_DRAWS = 100_000_000
+
+
+def check_draws(draws: float) -> None:
+    if draws > MOST_DRAWS:
+        raise InputError(
+            f"One simulated future could hold {draws:,.0f} colonizations and survivals, more than "
+            f"the limit of {MOST_DRAWS:,}. Shorten the horizon, plan a smaller area, or check that "
+            "gamma is per metre."
+        )
 
 
 @dataclass(frozen=True)
@@ -23,7 +37,8 @@ class Population:
     species: Species
     #: The distances between the territories, or links whose probabilities are given.
     ways: Distances | Connections
-    occupied: Bools
+    #: Whether each territory is occupied now, or the chance of that.
+    occupied: Bools | Floats
     scenarios: Scenarios | None = None
     size: Floats | None = None
     #: A territory's own extinction probability, on which its size has no effect; or else NaN.
@@ -55,20 +70,29 @@ class Population:
             idle.append("year_correlation")
         return [name for name in IN_SCENARIOS if name not in idle]
 
-    def linked(self, monitor: Monitor) -> tuple[Dynamics, Links]:
+    def linked(self, monitor: Monitor) -> tuple[Dynamics, Ways]:
         variation = Variation(self.variants, self.size, len(self.occupied))
-        connections = self.ways
-        if not isinstance(connections, Connections):
-            connections = connect(connections, self.kernels, monitor, variation.emphasis())
         extinction = variation.extinction(
             np.array([one.extinction for one in self.variants], float)
         )
         if (own := self.own_extinction) is not None:
             extinction = np.where(np.isnan(own), extinction, own)
-        mixture = KernelMixture(self.scenarios, connections) if self.scenarios else None
-        links, horizon = connections.links, int(self.species.horizon)
-        changes = mixture, variation, self.window, self.releasable
-        return Dynamics(links, extinction, self.occupied, horizon, monitor, *changes), links
+        ways, horizon = self._ways(variation, monitor), int(self.species.horizon)
+        presence, changes = self.occupied.astype(float), (self.window, self.releasable)
+        return Dynamics(ways, extinction, presence, horizon, variation, monitor, *changes), ways
+
+    def _ways(self, variation: Variation, monitor: Monitor) -> Ways:
+        connections, scenarios, chances, mixture = self.ways, self.scenarios, None, None
+        if not isinstance(connections, Connections):
+            sent, received = variation.emphasis()
+            emphasis = sent * variation.mean_factor, received
+            connections = connect_all(connections, self.kernels, monitor, emphasis)
+        varying = scenarios is not None and scenarios.set_kernel
+        if connections.source is not None and (varying or connections.far is not None):
+            chances = KernelChances([one.kernel for one in self.variants], connections.source)
+        if scenarios is not None:
+            mixture = KernelMixture(scenarios, connections, chances if varying else None)
+        return Ways(connections.links, mixture, connections.far, chances)
 
     def confined(self, chosen: Ints, species: Species) -> Population:
         """One version of the `species`, on the `chosen` territories alone."""

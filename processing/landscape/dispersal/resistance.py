@@ -52,7 +52,7 @@ def least_cost_distances(
         raise InputError(
             f"{size:,} cells of '{name}' lie around each territory, more than the limit of "
             f"{MOST_CELLS_IN_REACH:,}. Resample it to larger cells, and check that open ground is "
-            "1."
+            "1." + " A tail makes the paths much longer." * bool(kernel.tail)
         )
 
     _warn_of_flags(name, cost, monitor)

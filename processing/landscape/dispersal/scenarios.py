@@ -8,15 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints
-from ...engine.model.kernel import Kernel
+from ...engine.arrays import Floats
 from ...engine.model.species import IN_KERNEL, IN_SCENARIOS, PARAMETERS, Parameter, Species
 from ...runtime.monitor import Monitor
 from ...tables.numbers import read_quantities
 from ...tables.problems import InputProblems
 from ...tables.table import Table
 from ...tables.wording import counted, listing
-from .connections import Connections, colonization_chance
 
 MOST_SCENARIOS = 1_000
 #: How well the fit that made the scenarios has reproduced its surveys.
@@ -138,30 +136,3 @@ def _read_parameter(
         # Only a parameter that can run into the thousands may have a thousands separator.
         fractions=parameter.default is not None and parameter.default < 100,
     )
-
-
-class KernelMixture:
-    """The probability of each link under each scenario, worked out when it is asked for."""
-
-    def __init__(self, scenarios: Scenarios, connections: Connections) -> None:
-        self.weights = scenarios.weights
-        self._links = links = connections.links
-        self._distance = connections.distance if scenarios.set_kernel else None
-        kernels = [variant.kernel for variant in scenarios.variants]
-        self._kernels = Kernel.side_by_side(kernels)
-        self._inner = np.array([kernel.inner for kernel in kernels])
-        radii, self._radius = np.unique(self._inner, return_inverse=True)
-        if connections.source is not None and self._distance is not None:
-            self._crowd = np.array([connections.source.crowd(radius) for radius in radii])
-            self._straight = connections.source.straight(links.tail, links.head)
-
-    def probability(self, scenario: Ints, link: Ints) -> Floats:
-        if self._distance is None:
-            return self._links.probability.take(link)
-        return colonization_chance(
-            self._inner.take(scenario),
-            self._kernels.take(scenario),
-            self._distance.take(link),
-            self._crowd[self._radius.take(scenario), self._links.tail.take(link)],
-            None if self._straight is None else self._straight.take(link),
-        )

@@ -9,6 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from ...engine.arrays import Bools, Floats, Ints
+from ...engine.model.species import Species
 from ...gis.layer import Shapes
 from ...gis.plane import Projection
 from ...runtime.monitor import Monitor
@@ -19,8 +20,8 @@ MOST_DERIVED = 3_000_000
 @dataclass(frozen=True)
 class Limits:
     territories: int = MOST_DERIVED
-    #: If the territories are to be linked: a distance within which every pair will be.
-    reach: float | None = None
+    #: If the territories are to be linked by distance, the species that will spread among them.
+    species: Species | None = None
     threads: int | None = None
 
 

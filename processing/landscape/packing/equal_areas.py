@@ -20,7 +20,7 @@ from ...runtime.workers import thread_count, threads
 from ...tables.identifiers import NOWHERE
 from ...tables.problems import InputProblems
 from ...tables.wording import amount, counted
-from ..dispersal.connections import check_links
+from ..dispersal.population import check_draws
 from ..habitat.derived import DerivedTerritories, Limits
 from ..habitat.habitat import HECTARE, Habitat
 from ..habitat.pieces import Pieces, pieces_of
@@ -241,8 +241,8 @@ class EqualAreas:
         ahead = forecast(self._habitat, self._grid, self._cell, plots, self._span, monitor)
         if ahead.fewest_territories > limits.territories:
             self._check_count(ahead.territories, limits)
-        if limits.reach is not None:
-            check_links(round(ahead.territories), ahead.fewest_links(limits.reach))
+        if species := limits.species:
+            check_draws(ahead.fewest_colonizations(species.kernel) * species.horizon)
         # Small windows take longer for each territory than large ones, and helpers share the work.
         monitor.foresee(ahead.seconds / 2 / thread_count(limits.threads))
 

@@ -11,6 +11,7 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from ...engine.arrays import Floats
+from ...engine.model.kernel import Kernel
 from ...gis.rasters.raster import Grid
 from ...gis.shapes import polygons_in
 from ...runtime.monitor import Monitor
@@ -44,11 +45,11 @@ class Forecast:
         """Three standard errors below the estimate."""
         return self.territories - 3 * float(self.counts.std() * np.sqrt(len(self.counts)))
 
-    def fewest_links(self, reach: float) -> float:
-        """Half of the estimated number of ordered pairs within `reach` of each other."""
-        near = cdist(self.xy, self.xy) <= reach
-        np.fill_diagonal(near, False)
-        return float(self.counts @ near @ self.counts) / 2
+    def fewest_colonizations(self, kernel: Kernel) -> float:
+        """Half of the estimate for a year in which all territories are occupied."""
+        distance = cdist(self.xy, self.xy)
+        chance = kernel.chance(distance) * (distance > max(kernel.inner, 0))
+        return float(self.counts @ chance @ self.counts) / 2
 
 
 def forecast(

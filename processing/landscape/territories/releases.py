@@ -78,7 +78,7 @@ class Releases:
         useful = np.ones(len(self), bool)
         for useless, reason in (
             (home == NOWHERE, "no territory lies near them"),
-            (territories.occupied[home], "their territory is occupied already"),
+            (territories.presence[home] == 1, "their territory is occupied already"),
             (later[home], "their territory is not habitat yet in year 0"),
             (~possible[home], "their territory cannot be protected"),
             (

@@ -25,8 +25,7 @@ from ...gis.shapes import (
 )
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
-from ...tables.field_checks import check_roles, warn_if_not_counts, warn_if_numbering
-from ...tables.flags import read_flags
+from ...tables.field_checks import check_roles, warn_if_numbering
 from ...tables.identifiers import NOWHERE, key_of, read_ids, warn_of_near_misses
 from ...tables.numbers import read_numbers, read_quantities
 from ...tables.problems import InputProblems
@@ -34,6 +33,7 @@ from ...tables.table import Table
 from ...tables.wording import counted, listing
 from ..habitat.derived import DerivedTerritories
 from ..parcels.parcels import Parcels
+from .presence import read_presence
 from .windows import read_window, starts_in_time
 
 ID_FIELD = "territory_id"
@@ -64,7 +64,8 @@ class Territories:
     row_ids: Sequence[Any]
     geometry: Shapes
     xy: Floats
-    occupied: Bools
+    #: The chance that each is occupied now.
+    presence: Floats
     weight: Floats
     #: NaN where the model's own rate holds.
     extinction: Floats
@@ -75,6 +76,16 @@ class Territories:
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def occupied(self) -> Bools:
+        """Those that may be occupied now."""
+        return self.presence > 0
+
+    @property
+    def likeliest(self) -> Bools:
+        """Those that are at least half as likely to be occupied as any."""
+        return self.occupied & (self.presence >= self.presence.max(initial=0) / 2)
 
     @property
     def ids(self) -> list[Any]:
@@ -115,14 +126,8 @@ def read_territories(
     same = fields.size == fields.weight
     check_roles(table, asdict(replace(fields, size=None) if same else fields), monitor)
     ids = _read_ids(table, fields.id, referred_to, problems, monitor)
-    occupied = read_flags(table, fields.occupied, problems)
-    if fields.occupied and len(table) > 1 and occupied.all():
-        monitor.warn(
-            "all_occupied",
-            f"In '{table.name}', field '{fields.occupied}' makes every territory occupied.",
-        )
-    if fields.occupied:
-        warn_if_not_counts(table, fields.occupied, monitor)
+    presence = read_presence(table, fields.occupied, problems, monitor)
+    occupied = presence > 0
     weight, extinction = np.ones(len(table)), np.full(len(table), np.nan)
     if fields.weight:
         weight = read_quantities(table, fields.weight, problems)
@@ -156,7 +161,7 @@ def read_territories(
     geometry = shapes_of(layer, projection, (POINT, POLYGON), problems, monitor, Far.KEPT)
     placed = np.flatnonzero(~shapely.is_missing(geometry) & in_time)
     placed = placed[
-        np.lexsort((-size[placed], extinction[placed], -weight[placed], ~occupied[placed]))
+        np.lexsort((-size[placed], extinction[placed], -weight[placed], -presence[placed]))
     ]
     xy = centres_of(geometry)
     leader = placed[first_at_same_place(xy[placed])]
@@ -172,7 +177,7 @@ def read_territories(
     of_row = np.full(len(table), NOWHERE, np.int64)
     of_row[rows] = np.arange(len(rows))
     of_row[placed] = of_row[leader]
-    columns = geometry, xy, occupied, weight, extinction
+    columns = geometry, xy, presence, weight, extinction
     own = [column[rows] for column in columns]
     own += [size[rows] if fields.size else None, None if window is None else window[:, rows]]
     return Territories(table, rows, of_row, ids, *own)
@@ -191,7 +196,7 @@ def from_derived(derived: DerivedTerritories, name: str, size_field: str | None)
                 f"for {counted(unfit, 'territory')}. Every size must be above 0. Check the lowest "
                 "suitable value, and whether some occupied sites lie outside the habitat."
             )
-    columns = derived.occupied, weight, rate, size, derived.window
+    columns = derived.occupied.astype(float), weight, rate, size, derived.window
     return Territories(table, rows, rows, ids, points, derived.xy, *columns)
 
 
@@ -233,9 +238,9 @@ def occupy(
             f"{counted(shared, 'occupied site')} fell in a territory that has another site "
             "too. Each territory is counted once.",
         )
-    occupied = territories.occupied.copy()
-    occupied[home] = True
-    return replace(territories, occupied=occupied)
+    presence = territories.presence.copy()
+    presence[home] = 1
+    return replace(territories, presence=presence)
 
 
 def _read_sizes(table: Table, column: str, problems: InputProblems, monitor: Monitor) -> Floats:

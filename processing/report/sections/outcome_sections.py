@@ -28,7 +28,7 @@ _BARS = 45
 def answer(outcome: Outcome, opening: str, *further: str) -> Html:
     plan, nothing = outcome.final[:2].mean(axis=1)
     study, (risk, risk_without) = outcome.study, outcome.risks[:2]
-    now = sum(one.territories.weight[one.dynamics.occupied].sum() for one in study.residents)
+    now = sum(one.territories.weight @ one.dynamics.presence for one in study.residents)
     years = counted(study.horizon, "year")
     fate = (
         f"The species dies out in {risk_in_words(risk)} of the simulated futures with the plan, "

@@ -51,9 +51,9 @@ def _parameters(study: Study, aim: Aim, found: Sensitivity) -> Html:
     )
     text = (
         "The plan stays the same here, and one parameter at a time is lowered and raised. The "
-        f"trials start from {start}. A rate changes by {SHARE:.0%}, and an effect of size or of "
-        "the years changes by a fixed step. Each trial has new simulated futures, so its figures "
-        "have their own standard errors."
+        f"trials start from {start}. A rate changes by {SHARE:.0%}, and the tail and the effects "
+        "of size and of the years change by fixed steps. Each trial has new simulated futures, so "
+        "its figures have their own standard errors."
     )
 
     def row(trial: Trial) -> list[str]:

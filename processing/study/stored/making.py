@@ -159,7 +159,7 @@ def _territories(settled: Settled, land: Land, given: Given) -> OutputTable:
     standard = columns(
         territory_id=territories.row_ids,
         parcel_ids=[None if one == NOWHERE else texts[one] for one in of_row],
-        occupied=Column(float, np.append(territories.occupied, False)[of_row]),
+        occupied=Column(float, np.append(territories.presence, 0)[of_row]),
         size=blank if territories.size is None or settled.derived is None else territories.size,
         weight=np.ones(count),
         extinction=blank,

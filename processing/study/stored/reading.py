@@ -162,9 +162,9 @@ def _warn_of_moved(species: CheckedSpecies, parcels: Parcels, monitor: Monitor) 
 
 def _check_territories(table: Table, problems: InputProblems) -> None:
     occupied = table.columns[table.find("occupied") or ""]
-    if rows := [r for r, value in enumerate(occupied) if number_in(value) not in (None, 0, 1)]:
-        advice = "Write 1 where the species lives now, and 0 elsewhere."
-        problems.add(table.complaint("occupied", rows, "is neither 0 nor 1", advice))
+    if rows := [r for r, value in enumerate(occupied) if not 0 <= (number_in(value) or 0) <= 1]:
+        advice = "Write 1 where the species lives now, 0 where it does not, or else the chance."
+        problems.add(table.complaint("occupied", rows, "is not between 0 and 1", advice))
     if table.find("needs") and len(needing := np.flatnonzero(~table.blanks("needs"))):
         advice = "This version of Spreadwise has no options, so leave that field empty."
         problems.add(table.complaint("needs", needing, "names an option", advice))

@@ -27,3 +27,12 @@ def test_distances_invert_the_chance():
 def test_a_kernel_can_be_kept_from_falling_to_nothing():
     assert KERNELS[0].decay(1e9) == 0
     assert KERNELS[0].decay(1e9, deepest=50) == pytest.approx(math.exp(-50), rel=1e-12, abs=0)
+
+
+def test_a_tail_follows_its_formula_and_tends_to_the_exponential():
+    fat, thin = Kernel(0, 0.2, 0.001, 0.25), Kernel(0, 0.2, 0.001, 1e-12)
+    assert fat.chance(4000) == pytest.approx(0.2 / 16)
+    assert fat.chance(fat.halving_distance) == pytest.approx(0.1)
+    assert thin.chance(4000) == pytest.approx(0.2 / math.e**4)
+    both = Kernel.side_by_side([fat, KERNELS[1]])
+    assert both.chance(np.array([4000, 5000])) == pytest.approx([0.2 / 16, 0.1 / math.e])
