@@ -192,6 +192,11 @@ class Monitor:
         return self._stoppable and self._run.stopped
 
     @property
+    def interrupted(self) -> bool:
+        """Whether the run is cancelled or stopped. Unlike `check`, it never raises."""
+        return self._run.abandoned or self._run.listener.cancelled() or self.stopped
+
+    @property
     def seconds_run(self) -> float:
         return time.monotonic() - self._run.started
 

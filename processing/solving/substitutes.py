@@ -22,6 +22,8 @@ class Replacements:
     loss: dict[int, float]
     #: Every plan that was found on the way, the best ones among them.
     rivals: Bools
+    #: The actions without which no plan was found that meets the limits.
+    irreplaceable: list[int]
 
 
 def find_replacements(
@@ -55,13 +57,15 @@ def find_replacements(
             if whole - value < loss.get(action, np.inf) - 1e-9 * whole:
                 best[action], loss[action] = alternative, whole - value
 
-    found = []
+    found, irreplaceable = [], []
     for action in chosen:
         if monitor.expired():
             break
-        respent = substitutes.respend(action, nearest(action))
-        found.append((action, respent.best))
-        rivals += [respent.swaps, respent.best[None]]
+        if (respent := substitutes.respend(action, nearest(action))) is None:
+            irreplaceable.append(action)
+        else:
+            found.append((action, respent.best))
+            rivals += [respent.swaps, respent.best[None]]
         monitor.advance(0.25 / len(chosen))
     judge(found)
 
@@ -71,4 +75,4 @@ def find_replacements(
     found = [(action, searched[action]) for action in worst if action in searched]
     rivals += [alternative[None] for _, alternative in found]
     judge(found)
-    return Replacements(best, loss, np.vstack(rivals))
+    return Replacements(best, loss, np.vstack(rivals), irreplaceable)

@@ -58,11 +58,13 @@ class Rung:
 
 @dataclass(frozen=True)
 class Offers:
-    #: By rising cost. The last holds every action that can matter.
+    #: By rising cost. Unless a row forbids that, the last holds every action that can matter.
     plans: Sequence[Plan]
     greedy: Plan
     #: In rising order. A greedy search has none.
     rungs: Sequence[Rung]
+    #: Whether it does.
+    complete: bool = True
 
 
 def select_cheapest(
@@ -75,14 +77,17 @@ def select_cheapest(
     rivals = [wanted] if isinstance(wanted, np.ndarray) else []
     (funds,), load, method = problem.budgets, problem.load, problem.search.method
     sample = saa.pilot_sample(problem, monitor.timed(0.05, "Simulating futures", until=0.1), local)
-    everything = problem.model.reach(funds, monitor).relevant
+    everything = problem.model.reach(funds, monitor).relevant | funds.start()
+    if not (complete := funds.allows(everything)):
+        everything = _richest(problem, sample, everything, rivals, monitor.timed(0, until=0.2))
     # By chance, even all the land may fall short on a sample.
     target = _target(sample, wanted, sample.value(everything))
     stage = monitor.timed(0.1, "Choosing greedily", until=0.2)
     picks = greedy(sample, funds, stage, per_cost=method is not Method.GREEDY, enough=target)
-    first = with_picks(funds.nothing(), picks)
+    first = with_picks(funds.start(), picks)
     starts = [first if sample.value(first) >= target else everything]
-    starts += [rival | (everything & (funds.costs == 0)) for rival in rivals]
+    gifted = [rival | (everything & (funds.costs == 0)) for rival in rivals]
+    starts += [trim(sample, funds, rival) for rival in gifted]
     first = _by_cost(funds, [_pared(sample, funds, start, target) for start in starts])[0]
 
     def extended(plan: Plan) -> list[Plan]:
@@ -93,7 +98,7 @@ def select_cheapest(
         return [*plans, everything]
 
     if method in (Method.GREEDY, Method.GREEDY_PER_COST) or not funds.costs[first].any():
-        return Offers(_by_cost(funds, [*extended(first), *starts[1:]]), first, [])
+        return Offers(_by_cost(funds, [*extended(first), *starts[1:]]), first, [], complete)
 
     stage, work = (
         monitor.timed(0.25, "Looking for a cheaper plan", until=0.35),
@@ -105,6 +110,7 @@ def select_cheapest(
         return decomposition.solve(sample, [budget], [start], work, stage.part(1 / 6))[0].plan
 
     pilot = _cheapest_on(sample, funds, first, target, solve, 0.05, stage)
+    funds = funds.knowing(pilot)
     budgets = [_share_of(funds, pilot, share) for share in _RUNGS]
     starts, work = (
         [trim(sample, one, pilot) for one in budgets],
@@ -131,10 +137,26 @@ def select_cheapest(
     )
     land = candidates.any(axis=0) | larger[-4] | first
     validation = saa.validation_sample(problem, land, stage.timed(0.4), local)
+    most = trim(validation, funds, land)
     offers = _refined(
-        validation, funds, np.vstack([candidates, first, *larger[:-3], land]), wanted, work, stage
+        validation, funds, np.vstack([candidates, first, *larger[:-3], most]), wanted, work, stage
     )
-    return Offers(_by_cost(funds, [*offers, *larger[-4:]]), first, rungs)
+    return Offers(_by_cost(funds, [*offers, *larger[-4:]]), first, rungs, complete)
+
+
+def _richest(
+    problem: SearchProblem, sample: Sample, wish: Plan, rivals: Sequence[Plan], monitor: Monitor
+) -> Plan:
+    """The best plan that the rows allow, whatever it costs."""
+    (funds,), work = problem.budgets, problem.load.pilot_work
+    starts = np.array([trim(sample, funds, one) for one in (wish, *rivals)])
+    start = starts[np.argmax(sample.values(starts))]
+    plan = decomposition.solve(sample, [funds], [start], work, monitor)[0].plan
+    # What is idle on this sample may still help in other cascades.
+    for action in np.flatnonzero(funds.affordable(plan) & wish):
+        plan[action] = True
+        plan[action] = funds.allows(plan)
+    return plan
 
 
 def cheapest_that_need(
@@ -155,7 +177,7 @@ def cheapest_that_need(
     work, plans = problem.load.pilot_work.shared(4), []
 
     def solve(within: Budget, plan: Plan) -> Plan:
-        start = trim(sample, within, plan & sample.touched)
+        start = trim(sample, within, plan & (sample.touched | within.needed))
         found = decomposition.solve(sample, [within], [start], work, monitor.part(0.05))[0].plan
         plans.append(without_idle(sample, within, found))
         return plans[-1]
@@ -164,7 +186,7 @@ def cheapest_that_need(
     if not (best & needed).any():
         return []
     # Another plan may beat the rival by the luck of this sample, and so sets the mark.
-    barred = Budget(np.where(needed, 2 * float(budget.limit) + 1, budget.costs), budget.limit)
+    barred = budget.barring(needed).knowing(rival)
     target = sample.value(solve(barred, rival)) * (1 + 1e-9)
     if sample.value(best) <= target:
         return [best]
@@ -204,7 +226,8 @@ def _refined(
     best = _cheapest_on(sample, funds, start, target, solve, 0.004, monitor)
     cost, dearest = (exact_sum(funds.costs[plan]) for plan in (best, wanted))
     limits = (cost + Fraction(share) * (dearest - cost) for share in _SAVINGS_SPENT)
-    return [best, *(solve(Budget(funds.costs, limit), best) for limit in limits if limit >= 0)]
+    budgets = [funds.with_limit(limit) for limit in limits]
+    return [best, *(solve(one, best) for one in budgets if one.limit >= _owed(funds))]
 
 
 def _cheapest_on(
@@ -217,13 +240,15 @@ def _cheapest_on(
     monitor: Monitor,
 ) -> Plan:
     """From a `plan` that reaches the target: lower the budget until that fails, and then halve."""
-    failed, step = 0.0, 4 * precision
+    failed, step = float(_owed(funds)), 4 * precision
+    if failed and sample.value(funds.start()) >= target:
+        return _by_cost(funds, [plan, funds.start()])[0]
     for _ in range(_MOST_SOLVES):
         cost = float(funds.costs[plan].sum())
         if not cost or failed >= cost * (1 - precision) or monitor.expired():
             break
         limit = max(cost * (1 - step), (failed + cost) / 2)
-        found = solve(Budget.of(funds.costs, limit), plan)
+        found = solve(funds.with_limit(limit), plan)
         if sample.value(found) >= target:
             plan, step = _pared(sample, funds, found, target), min(2 * step, 0.5)
         else:
@@ -233,23 +258,30 @@ def _cheapest_on(
 
 def _pared(sample: Sample, funds: Budget, plan: Plan, target: float) -> Plan:
     """Drop what is least missed for its price, for as long as the plan reaches the `target`."""
-    plan = plan & sample.touched
+    plan = plan & (sample.touched | funds.needed)
     while True:
         moves = Moves(sample, funds, plan)
-        held = np.flatnonzero(moves.drops)
+        held = np.flatnonzero(moves.drops & moves.keep_rows())
         value, change = moves.changes(held)
         held = held[np.argsort(moves.per_cost(-change)[held], kind="stable")]
         held = held[sample.fairest | (value + change[held] >= target)][:127]
         # Losses add up, and can be worse together. So both single drops and runs are tried.
         runs = [moves.made(held[:count]) for count in range(len(held) // 4 + 1, 1, -1) if len(held)]
-        trials = np.array([*runs, *map(moves.made, held)])
+        trials = np.array([*filter(funds.allows, runs), *map(moves.made, held)])
         if not len(trials) or not (enough := sample.values(trials) >= target).any():
             return plan
         plan = trials[np.argmax(enough)]
 
 
 def _share_of(funds: Budget, plan: Plan, share: float) -> Budget:
-    return Budget(funds.costs, exact_sum(funds.costs[plan]) * Fraction(share))
+    """Below 1, it is a share of what the plan costs beyond the cheapest one that meets the rows."""
+    cost = exact_sum(funds.costs[plan])
+    owed = min(_owed(funds), cost) if share < 1 else 0
+    return funds.knowing(plan).with_limit(owed + (cost - owed) * Fraction(share))
+
+
+def _owed(funds: Budget) -> Fraction:
+    return exact_sum(funds.costs[funds.start()])
 
 
 def _by_cost(funds: Budget, plans: Sequence[Plan]) -> list[Plan]:

@@ -37,6 +37,8 @@ def greedy(
 ) -> list[Ints]:
     """The picks in order: each the actions of the best affordable move, until none gains anything.
 
+    They follow the `start`, which must be allowed. A pick drops those of its actions that are held.
+
     The picks for a larger budget may be given as a `guide`. They hold here until one is too dear.
     The picks also end once the plan's value is `enough`.
 
@@ -44,15 +46,19 @@ def greedy(
     look. Otherwise every pick looks at all moves, except in very large problems: there, a
     few picks in a row choose among the leaders of one ranking.
     """
-    plan = budget.nothing() if start is None else start.copy()
+    plan = budget.start() if start is None else start.copy()
     order: list[Ints] = []
     for pick in guide:
         if not budget.allows(with_picks(plan, [pick])):
             break
-        plan[pick] = True
+        plan[pick] ^= True
         order.append(pick)
     funds, spent, picks, unranked_picks = budget.left(plan), 0.0, 0, 0
-    moves = Moves(sample, budget, plan)
+    moves, swappable = Moves(sample, budget, plan), budget.nothing()
+    if budget.rows is not None:
+        swappable = budget.rows.choices.getnnz(axis=0) > 0
+    # After a swap, an old gain says nothing.
+    submodular = submodular and not swappable.any()
     merit, value, picks_left = np.zeros(len(moves)), 0.0, 0.0
 
     def leader(choices: Ints) -> int:
@@ -88,14 +94,16 @@ def greedy(
             break
 
         order.append(moves.actions(best))
-        plan[order[-1]] = True
+        plan[order[-1]] ^= True
         picks, spent = picks + 1, spent + moves.costs[best]
         monitor.reach(spent / funds if funds > 0 else 0)
         picks_left = min(len(choices), picks * (funds - spent) / spent if spent else np.inf)
         passes_left = picks_left * (1 if submodular or unranked_picks else passes)
-        allowed = plan | budget.affordable(plan)
-        if sample.share_settled(plan, allowed) * passes_left > _PASSES_PER_REDUCTION:
-            sample = sample.restricted(plan, allowed)
+        kept = plan & ~swappable
+        allowed = budget.open_to(kept, ~budget.nothing())
+        allowed = plan if allowed is None else allowed
+        if sample.share_settled(kept, allowed) * passes_left > _PASSES_PER_REDUCTION:
+            sample = sample.restricted(kept, allowed)
         moves = Moves(sample, budget, plan)
     return order
 
@@ -108,7 +116,7 @@ def filled(sample: Sample, budget: Budget, plan: Plan, monitor: Monitor) -> Plan
 def with_picks(plan: Plan, picks: Sequence[Ints]) -> Plan:
     plan = plan.copy()
     for pick in picks:
-        plan[pick] = True
+        plan[pick] ^= True
     return plan
 
 
@@ -123,5 +131,6 @@ def _fill(sample: Sample, budget: Budget, plan: Plan, merit: Floats) -> list[Int
         moves = Moves(sample, budget, plan)
         if not (choices := moves.affordable() & (merit > 0)).any():
             return order
-        order.append(moves.actions(int(np.argmax(merit * choices))))
-        plan[order[-1]] = True
+        order.append(moves.actions(best := int(np.argmax(merit * choices))))
+        plan[order[-1]] ^= True
+        merit[best] = 0

@@ -3,9 +3,15 @@
 Without joint gates, a move adds or drops one action. Half of a joint gate gains nothing, so there a
 move adds the whole bundle of actions that a gate still lacks. And it drops, together with one
 action, all others that are of no use without it.
+
+Where a row allows at most one of some actions, a move that adds one of them also drops the one
+that is held. Such a *swap* counts as an addition if it needs money, and as a drop if it frees some.
 """
 
 from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -27,6 +33,44 @@ class Moves:
             self.drops = np.append(plan, np.zeros(len(sample.gates.shared), bool))
             self.adds = (sample.used & ~sample.gates.opened_by(plan))[1:]
             self.costs = self._bundles @ budget.costs
+        if budget.rows is not None and (choices := budget.rows.choices).nnz:
+            self._allow_swaps(choices)
+
+    def _allow_swaps(self, choices: sparse.csr_matrix) -> None:
+        plan, bundles = self._plan, self._matrix()
+        taken = choices[choices @ plan.astype(float) == 1]
+        displaced = (_scaled(bundles.T, self.adds).T @ taken.T @ _scaled(taken, plan)).tocsr()
+        if not displaced.nnz:
+            return
+        self._bundles = (bundles + displaced).sign().tocsr()
+        swaps = displaced.getnnz(axis=1) > 0
+        price = self._bundles @ np.where(plan, -self._budget.costs, self._budget.costs)
+        frees = swaps & (price < 0)
+        self.drops, self.adds = self.drops | frees, self.adds & ~frees
+        self.costs = np.where(swaps, np.abs(price), self.costs)
+
+    def _matrix(self) -> sparse.csr_matrix:
+        if self._bundles is None:
+            return sparse.identity(len(self._plan), format="csr")
+        return self._bundles
+
+    @cached_property
+    def _uses(self) -> sparse.csr_matrix:
+        """What each move takes of the limit of each row."""
+        rows: Any = self._budget.rows
+        return _scaled(self._matrix(), np.where(self._plan, -1, 1)) @ rows.by_action
+
+    def keep_rows(self) -> Bools:
+        """The moves that break no row."""
+        if self._budget.rows is None:
+            return np.ones(len(self), bool)
+        return self._budget.rows.fit(self._plan, self._uses)
+
+    def pairs_keep_rows(self, first: Ints, second: Ints) -> Bools:
+        """The same for each of the `first` moves (rows) together with each of the `second`."""
+        if self._budget.rows is None:
+            return np.ones((len(first), len(second)), bool)
+        return self._budget.rows.pairs_fit(self._plan, self._uses[first], self._uses[second])
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -53,7 +97,7 @@ class Moves:
         fits = self.adds & (after > 0)
         for move in np.flatnonzero(self.adds & (np.abs(after) <= self._budget.rounding)):
             fits[move] = self._budget.allows(self.made(move))
-        return fits
+        return fits & self.keep_rows()
 
     def changes(self, moves: Ints) -> tuple[float, Floats]:
         """The plan's value, and what each of the `moves` changes it by; 0 for all others."""
@@ -65,6 +109,13 @@ class Moves:
     def total(self, values: Floats) -> Floats:
         """For each move, the sum of the `values` of its actions."""
         return values if self._bundles is None else self._bundles @ values.astype(float)
+
+
+def _scaled(matrix: sparse.spmatrix, factors: np.ndarray) -> sparse.csr_matrix:
+    """With each column multiplied by its factor."""
+    scaled = sparse.csr_matrix(matrix @ sparse.diags(factors.astype(float)))
+    scaled.eliminate_zeros()
+    return scaled
 
 
 def _bundles(sample: Sample, plan: Plan) -> sparse.csr_matrix:

@@ -12,6 +12,7 @@ from ..budget import Budget
 from ..cascades.part import PLANS_PER_PASS
 from ..cascades.sample import Sample
 from .greedy import filled
+from .limits import repair
 from .moves import Moves
 
 #: A plan that is far over budget sheds this share of the excess between two sweeps.
@@ -34,8 +35,16 @@ def round_off(
 
 
 def trim(sample: Sample, budget: Budget, plan: Plan) -> Plan:
-    """Drop the actions that lose least for their cost, until the plan is within budget."""
+    """Drop the actions that lose least for their cost, until the plan is allowed.
+
+    Under a minimum, others may be added.
+    """
     while not budget.allows(plan):
+        if budget.needed.any():
+            return repair.allowed_near(sample, budget, plan)
+        if budget.rows is not None and not budget.rows.met_by(plan):
+            plan = repair.shed(sample, budget.rows, plan)
+            continue
         moves = Moves(sample, budget, plan)
         held = np.flatnonzero(moves.drops & (moves.costs > 0))
         loss = moves.per_cost(-moves.changes(held)[1])
@@ -47,6 +56,8 @@ def trim(sample: Sample, budget: Budget, plan: Plan) -> Plan:
 
 def without_idle(sample: Sample, budget: Budget, plan: Plan) -> Plan:
     """The plan less the actions that add nothing to it; the dearest go first."""
+    if budget.rows is not None and budget.needed.any():
+        return repair.without_needless(sample, budget, budget.rows, plan)
     plan = plan & sample.touched
     while True:
         held = np.flatnonzero(plan)
@@ -64,18 +75,21 @@ def without_idle(sample: Sample, budget: Budget, plan: Plan) -> Plan:
 
 def improve(sample: Sample, budget: Budget, plan: Plan, rounds: int, monitor: Monitor) -> Plan:
     """Exchange actions for others while that gains, for at most so many `rounds`."""
+    leaping = budget.rows is not None and not budget.rows.is_choice.all()
     for _ in range(rounds):
         if monitor.expired():
             break
+        if leaping:
+            plans = np.array([plan, *repair.leaps(sample, budget, plan, monitor)])
+            best = int(np.argmax(sample.values(plans)))
+            plan, leaping = plans[best], best > 0
         moves = Moves(sample, budget, plan)
         value, change = moves.changes(np.flatnonzero(moves.adds | moves.drops))
         trials = _exchanges(moves, change, budget, budget.left(plan))
-        if not len(trials):
+        if len(trials) and (values := sample.values(trials)).max() > value * (1 + 1e-9):
+            plan = _combine(sample, budget, plan, trials, values - value)
+        elif not leaping:
             break
-        values = sample.values(trials)
-        if values.max() <= value * (1 + 1e-9):
-            break
-        plan = _combine(sample, budget, plan, trials, values - value)
         monitor.advance(1 / rounds)
     return plan
 
@@ -83,7 +97,8 @@ def improve(sample: Sample, budget: Budget, plan: Plan, rounds: int, monitor: Mo
 def _exchanges(moves: Moves, change: Floats, budget: Budget, left: float) -> Bools:
     """The affordable neighbours of a plan that look best if single changes simply add up."""
     costs, rate = moves.costs, moves.per_cost(np.where(moves.drops, -change, change))
-    worst = _by(rate, moves.drops)
+    alone = moves.keep_rows()
+    worst = _by(rate, moves.drops & alone)
     best = _by(-rate, moves.adds & (change > 0))[:PLANS_PER_PASS]
     worst, freed = worst[:PLANS_PER_PASS], np.cumsum(costs[worst[:PLANS_PER_PASS]])
 
@@ -94,12 +109,16 @@ def _exchanges(moves: Moves, change: Floats, budget: Budget, left: float) -> Boo
         exchanges.append(np.append(dropped, added))
     for dropped in worst:
         money, added = left + costs[dropped], [dropped]
-        for move in best[costs[best] <= money]:
+        for move in best[(costs[best] <= money) & alone[best]]:
             if costs[move] <= money:
                 money -= costs[move]
                 added.append(move)
         exchanges.append(np.array(added))
+    if budget.rows is not None:
+        # What a minimum needs can still be exchanged for another action that serves it.
+        worst = _by(rate, moves.drops)[: 2 * PLANS_PER_PASS]
     hope = change[worst, None] + change[best]
+    hope[~moves.pairs_keep_rows(worst, best)] = -np.inf
     hope[costs[best] - costs[worst, None] > left] = -np.inf
     rows, columns = np.unravel_index(np.argsort(-hope, None, "stable")[:PLANS_PER_PASS], hope.shape)
     exchanges += list(np.column_stack([worst[rows], best[columns]]))

@@ -20,9 +20,10 @@ from ..cascades.streams import Purpose, cascade_keys
 from .effort import FIRST_WORK, Method
 from .exact import decomposition
 from .greedy import filled, greedy, with_picks
+from .limits.repair import cheapest_around
 from .mip import solve as mip
 from .nesting import nest
-from .polish import trim, without_idle
+from .polish import improve, trim, without_idle
 from .problem import Observer, Replicate, SearchProblem, Selection
 
 #: So many budgets share one drawing of a replicate, and its cuts.
@@ -118,9 +119,10 @@ def _greedy(problem: SearchProblem, sample: Sample, monitor: Monitor, per_cost: 
             monitor.part(0 if plans else 1),
             per_cost=per_cost,
             submodular=problem.model.submodular,
-            guide=order,
+            # Under side rows, each budget may start from another plan.
+            guide=order if budget.rows is None else (),
         )
-        plans.append(without_idle(sample, budget, with_picks(budget.nothing(), order)))
+        plans.append(without_idle(sample, budget, with_picks(budget.start(), order)))
     return plans[::-1]
 
 
@@ -133,7 +135,7 @@ def _earlier(problem: SearchProblem, role: str) -> list[Plan]:
 def _adapted(problem: SearchProblem, sample: Sample, monitor: Monitor, observer: Observer) -> Plan:
     """The last search's pilot, cut down to the budget or filled up: a what-if's first plan."""
     (budget,) = problem.budgets
-    plan = budget.nothing()
+    plan = budget.start()
     for earlier in _earlier(problem, "pilot"):
         plan = filled(sample, budget, trim(sample, budget, earlier), monitor)
         observer.found(plan)
@@ -321,12 +323,29 @@ def _validate(
         plans = [own[0] for own in candidates]
         return plans, plans
     for budget, own in zip(problem.budgets, candidates):
-        votes, own = own.mean(axis=0), np.vstack([own, *plans[-1:]])
+        votes, own = own.mean(axis=0), np.vstack([own, *filter(budget.allows, plans[-1:])])
         sample = whole if count == 1 else whole.restricted(budget.nothing(), own.any(axis=0))
         plan = own[np.argmax(sample.values(own))]
         if work:
             plan = decomposition.best_near(sample, budget, votes, plan, work, monitor.part(0))
+            plan = _with_savings(sample, budget, plan, work, monitor.part(0))
         plans.append(without_idle(sample, budget, plan))
         monitor.advance(0.4 / count)
     kept = nest(whole, problem.budgets, plans, work, monitor) if problem.nested else plans
     return kept, plans
+
+
+def _with_savings(
+    sample: Sample, budget: Budget, plan: Plan, work: decomposition.Work, monitor: Monitor
+) -> Plan:
+    """Meet the minimums more cheaply than rounding has, and spend what that saves."""
+    plans = [
+        improve(sample, budget, filled(sample, budget, one, monitor), work.exchanges, monitor)
+        for one in cheapest_around(sample, budget, plan, monitor)
+    ]
+    if not plans:
+        return plan
+    rivals = np.array([without_idle(sample, budget, one) for one in (plan, *plans)])
+    values = sample.values(rivals)
+    best = rivals[values >= values.max() * (1 - 1e-12)]
+    return best[np.argmin(best @ budget.costs)]

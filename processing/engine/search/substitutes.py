@@ -16,7 +16,9 @@ from ..budget import Budget
 from ..cascades.part import PLANS_PER_PASS
 from ..cascades.sample import Packed, Sample
 from .exact import decomposition
-from .greedy import with_picks
+from .limits.least import started
+from .limits.linear import Linear
+from .limits.repair import repaired
 from .moves import Moves
 
 _MOST_SINGLES = 2 * PLANS_PER_PASS - 1
@@ -70,9 +72,16 @@ class Substitutes:
         self._moves = moves = Moves(sample, budget, plan)
         self._change = moves.changes(np.flatnonzero(moves.adds | moves.drops))[1]
 
-    def respend(self, action: int, nearest: Ints) -> Respent:
-        """A quick answer, which misses detours. Of very many options, the `nearest` are tried."""
+    def respend(self, action: int, nearest: Ints) -> Respent | None:
+        """A quick answer, which misses detours. Of very many options, the `nearest` are tried.
+
+        None if no plan without the action was found that meets the rows.
+        """
         sample, budget, rest = self._sample, self._budget, self._without(action)
+        if not budget.allows(rest):
+            if (mended := self._mended(rest, action)) is None:
+                return None
+            rest = mended
         moves = Moves(sample, budget, rest)
         open_to = moves.affordable() & (moves.total(np.arange(len(rest)) == action) == 0)
         rank = moves.total(np.argsort(nearest)) / np.maximum(moves.total(np.ones(len(rest))), 1)
@@ -87,6 +96,8 @@ class Substitutes:
                 if (fitting := merit * further.affordable()).max() <= 0:
                     break
                 trial = further.made(int(np.argmax(fitting)))
+                if trial[self._plan & self._fixed].sum() < rest[self._plan & self._fixed].sum():
+                    break
                 trials.append(trial)
         best = trials[int(np.argmax(sample.values(np.array(trials))))]
         return Respent(best, self._swaps(rest, moves, gain))
@@ -126,15 +137,38 @@ class Substitutes:
         allowed[nearest[outside[nearest]][:_NEARBY]] = True
         moves = self._moves
         promising = np.argsort(-moves.per_cost(self._change), kind="stable")[:_LOOSE]
-        allowed = with_picks(allowed, list(map(moves.actions, promising[moves.adds[promising]])))
-        allowed &= kept | budget.affordable(kept)
+        for move in promising[moves.adds[promising]]:
+            allowed[moves.actions(move)] = True
+        allowed[refusal.action] = False
+        if budget.rows is None:
+            allowed &= kept | budget.affordable(kept)
+            left = budget.after(kept)
+        else:
+            kept &= start
+            left = self._after(kept, refusal.action).knowing(start & ~kept)
 
         part = self._sample.restricted(kept, allowed)
         visits = part.nodes + _NODES_AN_ACTION * len(rest)
         sweeps = int(np.clip(_VISITS / visits, _FEWEST_SWEEPS, _MOST_SWEEPS))
         work = decomposition.Work(sweeps, thresholds=(0.15,), exchanges=3, tolerance=1e-4)
-        (found,) = decomposition.solve(part, [budget.after(kept)], [start & ~kept], work, monitor)
+        (found,) = decomposition.solve(part, [left], [start & ~kept], work, monitor)
         return kept | found.plan
+
+    def _after(self, kept: Plan, refused: int) -> Budget:
+        """What is left for further actions, of which the `refused` one is none."""
+        return self._budget.barring(np.arange(len(kept)) == refused).after(kept)
+
+    def _mended(self, rest: Plan, action: int) -> Plan | None:
+        """An allowed plan, where the `rest` misses a minimum that the action has helped to meet."""
+        sample, fixed = self._sample, rest & self._fixed
+        left, monitor = self._after(rest, action), sample.parts[0].monitor
+        if (added := Linear(left, left.nothing()).whole(-left.costs, monitor)) is not None:
+            return rest | added
+        left = self._after(fixed, action)
+        part = sample.restricted(fixed, ~left.nothing()) if fixed.any() else sample
+        if (near := repaired(part, left, rest & ~fixed, monitor)) is None:
+            near = ready.start() if (ready := started(left, monitor)) else None
+        return None if near is None else near | fixed
 
     def _without(self, action: int) -> Plan:
         rest = self._moves.made(action) | (self._plan & self._fixed)

@@ -40,7 +40,9 @@ class Penalty:
         alone = (self.own - 2 * (self.shared @ plan.astype(float))) * np.where(plan, -1, 1)
         if bundles is None:
             return alone
-        return bundles @ alone - np.ravel((bundles @ self.shared).multiply(bundles).sum(axis=1))
+        # A swap adds some actions and drops others.
+        signed = bundles @ sparse.diags(np.where(plan, -1.0, 1.0))
+        return bundles @ alone - np.ravel((signed @ self.shared).multiply(signed).sum(axis=1))
 
 
 class Penalized(Sample):

@@ -2,6 +2,7 @@
 
 Any average of cuts is a cut, and the best fractional knapsack under its slopes is a bound. Each
 step moves the fractional plan towards the actions whose slope is high for their price.
+Under side rows, a small linear program takes the place of the knapsack.
 """
 
 from __future__ import annotations
@@ -13,6 +14,8 @@ from ....runtime.monitor import Monitor
 from ...arrays import Floats, Plan
 from ...budget import Budget
 from ...cascades.sample import Sample
+from ..limits.linear import Linear
+from ..limits.projection import Projection
 from .master import Master, knapsack
 from .pool import Pool
 
@@ -27,7 +30,11 @@ class Ascent:
 
     def __init__(self, sample: Sample, budget: Budget, plan: Plan) -> None:
         self._sample, self._budget, self._groups = sample, budget, sample.groups(coarse=True)
-        self._in_play = budget.within_reach() & sample.touched
+        self._in_play = budget.in_play(sample.touched)
+        self._linear = self._projection = None
+        if budget.rows is not None and self._in_play.any():
+            self._linear = Linear(budget, sample.touched)
+            self._projection = Projection(budget, self._in_play)
         self._costs = np.where(self._in_play, budget.costs, 0) / (float(budget.limit) or 1.0)
         self._ceilings = sample.group_values(self._in_play, self._groups)
         self._teams = sample.teams(self._groups)
@@ -52,8 +59,7 @@ class Ascent:
         self._weigh_teams(cuts, point, rate)
         self._mean_weights += share * (self._weights - self._mean_weights)
         mixture = self._mean_weights @ self._average
-        best = knapsack(mixture[1:], self._costs, np.zeros_like(self._in_play), self._in_play)[0]
-        self.bound = min(self.bound, float(mixture[0] + (mixture[1:] * best).sum()) * (1 + 1e-12))
+        self.bound = min(self.bound, float(mixture[0] + self._most(mixture[1:])) * (1 + 1e-12))
         self._climb(point, self._weights @ cuts[:, 1:], _RATE * rate)
 
     def sharpened(self, core: Sample, steps: int, monitor: Monitor) -> Floats:
@@ -81,9 +87,18 @@ class Ascent:
         if len(self._members) == 1 or not self.sweeps:
             return self.bound
         teams, nothing = np.arange(len(self._members)), np.zeros_like(self._in_play)
-        master = Master(self._costs, 1.0, self._members @ self._ceilings, teams, Pool(len(nothing)))
+        rows, ceilings = self._budget.rows, self._members @ self._ceilings
+        side = None if rows is None else rows.for_solver(self._in_play)
+        master = Master(self._costs, 1.0, ceilings, teams, Pool(len(nothing)), side)
         master.add(self._average[:, 0], self._average[:, 1:], None)
         return min(self.bound, master.probe(nothing, self._in_play).bound)
+
+    def _most(self, slopes: Floats) -> float:
+        """No allowed plan adds more under these `slopes`."""
+        if self._linear is not None:
+            return self._linear.fractional(slopes).bound
+        best = knapsack(slopes, self._costs, np.zeros_like(self._in_play), self._in_play)[0]
+        return (slopes * best).sum()
 
     def _weigh_teams(self, cuts: Floats, point: Floats, rate: float) -> None:
         totals = cuts[:, 0] + np.einsum("ta,a->t", cuts[:, 1:], point)
@@ -93,6 +108,9 @@ class Ascent:
         self._weights = weights / weights.sum()
 
     def _climb(self, point: Floats, slopes: Floats, rate: float) -> None:
+        if self._projection is not None:
+            self._logs = self._projection.climbed(self._logs, slopes, rate)
+            return
         price = (slopes * point).sum() / max((self._costs * point).sum(), 1e-12)
         if price > 0:
             merit = slopes / np.maximum(self._costs * price, 1e-12 * price) - 1
@@ -108,6 +126,8 @@ class Ascent:
 
     def _within_budget(self, logs: Floats) -> Floats:
         """All logs shifted alike, but none above 0, so that the plan just uses up the budget."""
+        if self._projection is not None:
+            return self._projection.nearest(logs)
         if self._costs.sum() <= 1:
             return np.zeros(len(logs))
         logs = np.maximum(logs, _FAINTEST + min(0.0, -np.log(self._costs.sum() / 50)))

@@ -47,7 +47,7 @@ class BranchAndCut:
         self.sweeps = 0
 
         nothing = budget.nothing()
-        self._in_play = budget.within_reach() & sample.touched
+        self._in_play = budget.in_play(sample.touched)
         self._groups = sample.groups()
         ceilings, self._teams = (
             sample.group_values(self._in_play, self._groups),
@@ -57,8 +57,9 @@ class BranchAndCut:
             [p.cap / p.count for p in sample.parts], [g.count for g in self._groups]
         )
         costs = np.where(self._in_play, budget.costs, 0)
+        side = None if budget.rows is None else budget.rows.for_solver(self._in_play)
         self._master = Master(
-            costs, float(budget.limit), ceilings, self._teams, pool or Pool(len(costs))
+            costs, float(budget.limit), ceilings, self._teams, pool or Pool(len(costs)), side
         )
         self._splitter = Splitter(self._master, budget, costs, sample.nodes)
 
@@ -73,7 +74,7 @@ class BranchAndCut:
 
     @property
     def bound(self) -> float:
-        """No plan within budget earns more on this sample."""
+        """No allowed plan earns more on this sample."""
         return max(self.value, self._closed, -self._open[0][0] if self._open else -np.inf)
 
     @property
@@ -81,7 +82,7 @@ class BranchAndCut:
         return not self._open or -self._open[0][0] <= self._enough
 
     def offer(self, plan: Plan) -> None:
-        """Keep `plan` if it is within budget and the best so far."""
+        """Keep `plan` if it is allowed and the best so far."""
         if self._budget.allows(plan) and (value := self._sample.value(plan)) > self.value:
             self.plan, self.value = plan, value
 
@@ -153,8 +154,7 @@ class BranchAndCut:
         return replace(branch, lower=lower, upper=branch.upper & ~(settled & (margin < 0)))
 
     def _push(self, branch: Branch) -> None:
-        if self._budget.allows(branch.lower):
-            upper = branch.lower | (branch.upper & self._budget.affordable(branch.lower))
+        if (upper := self._budget.open_to(branch.lower, branch.upper)) is not None:
             entry = -branch.bound, next(self._order), replace(branch, upper=upper)
             heapq.heappush(self._open, entry)
 

@@ -88,7 +88,7 @@ class Splitter:
 
     def _tried(self, branch: Branch) -> Branch:
         """The branch with the bound that the present cuts give it."""
-        if not self._budget.allows(branch.lower):
+        if self._budget.open_to(branch.lower, branch.upper) is None:
             return replace(branch, bound=-np.inf)
         bound = self._master.probe(branch.lower, branch.upper).bound
         return replace(branch, bound=min(bound, branch.bound))

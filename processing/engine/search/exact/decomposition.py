@@ -23,6 +23,8 @@ _FIRST_PLANS, _PLAN_INTERVAL = 40, 5
 _FURTHER_BUDGET = 0.2
 #: With more actions, the master takes nearly all the time, and branching gains nothing.
 _MOST_TO_BRANCH_ON, _MOST_ASCENTS = 600, 60
+#: The actions that only serve a minimum appear in no cut, so there may be more of them.
+_MOST_IN_PLAY = 4_000
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,8 @@ def solve(
     pool = pool or Pool(sample.gates.actions)
     for index in reversed(range(len(budgets))):
         budget, part = budgets[index], monitor.timed(1 / len(budgets), until=1 / (index + 1))
-        if np.count_nonzero(sample.touched & budget.within_reach()) > _MOST_TO_BRANCH_ON:
+        in_play = budget.in_play(sample.touched)
+        if (in_play & sample.touched).sum() > _MOST_TO_BRANCH_ON or in_play.sum() > _MOST_IN_PLAY:
             solutions.insert(0, ascend(sample, budget, starts[index], work, part))
             continue
         search = BranchAndCut(sample, budget, starts[index], work.tolerance, pool)

@@ -1,7 +1,7 @@
 """The master problem's linear program, in highspy where it is installed and in SciPy otherwise.
 
 It has a column for each action, between 0 and 1, and then one for each reward, up to its ceiling.
-It maximizes the sum of the rewards that count.
+It maximizes a weighted sum of the rewards, and of the actions if they are given a worth.
 """
 
 from __future__ import annotations
@@ -17,6 +17,8 @@ from ...arrays import Bools, Floats
 
 #: A solve takes some hundreds of steps. Very rarely it cycles, and nothing else could end it.
 _MOST_STEPS = 20_000
+#: What a program pays for breaking its side rows by 1, so that it always has an answer.
+FINE = 1e6
 #: The rows are scaled already. Devex pricing needs no fresh weights when rows come and go.
 _OPTIONS: dict[str, bool | int | str] = {
     "output_flag": False,
@@ -34,6 +36,9 @@ class Program(Protocol):
     def add(self, rows: sparse.csr_matrix, limits: Floats) -> None:
         """Require ``rows @ x <= limits``."""
 
+    def aim(self, worth: Floats) -> None:
+        """Give each action a worth of its own."""
+
     def keep(self, rows: Bools) -> None:
         """Remove all other rows."""
 
@@ -41,17 +46,17 @@ class Program(Protocol):
         """An optimum and the price of each row, or None if the solver failed."""
 
 
-def new_program(actions: int, ceilings: Floats, counts: Bools) -> Program:
+def new_program(actions: int, ceilings: Floats, weights: Floats) -> Program:
     try:
-        return _Warm(actions, ceilings, counts)
+        return _Warm(actions, ceilings, weights)
     except ImportError:
-        return _Cold(actions, ceilings, counts)
+        return _Cold(actions, ceilings, weights)
 
 
 class _Warm:
     warm = True
 
-    def __init__(self, actions: int, ceilings: Floats, counts: Bools) -> None:
+    def __init__(self, actions: int, ceilings: Floats, weights: Floats) -> None:
         highspy = import_safely("highspy")
         self._optimal = highspy.HighsModelStatus.kOptimal
         self._highs = highspy.Highs()
@@ -61,7 +66,10 @@ class _Warm:
         self._highs.addVars(actions, np.zeros(actions), np.ones(actions))
         self._highs.addVars(groups, np.zeros(groups), ceilings)
         rewards = np.arange(actions, actions + groups, dtype=np.int32)
-        self._highs.changeColsCost(groups, rewards, -counts.astype(float))
+        self._highs.changeColsCost(groups, rewards, -weights)
+
+    def aim(self, worth: Floats) -> None:
+        self._highs.changeColsCost(len(worth), self._actions, -worth)
 
     def add(self, rows: sparse.csr_matrix, limits: Floats) -> None:
         count, floor = len(limits), np.full(len(limits), -np.inf)
@@ -86,14 +94,17 @@ class _Warm:
 class _Cold:
     warm = False
 
-    def __init__(self, actions: int, ceilings: Floats, counts: Bools) -> None:
-        self._objective = np.append(np.zeros(actions), -counts.astype(float))
+    def __init__(self, actions: int, ceilings: Floats, weights: Floats) -> None:
+        self._objective = np.append(np.zeros(actions), -weights)
         self._ceilings = ceilings
         self._rows, self._limits = sparse.csr_matrix((0, len(self._objective))), np.empty(0)
 
     def add(self, rows: sparse.csr_matrix, limits: Floats) -> None:
         self._rows = sparse.vstack([self._rows, rows], format="csr")
         self._limits = np.append(self._limits, limits)
+
+    def aim(self, worth: Floats) -> None:
+        self._objective[: len(worth)] = -worth
 
     def keep(self, rows: Bools) -> None:
         self._rows, self._limits = self._rows[rows], self._limits[rows]

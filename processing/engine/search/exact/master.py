@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Bools, Floats, Ints
-from .lp import new_program
+from ...rows import Rows
+from .lp import FINE, new_program
 from .pool import Cuts, Pool
 
 #: A cut leaves the program after being slack in this many solves running. A cold solve pays
@@ -38,11 +39,18 @@ class Master:
     """
 
     def __init__(
-        self, costs: Floats, limit: float, ceilings: Floats, teams: Ints, pool: Pool
+        self,
+        costs: Floats,
+        limit: float,
+        ceilings: Floats,
+        teams: Ints,
+        pool: Pool,
+        side: Rows | None = None,
     ) -> None:
         """`ceilings` is the reward of each group when everything is bought.
 
-        With several `teams` of groups, a last column holds the lowest total of any team.
+        With several `teams` of groups, a further column holds the lowest total of any team.
+        With `side` rows, a last column holds how far they are broken.
         """
         self._costs = costs / limit if limit > 0 else costs
         self._ceilings, self._teams, self._pool = ceilings, teams, pool
@@ -50,17 +58,24 @@ class Master:
         highest = ceilings / self._scale
         if self._team_count > 1:
             highest = np.append(highest, 2 * highest.sum() + 1)
+        weights = 1.0 * (np.arange(len(highest)) >= len(ceilings) * (self._team_count > 1))
+        self._side = side = side or None
+        if side is not None:
+            highest, weights = np.append(highest, np.inf), np.append(weights, -FINE)
         self._columns = columns = len(highest)
-        counts = np.arange(columns) >= len(ceilings) * (self._team_count > 1)
-        self._program = new_program(len(costs), highest, counts)
+        self._program = new_program(len(costs), highest, weights)
         self._program.add(sparse.csr_matrix(np.append(self._costs, np.zeros(columns))), np.ones(1))
-        #: The rows before the cuts: the budget, and one for each of several teams.
+        #: The rows before the cuts: the budget, one for each of several teams, and the side rows.
         self._fixed_rows = 1
         if self._team_count > 1:
             rows = np.zeros((self._team_count, len(costs) + columns))
-            rows[teams, len(costs) + np.arange(len(teams))], rows[:, -1] = -1, 1
+            rows[teams, len(costs) + np.arange(len(teams))], rows[:, len(costs) + len(teams)] = -1, 1
             self._program.add(sparse.csr_matrix(rows), np.zeros(len(rows)))
             self._fixed_rows += len(rows)
+        if side is not None:
+            excess = sparse.identity(columns, format="csr")[np.full(len(side), columns - 1)]
+            self._program.add(sparse.hstack([side.matrix, -excess], format="csr"), side.limits)
+            self._fixed_rows += len(side)
         self._numbers, self._cuts = pool.fetch(np.empty(0, np.int64))
         self._idle: Ints = np.empty(0, np.int64)
 
@@ -104,7 +119,7 @@ class Master:
 
         The bound is worked out here from the solver's prices, so its tolerances cannot void it.
         Any mixture of a group's cuts and its ceiling is a cut, and the best that a sum of cuts
-        allows within the budget is a fractional knapsack.
+        allows within the budget is a fractional knapsack. Side rows enter it by their prices.
         """
         cuts, answer = self._cuts, self._program.solve(lower, upper)
         prices = (
@@ -113,7 +128,7 @@ class Master:
         # The lowest total of any team is at most any weighted mean of them.
         weight = np.ones(self._team_count)
         if answer and self._team_count > 1:
-            weight = np.maximum(answer[1][1 : self._fixed_rows], 1e-12)
+            weight = np.maximum(answer[1][1 : 1 + self._team_count], 1e-12)
         weight = (weight / weight.sum()).take(self._teams)
         total = np.bincount(cuts.group, prices, len(self._ceilings))
         shares = prices * (weight / np.maximum(total, weight)).take(cuts.group)
@@ -122,7 +137,14 @@ class Master:
         ).sum()
         slopes = cuts.slopes.T @ shares
 
-        point, price = knapsack(slopes, self._costs, lower, upper)
+        worthwhile = upper
+        if answer and (side := self._side) is not None:
+            dues = answer[1][self._fixed_rows - len(side) : self._fixed_rows].clip(0) * self._scale
+            slopes = slopes - side.by_action @ dues
+            constant += dues @ side.limits + 1e-14 * dues @ np.abs(side.limits)
+            worthwhile = upper & (slopes > 0)
+
+        point, price = knapsack(slopes, self._costs, lower, worthwhile)
         margin = slopes - price * self._costs
         best = np.where(margin > 0, upper, lower)
         bound = constant + price * (1 + 1e-12) + margin[best].sum()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,6 +15,7 @@ import pulp
 from ....runtime.errors import SpreadwiseError
 from ....runtime.importing import import_safely
 from ....runtime.packages import install_advice
+from ...rows import Rows
 
 Terms = list[tuple[Any, float]]
 
@@ -28,6 +29,7 @@ class SolverResult:
     solved: bool
     optimal: bool
     bound: float
+    infeasible: bool
 
 
 def choose_solver(name: str | None) -> str:
@@ -77,8 +79,20 @@ class Program:
     def at_most(self, terms: Terms, limit: float) -> None:
         self._problem.addConstraint(self._sum(terms) <= limit)
 
+    def require(self, rows: Rows, variables: Mapping[int, Any]) -> None:
+        """`variables` has one for each column that holds an entry."""
+        bounds, columns, entries = rows.matrix.indptr, rows.matrix.indices, rows.matrix.data
+        for start, end, limit in zip(bounds, bounds[1:], rows.limits.tolist()):
+            own = zip(columns[start:end].tolist(), entries[start:end].tolist())
+            self.at_most([(variables[column], entry) for column, entry in own], limit)
+
     def solve(
-        self, name: str, seconds: float, folder: Path, unwanted: Callable[[], bool] | None = None
+        self,
+        name: str,
+        seconds: float,
+        folder: Path,
+        unwanted: Callable[[], bool] | None = None,
+        gap: float = 0,
     ) -> SolverResult:
         """HiGHS asks now and then whether its work has become `unwanted`."""
         log = folder / "solver.log"
@@ -86,7 +100,7 @@ class Program:
         if math.isfinite(seconds):
             options["timeLimit"] = max(1, math.ceil(seconds))
         if name.startswith("HiGHS") or "CBC" in name or name == "COIN_CMD":
-            options["gapRel"] = 0
+            options["gapRel"] = gap
         if name in _PREFERRED[1:]:
             options["logPath"] = str(log)
         if name == "HiGHS" and unwanted is not None:
@@ -97,15 +111,19 @@ class Program:
 
         if hasattr(stats, "has_solution"):
             solved, optimal = stats.has_solution, stats.status == pulp.LpSolveStatus.Optimal
+            infeasible = stats.status == pulp.LpSolveStatus.Infeasible
         else:
             optimal = self._problem.sol_status == pulp.LpSolutionOptimal
             solved = optimal or self._problem.sol_status == pulp.LpSolutionIntegerFeasible
+            infeasible = self._problem.status == pulp.LpStatusInfeasible
         # Some solvers call a plan optimal after running out of time.
         optimal = optimal and in_time
         floor = self._proven_floor(stats, log)
         if floor is None and optimal:
-            floor = self._problem.objective.value()
-        return SolverResult(solved, optimal, math.inf if floor is None else -floor)
+            floor = self._problem.objective.value() or 0.0
+            floor -= options.get("gapRel", 0) * abs(floor)
+        bound = math.inf if floor is None else -floor
+        return SolverResult(solved, optimal, bound, infeasible and in_time)
 
     def _proven_floor(self, stats: Any, log: Path) -> float | None:
         model: Any = getattr(self._problem, "solverModel", None)

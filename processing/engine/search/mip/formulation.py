@@ -77,9 +77,14 @@ def add_objective(model: Formulation) -> None:
 
 
 def add_budget_constraint(model: Formulation) -> None:
-    """The sum of c[a] y[a] is at most B. The costs are scaled so that B is 1."""
+    """The sum of c[a] y[a] is at most B. The costs are scaled so that B is 1.
+
+    Not in the paper: the side rows of the budget.
+    """
     costs = model.instance.costs.tolist()
     model.program.at_most([(y, costs[action]) for action, y in model.y.items()], 1)
+    if model.instance.rows is not None:
+        model.program.require(model.instance.rows, model.y)
 
 
 def add_purchase_constraints(model: Formulation) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints, offsets
 from ...budget import Budget
 from ...cascades.sample import Sample
+from ...rows import Rows
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Instance:
     fairest: Bools
     tail: Ints
     head: Ints
+    rows: Rows | None
 
     @classmethod
     def of(cls, sample: Sample, budget: Budget) -> Instance:
@@ -48,9 +50,10 @@ class Instance:
                 caps += [part.cap / part.count] * new
                 terms.append(len(caps) - max(new, 1) + graph.cascade * by_cascade)
         firsts = offsets(np.array([graph.size for graph in graphs]))
+        allowed = budget.in_play(sample.touched)
         return cls(
             budget.costs / (float(budget.limit) or 1.0),
-            budget.within_reach() & sample.touched,
+            allowed,
             sample.gates.members.indptr,
             sample.gates.members.indices,
             np.full(sample.gates.count, sample.gates.joint),
@@ -62,4 +65,5 @@ class Instance:
             np.array(sample.fairest),
             np.concatenate([graph.tail + first for graph, first in zip(graphs, firsts)]),
             np.concatenate([graph.head + first for graph, first in zip(graphs, firsts)]),
+            None if budget.rows is None else budget.rows.for_solver(allowed),
         )

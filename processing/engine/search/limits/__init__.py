@@ -1,0 +1,1 @@
+"""Finding plans that meet the side rows of a budget."""
