@@ -103,7 +103,9 @@ class Rows:
         if fits.size and len(self):
             most = sum(one.max(axis=0).toarray().ravel() for one in (first, second))
             tight = np.flatnonzero(most > room)
-            for one, other, left in zip(first.T[tight].toarray(), second.T[tight].toarray(), room[tight]):
+            for one, other, left in zip(
+                first.T[tight].toarray(), second.T[tight].toarray(), room[tight]
+            ):
                 fits &= other <= (left - one)[:, None]
         return fits
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..engine.arrays import Floats
-from ..engine.budget import Budget
 from ..engine.search import saa
 from ..engine.search.effort import Goal
 from ..engine.search.resources import search_workers
@@ -84,7 +83,7 @@ def _own_results(
 ) -> Floats:
     """Each species' result with the plan of a short search for it alone."""
     study, lots = choice.study, choice.lots
-    budgets = [Budget.of(lots.costs, limit, study.actions.cost[lots.held])]
+    budgets = [lots.budget(study, limit).knowing(lots.among(outcome.plan))]
 
     def result(index: int, part: Monitor) -> float:
         aim, alone = choice.aim.alone(index), study.only(study.residents[index])

@@ -124,6 +124,12 @@ class Monitor:
         part._stoppable = self._stoppable and not stopped
         return part
 
+    def unhurried(self, seconds: float) -> Monitor:
+        """For work without which there is no answer. It gets `seconds`, whatever else happens."""
+        part = self.part(0)
+        part._deadline, part._stoppable = time.monotonic() + seconds, False
+        return part
+
     def about(self, subject: str, share: float) -> Monitor:
         """A part whose messages all begin with their `subject`."""
         part = self.part(share)

@@ -75,7 +75,7 @@ class _Neighbourhood:
         for_sale = actions.having(Status.AVAILABLE) & actions.buying(land) & ~held
         lots = Lots.of(study, for_sale, held, barren=barren)
         limit = actions.cost_of(centre) * (1 + percent / 100) if limit is None else limit
-        budget = Budget.of(lots.costs, limit, actions.cost[centre & lots.left_out])
+        budget = lots.budget(study, limit, centre & lots.left_out).knowing(lots.among(centre))
         affordable = min(_NODES / study.draws, _MOST_CASCADES)
         keys = cascade_keys(
             problem.seed, Purpose.TRADE_OFFS, int(max(2 * problem.load.pilot_cascades, affordable))
@@ -195,7 +195,7 @@ def most_different(
         shunned = Penalty.linear(sizes * np.sum(known, axis=0) ** 2)
         stage, allowed = (
             monitor.timed(0.6 / search.alternatives),
-            budget.within_reach() & sample.touched,
+            budget.in_play(sample.touched),
         )
         plans = trade_off(
             sample, budget, near.start, allowed, shunned, near.floor(_CAUTION[0]), stage

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..engine.arrays import Plan
-from ..engine.budget import Budget, exact_sum
+from ..engine.budget import Budget
 from ..engine.certificate import bias_of_lowest
 from ..engine.search.effort import Method, Search
 from ..engine.search.memory import KeptWork
@@ -23,6 +23,7 @@ from ..study.lots import Lots
 from ..study.study import Study
 from .aim import Aim
 from .evaluation import Simulations, check_test_size, evaluate
+from .feasibility import ready_budget
 from .goals import check_targets, with_ceilings
 
 #: After a stop, the plan is still tested for so long.
@@ -53,12 +54,13 @@ class Choice:
     ) -> Choice:
         actions, seed = study.actions, study.seed
         lots = Lots.of(study, actions.having(Status.AVAILABLE), actions.having(Status.REQUIRED))
-        budgets, objective = _budgets(study, lots, limits), aim.objective(lots.models)
+        budgets, objective = _budgets(study, lots, limits, monitor), aim.objective(lots.models)
         wanting = aim.needs_ceilings and aim.ceilings is None
         # Where the ceilings scale the rewards, a memory must wait for them.
         waits = aim.several and wanting
         kept = KeptWork(search.memory, objective, seed) if search.memory and not waits else None
-        load = sized_workload(objective, budgets[-1].within_reach(), search, seed, monitor, kept)
+        allowed = budgets[-1].within_reach()
+        load = sized_workload(objective, allowed, search, seed, monitor, kept, lots.idle)
         check_test_size(study, 4 * len(budgets) + 1, load.test_cascades)
         problem = SearchProblem(objective, budgets, seed, search, load, nested, kept)
         if wanting:
@@ -73,14 +75,14 @@ class Choice:
     def search(self) -> Search:
         return self.problem.search
 
-    def holding(self, held: Plan, limit: float | None) -> Choice:
+    def holding(self, held: Plan, limit: float | None, monitor: Monitor) -> Choice:
         """The choice for one budget, where these actions are paid for in any case."""
         study, limits = self.study, None if limit is None else [limit]
         lots = Lots.of(study, study.actions.having(Status.AVAILABLE) & ~held, held)
         problem = replace(
             self.problem,
             model=self.aim.objective(lots.models),
-            budgets=_budgets(study, lots, limits),
+            budgets=_budgets(study, lots, limits, monitor),
             nested=False,
             kept_work=None,
         )
@@ -110,20 +112,23 @@ class Choice:
         if chosen.any():
             monitor.info(
                 "Some money is left over, because the search found no further land that it could "
-                "pay for and that helps."
+                f"pay for{', that the limits allow' * (self.study.limits is not None)} and that "
+                "helps."
             )
         else:
             monitor.warn(
                 "nothing_bought",
                 f"Nothing is bought{' beyond the required parcels' * bool(self.lots.held.any())}. "
-                f"{nothing_found(self.search, 'parcel')}",
+                + nothing_found(self.search, "parcel")
+                + " Only plans that meet the limits were tried." * (self.study.limits is not None),
             )
 
 
-def _budgets(study: Study, lots: Lots, limits: Sequence[float] | None) -> list[Budget]:
-    if limits is None:
-        return [Budget(lots.costs, exact_sum(lots.costs))]
-    return [Budget.of(lots.costs, limit, study.actions.cost[lots.held]) for limit in limits]
+def _budgets(
+    study: Study, lots: Lots, limits: Sequence[float] | None, monitor: Monitor
+) -> list[Budget]:
+    each: Sequence[float | None] = [None] if limits is None else limits
+    return [ready_budget(study, lots, limit, monitor) for limit in each]
 
 
 def nothing_found(search: Search, noun: str) -> str:

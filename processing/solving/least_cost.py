@@ -9,6 +9,7 @@ import numpy as np
 
 from ..engine.arrays import Floats, Plan
 from ..engine.search.cheapest import Rung, select_cheapest
+from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from .choice import Choice
@@ -53,7 +54,14 @@ def find_cheapest(choice: Choice, monitor: Monitor, local: Workers, remote: Work
         plans, monitor.part(0.15, "Testing the plans on new futures"), local
     )
     holds = reaches_targets(choice, choice.aim.results(simulations))
-    holds[-1] = True
+    holds[-1] |= offers.complete
+    if not holds.any():
+        best_value = choice.aim.rewards(simulations).mean(axis=1).max()
+        raise InputError(
+            "The search found no plan that reaches the target and meets the limits. For the best "
+            f"plan that it found, {choice.aim.measure} would be {choice.aim.show(best_value)}. "
+            "Lower the target, or loosen the limits."
+        )
     costs = np.array([choice.study.actions.cost_of(plan) for plan in plans])
     best = int(np.argmin(np.where(holds, costs, np.inf)))
     plan = [*pilots, *offers.plans][best]
@@ -70,8 +78,10 @@ def find_cheapest(choice: Choice, monitor: Monitor, local: Workers, remote: Work
             for row, rung in enumerate(offers.rungs)
         ]
     )
+    # The limits alone cost so much.
+    least = choice.problem.budgets[0].least
     ends = (
-        min(owed + too_little(offers.rungs, own, choice.aim.wanted), costs[best])
+        min(owed + max(least, too_little(offers.rungs, own, choice.aim.wanted)), costs[best])
         for own in highest.T
     )
     return Cheapest(plan, offers.greedy, CostProof(*ends))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..engine.arrays import Floats, Plan
-from ..engine.budget import Budget, exact_sum
+from ..engine.budget import exact_sum
 from ..engine.certificate import Certificate, Estimate
 from ..engine.search.cheapest import Offers, cheapest_that_need
 from ..engine.search.problem import Selection
@@ -93,8 +93,7 @@ class Pricing:
     def _with_partners(self, rival: Plan, monitor: Monitor, workers: Workers) -> list[Plan]:
         """Plans within the budget that beat the `rival` only because they have the offer."""
         gift, lots, study = self.gift, self.gift.lots, self.gift.study
-        owed = study.actions.cost[lots.held]
-        budget = Budget.of(lots.costs, self.budget, owed)
+        budget = lots.budget(study, self.budget).knowing(lots.among(rival))
         offered = np.isin(range(len(lots)), lots.of_action[self.offer])
         found = cheapest_that_need(
             gift.problem, budget, offered, lots.among(rival), monitor, workers

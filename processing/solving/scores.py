@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Plan
-from ..engine.budget import Budget
 from ..engine.cascades.sample import Sample
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.search.close_calls import frequencies
@@ -87,7 +86,7 @@ def score_parcels(
     )
 
     barren = chosen & lots.left_out
-    budget = Budget.of(lots.costs, limit, actions.cost[barren])
+    budget = lots.budget(study, limit, barren)
     count = max(pilots // 2, min(pilots, _FEWEST_FOR_SUBSTITUTES), 10)
     keys = cascade_keys(problem.seed, Purpose.SUBSTITUTES, count)
     stage = monitor.timed(0.05, until=0.25)
@@ -116,7 +115,7 @@ def score_parcels(
             net_loss[action], substitutes[action] = max(0.0, replacements.loss[lot]), added
             given_up[action] = names(dropped & (np.arange(len(actions)) != action))
 
-    if len(replacements.best) == plan.sum():
+    if len(replacements.best) + len(replacements.irreplaceable) == plan.sum():
         rivals = np.vstack([others, replacements.rivals])
         # Dropping a parcel for nothing ties wherever it happens to be idle, but is never better.
         rivals = rivals[(rivals & ~plan).any(axis=1) & rivals[:, required].all(axis=1)]

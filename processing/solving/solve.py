@@ -114,7 +114,7 @@ def _compact(
         own, part = choice, monitor.timed(1 / len(plans), until=1 / (len(plans) - len(found)))
         if choice.problem.nested and found:
             # This plan must hold the compact one before it, and not the best one before it.
-            own = choice.holding(found[-1], limit)
+            own = choice.holding(found[-1], limit, part)
             if (found[-1] & ~plan).any():
                 plan = own.lots.plan(
                     saa.select(own.problem, part.timed(0.4), local, remote)[0].plan

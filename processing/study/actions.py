@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ..engine.arrays import Bools, Floats, Ints, Plan, offsets
 from ..engine.budget import exact_sum
@@ -41,6 +42,16 @@ class Actions:
     @cached_property
     def cost(self) -> Floats:
         return np.concatenate([self.parcels.cost, *(one.sites.cost for one in self.groups)])
+
+    @property
+    def price(self) -> Floats:
+        """The cost, and 0 where there is none."""
+        return np.nan_to_num(self.cost, nan=0.0, posinf=0.0).clip(0)
+
+    def at_parcels(self) -> tuple[sparse.csr_matrix, sparse.csr_matrix]:
+        """By parcel (rows) and action: whether the action protects it, and what it spends there."""
+        purchases = sparse.eye(len(self.parcels), len(self), format="csr")
+        return purchases, purchases @ sparse.diags(self.price, format="csr")
 
     @cached_property
     def status(self) -> Ints:

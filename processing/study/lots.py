@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from ..engine.arrays import Bools, Floats, Ints, Plan, offsets
-from ..engine.budget import exact_sum
+from ..engine.budget import Budget, exact_sum
 from ..engine.cascades.gates import CLOSED, FREE, Gates
 from ..engine.model.metapopulation import Exposure, Metapopulation
 from ..landscape.parcels.status import Status
@@ -24,7 +25,8 @@ class Lots:
     """A lot holds all the parcels that just the same territories need, or one release.
 
     Twenty small parcels under one territory thus cost the search no more than one large parcel.
-    Under a threat each parcel is a lot, because the others may stay intact.
+    Under a threat each parcel is a lot, because the others may stay intact. So is each parcel
+    that counts towards a minimum, because a plan may want it without the others.
     """
 
     #: The lot of each action of the study, or `NOWHERE`.
@@ -37,12 +39,15 @@ class Lots:
     held: Plan
     #: One for each species.
     models: Sequence[Metapopulation]
+    #: How many lots no territory needs.
+    idle: int = 0
 
     @classmethod
     def of(cls, study: Study, for_sale: Plan, held: Plan, *, barren: bool = False) -> Lots:
         """The lots of the actions `for_sale`, beside those that are `held` already.
 
-        A parcel that no plan could use for a territory is left out, unless the `barren` are wanted.
+        A parcel that no plan could use for a territory is left out, unless the `barren` are wanted
+        or a limit seeks it.
         """
         land, actions, residents = study.land, study.actions, study.residents
         offered = actions.of_parcels(for_sale)
@@ -59,7 +64,10 @@ class Lots:
             release, home = actions.homes(resident.name)
             wanted = possible[home + before] & for_sale[release]
             releases += zip((home[wanted] + before).tolist(), release[wanted].tolist())
-        members = _group(land, offered, pairs, barren, study.threatened)
+        sought = actions.of_parcels(study.sought)
+        members = _group(land, offered, pairs, sought | barren, sought | study.threatened)
+        needed = {parcel for _, parcel in pairs}
+        idle = sum(own[0] not in needed for own in members)
         sizes = [*map(len, members), *[0] * len(releases)]
         members += [[release] for _, release in releases]
         of_action = np.full(len(actions), NOWHERE)
@@ -93,7 +101,7 @@ class Lots:
         models = list(map(model, residents, map(slice, bounds, bounds[1:])))
         costs = np.array([float(exact_sum(actions.cost[own])) for own in members])
         firsts = np.array([own[0] for own in members], int)
-        return cls(of_action, firsts, np.array(sizes, int), costs, held, models)
+        return cls(of_action, firsts, np.array(sizes, int), costs, held, models, idle)
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -102,6 +110,22 @@ class Lots:
     def left_out(self) -> Plan:
         """The actions that are in no lot."""
         return self.of_action == NOWHERE
+
+    def budget(self, study: Study, limit: float | None, taken: Plan | None = None) -> Budget:
+        """The plans of lots that are allowed. Without a `limit`, the money pays for everything.
+
+        The actions that are `taken` in any case are the held ones, unless others are given.
+        """
+        taken = self.held if taken is None else taken
+        money = Budget(self.costs, exact_sum(self.costs))
+        if limit is not None:
+            money = Budget.of(self.costs, limit, study.actions.cost[taken])
+        if (rows := study.rules(limit)) is None:
+            return money
+        inside = np.flatnonzero(~self.left_out)
+        entries = np.ones(len(inside)), (inside, self.of_action[inside])
+        members = sparse.coo_matrix(entries, shape=(len(self.of_action), len(self))).tocsr()
+        return money.under(rows.after(taken).merged(members))
 
     def spread(self, values: np.ndarray, otherwise: float) -> np.ndarray:
         """From a value for each lot, one for each action."""
@@ -131,16 +155,19 @@ def _land(resident: Resident, land: Land) -> Ints:
 
 
 def _group(
-    land: Land, for_sale: Bools, pairs: list[tuple[int, int]], barren: bool, apart: bool
+    land: Land, for_sale: Bools, pairs: list[tuple[int, int]], barren: Bools, apart: Bools
 ) -> list[list[int]]:
-    """The parcels of each lot, from the `pairs` of a territory and a parcel that it needs."""
+    """The parcels of each lot, from the `pairs` of a territory and a parcel that it needs.
+
+    The parcels that are wanted even if `barren`, and those to keep `apart`, are marked.
+    """
     needed_by = defaultdict(list)
     for territory, parcel in pairs:
         needed_by[parcel].append(territory)
     groups = defaultdict(list)
     for one in np.flatnonzero(for_sale).tolist():
-        if one in needed_by and not apart:
+        if one in needed_by and not apart[one]:
             groups[land.parcels.status[one], tuple(needed_by[one])].append(one)
-        elif one in needed_by or barren:
+        elif one in needed_by or barren[one]:
             groups[one, ()].append(one)
     return list(groups.values())

@@ -10,10 +10,12 @@ import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints, Plan
 from ..engine.model.threat import NEVER, Plans
+from ..engine.rows import Rows
 from ..landscape.parcels.boundary import Outline, outline_of
 from ..landscape.parcels.status import Status
 from .actions import Actions, ReleaseGroup
 from .land import Land
+from .limits.limits import Limits
 from .residents import Resident
 
 
@@ -34,10 +36,20 @@ class Study:
     #: The parcels that were for sale before a question locked any. The ceilings rest on these.
     on_the_market: Bools
     heading: Heading = field(default_factory=Heading)
+    limits: Limits | None = None
 
     @cached_property
     def actions(self) -> Actions:
         return Actions(self.land.parcels, self.release_groups)
+
+    @cached_property
+    def sought(self) -> Plan:
+        """The actions that a plan may take just to meet a limit."""
+        return self.actions.nothing() if self.limits is None else self.limits.sought(self.actions)
+
+    def rules(self, budget: float | None) -> Rows | None:
+        """All that a plan must meet beside the `budget`, over the actions."""
+        return None if self.limits is None else self.limits.rows(self.actions, budget)
 
     @property
     def horizon(self) -> int:

@@ -30,8 +30,12 @@ def sized_workload(
     seed: int,
     monitor: Monitor,
     kept_work: KeptWork | None = None,
+    idle: int = 0,
 ) -> Workload:
-    """The work that suits the size of the model's cascades. Refuses what memory cannot hold."""
+    """The work that suits the size of the model's cascades. Refuses what memory cannot hold.
+
+    So many `idle` actions open no node, and so make no sweep slower.
+    """
     count = min(_PROBES, *(one.block_size for one in objective.models))
     keys, stage = cascade_keys(seed, Purpose.PILOT, count), monitor.part(0)
     # Searches that share a memory need the same counts of cascades, whatever their budgets.
@@ -42,7 +46,7 @@ def sized_workload(
     )
     nodes = sum(block.cascades.size / part.count for part in parts for block in part.blocks)
     edges = sum(len(block.cascades.tail) / part.count for part in parts for block in part.blocks)
-    load = workload(search, nodes, objective.gates.actions)
+    load = workload(search, nodes, objective.gates.actions - idle)
 
     each = nodes * _BYTES_A_NODE + edges * _BYTES_AN_EDGE
     needs = {"training": load.pilot_cascades * each}

@@ -69,7 +69,10 @@ class Master:
         self._fixed_rows = 1
         if self._team_count > 1:
             rows = np.zeros((self._team_count, len(costs) + columns))
-            rows[teams, len(costs) + np.arange(len(teams))], rows[:, len(costs) + len(teams)] = -1, 1
+            rows[teams, len(costs) + np.arange(len(teams))], rows[:, len(costs) + len(teams)] = (
+                -1,
+                1,
+            )
             self._program.add(sparse.csr_matrix(rows), np.zeros(len(rows)))
             self._fixed_rows += len(rows)
         if side is not None:
