@@ -14,7 +14,7 @@ from ..settings.fitting import SURVEYS, TERMS
 from .base import Algorithm
 from .parameters import outputs
 from .parameters.define import advanced, inputs
-from .parameters.outputs import TABLE, results, sink
+from .parameters.outputs import ANY_SHAPE, TABLE, results, sink
 
 if TYPE_CHECKING:
     from ..qgis_io.run import Run
@@ -31,7 +31,7 @@ class FitModel(Algorithm):
     def definitions(self) -> Iterator[Any]:
         yield from inputs("territories", "territory_id_field", *SURVEYS)
         yield from inputs("foraging_radius", "size_field", *TERMS)
-        yield from advanced("seed")
+        yield from advanced("tail", "seed")
         yield sink(
             "SCENARIOS",
             tr("Scenarios"),
@@ -41,25 +41,36 @@ class FitModel(Algorithm):
             ),
             TABLE,
         )
+        yield sink(
+            "SITES",
+            tr("Sites"),
+            tr(
+                "The territories with the fields size, which is the effective size, and "
+                "p_occupied, the chance of being occupied in the last year of the surveys. Plan "
+                "with these two fields and the scenarios."
+            ),
+            ANY_SHAPE,
+        )
         yield outputs.report()
         yield QgsProcessingOutputString("VERDICT", tr("Verdict on the fit: good, doubtful or poor"))
-        yield from results(
-            TYPICAL_SIZE=tr("Typical size of a territory"),
-            DETECTION=tr("Chance that one visit finds the species"),
-        )
+        yield from results(TYPICAL_SIZE=tr("Typical size of a territory"))
+        titles = {name: PARAMETERS[name].title for name in FITTED}
+        titles["detection"] = tr("Chance that one visit finds the species")
+        titles["site_sd"] = tr("Site SD")
         forms = {"": "{}", "_LOW": tr("{}: lower 95% limit"), "_HIGH": tr("{}: upper 95% limit")}
         for suffix, form in forms.items():
-            for name in FITTED:
-                label = form.format(PARAMETERS[name].title)
-                yield from results(**{name.upper() + suffix: label})
+            for name, title in titles.items():
+                yield from results(**{name.upper() + suffix: form.format(title)})
 
     def perform(self, run: Run) -> None:
         from ..jobs.fit_model import fit_as_given
+        from ..qgis_io.maps import styles
         from ..report import fit_page
 
         fit = fit_as_given(run.arguments, run.outputs.wants("SCENARIOS"))
         provenance = run.provenance()
         provenance = replace(provenance, settings=fit.with_fields_read(provenance.settings))
         run.outputs.layer("SCENARIOS", fit.scenario_table)
+        run.outputs.layer("SITES", fit.site_table, styles.sites)
         run.outputs.report(lambda: fit_page.page(fit, provenance))
         run.outputs.results.update(fit.numbers(), VERDICT=fit.verdict.word)

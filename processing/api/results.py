@@ -347,7 +347,10 @@ class Fit(Presentable):
     verdict, reasons : str, sequence of str
         Whether the fit is "good", "doubtful" or "poor", and why.
     detection : float or None
-        The chance that one visit finds the species, if repeated visits show it.
+        The chance that one visit finds the species, if it is known or repeated visits show it.
+    sites : GeoDataFrame
+        The territories with their effective size, and with p_occupied, the chance of being
+        occupied in the last year. Plan with size_field="size" and occupied_field="p_occupied".
     """
 
     species: Species
@@ -357,6 +360,7 @@ class Fit(Presentable):
     verdict: str | None = None
     reasons: Sequence[str] = ()
     detection: float | None = None
+    sites: GeoDataFrame | None = None
 
     def _figures(self) -> dict[str, object]:
         values = {name: f"{getattr(self.species, name):.3g}" for name in PLAIN}

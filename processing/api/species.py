@@ -81,6 +81,11 @@ def fit_model(
     territory_id_field: str | None = None,
     size_field: str | None = None,
     years_vary: bool = False,
+    sites_vary: bool = False,
+    tail_varies: bool = False,
+    missed_detections: bool = False,
+    known_detection: float | None = None,
+    tail: float = Species.tail,
     foraging_radius: float = Species.foraging_radius,
     seed: int = Species.seed,
     progress: Progress = False,
@@ -90,7 +95,8 @@ def fit_model(
     Returns
     -------
     Fit
-        The estimates with their intervals, a verdict, a species to plan with, and scenarios.
+        The estimates with their intervals, a verdict, and a species, scenarios and sites to plan
+        with.
 
     Examples
     --------
@@ -108,7 +114,8 @@ def fit_model(
     )
     species, scenarios = replace(fit.species, horizon=Species.horizon), fit.scenario_table()
     judgement = fit.verdict.word, fit.verdict.reasons, fit.numbers()["DETECTION"]
-    result = Fit(species, estimates, scenarios and frame_of(scenarios), fit.warnings, *judgement)
+    tables, sites = (estimates, scenarios and frame_of(scenarios)), frame_of(fit.site_table())
+    result = Fit(species, *tables, fit.warnings, *judgement, sites)
     provenance = call.provenance()
     provenance = replace(provenance, settings=fit.with_fields_read(provenance.settings))
     page = partial(fit_page.page, fit, provenance)

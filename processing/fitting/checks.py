@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.arrays import Floats, Ints
-from .models import Model
+from .estimation import Model
 
 #: In a held-out score, no outcome counts as less likely than this.
 LEAST_CHANCE = 0.001
@@ -63,7 +63,7 @@ def hold_out(fitted: Model) -> HeldOut | None:
         return None
     first = int(years[-max(1, round(len(years) * _HELD_OUT_SHARE))])
     test = transitions.year >= first
-    predicted = fitted.chance_if_fitted_to(transitions.usable & ~test)
+    predicted = fitted.chance_if_fitted_before(first)
 
     before, after = transitions.before.astype(int), transitions.after
     filled, total = (np.bincount(before[~test], w, 2) for w in (after[~test], None))

@@ -11,11 +11,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 from scipy.stats import qmc
 
 from ..engine.arrays import Floats
-from ..landscape.dispersal.connections import MOST_LINKS
 from .intervals import Estimate, Estimates, gamma_range, probability_range
 from .likelihood import Likelihood, Peak
 
@@ -24,8 +22,6 @@ DRAWS = 100
 _FALL = 6.0
 #: Surveys say little about a halving distance that is more than this share of their width.
 _LONGEST_HALVING = 0.2
-#: Links are kept to about this distance times 1 / gamma.
-_LINK_REACH = 18
 
 
 @dataclass(frozen=True)
@@ -34,12 +30,10 @@ class Draws:
     values: Floats
     #: No draw was allowed a lower gamma.
     least_gamma: float
-    #: Whether some have so low a gamma that all the territories may have too many links.
-    heavy: bool
 
 
-def draw(likelihood: Likelihood, peak: Peak, estimates: Estimates, xy: Floats, seed: int) -> Draws:
-    least = least_gamma(xy, likelihood.width, estimates)
+def draw(likelihood: Likelihood, peak: Peak, estimates: Estimates, seed: int) -> Draws:
+    least = least_gamma(likelihood.width, estimates)
     low, high = gamma_range(likelihood, peak, _FALL)
 
     power = 14 if len(likelihood) < 2_000 else 12
@@ -57,11 +51,11 @@ def draw(likelihood: Likelihood, peak: Peak, estimates: Estimates, xy: Floats, s
     order = np.argsort(extinction)
     total = np.cumsum(np.exp(log_weight - log_weight.max())[order])
     chosen = order[np.searchsorted(total, (np.arange(DRAWS) + 0.5) / DRAWS * total[-1])]
-    return Draws(candidates[chosen], least, bool(gamma[chosen].min() < linkable_gamma(xy)))
+    return Draws(candidates[chosen], least)
 
 
-def least_gamma(xy: Floats, width: float, estimates: Estimates) -> float:
-    least = max(math.log(2) / (_LONGEST_HALVING * width), linkable_gamma(xy))
+def least_gamma(width: float, estimates: Estimates) -> float:
+    least = math.log(2) / (_LONGEST_HALVING * width)
     # Where the surveys do show a low gamma, they have the last word.
     return min(least, estimates.gamma.high / 5)
 
@@ -86,12 +80,3 @@ def _alpha_ranges(likelihood: Likelihood, gamma: Floats) -> Floats:
     low, high = np.transpose([range_at(knot) for knot in knots])
     top = np.exp(np.interp(gamma, knots, np.log(high)))
     return np.array([top * np.interp(gamma, knots, low / high), top])
-
-
-def linkable_gamma(xy: Floats) -> float:
-    """About the lowest gamma at which a plan can still link all these territories."""
-    neighbours = MOST_LINKS // len(xy)
-    if neighbours >= len(xy):
-        return 0.0
-    distance = cKDTree(xy).query(xy[:: len(xy) // 32], [neighbours])[0]
-    return _LINK_REACH / float(np.median(distance))

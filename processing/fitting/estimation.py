@@ -1,60 +1,58 @@
-"""Fitting, filling in the site-years without a survey, and fitting again until that settles."""
+"""Choosing the model for some surveys, and fitting it."""
 
 from __future__ import annotations
 
-import numpy as np
+from dataclasses import replace
+from typing import Union
 
 from ..engine.arrays import Floats
+from ..engine.model.species import Species
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
-from .gaps import first_guess, predicted
-from .models import FullerModel, Model, PlainModel
+from .full_model.model import FullModel
+from .gaps import first_guess
+from .plain_model import PlainModel
 from .sizes import Sizes
-from .transitions import Parameters, Transitions
+from .surveys.surveys import Surveys
+from .terms import Asked, choose_terms
+from .transitions import Transitions
 
-_ROUNDS = 5
-#: What the last refill may still gain in log-likelihood, to pass without a warning.
-_UNSETTLED = 0.5
+Model = Union[PlainModel, FullModel]
+#: The detection that shows what misses would change, where the surveys cannot tell.
+SUPPOSED_DETECTION = 0.7
 
 
 def fit_to(
-    xy: Floats, radius: float, seen: Floats, sizes: Sizes | None, years_vary: bool, monitor: Monitor
-) -> tuple[Model, Floats]:
-    """The model, and each site's chance to be occupied in the first year."""
-    complete = np.isfinite(seen[:, :-1]).all()
-    occupancy, previous, rounds = first_guess(xy, seen), None, 1
-    while True:
-        part = monitor.part(1 if complete else 0.3)
-        transitions = Transitions.among(xy, radius, seen, occupancy, part, sizes)
-        _check_usable(transitions)
-        if years_vary and len(np.unique(transitions.year[transitions.usable])) < 2:
-            years_vary = False
-            monitor.warn(
-                "too_few_years",
-                "The surveys are too short to show good and bad years, because they have only "
-                "one pair of consecutive years to learn from. So all years are taken to be "
-                "alike, and the risk of extinction in a plan may be far too low. Survey for at "
-                "least three years, and better for ten.",
-            )
-        model: Model
-        if sizes or years_vary:
-            model = FullerModel(transitions, sizes, years_vary, previous, monitor)
-        else:
-            model = PlainModel(transitions, monitor)
-        gain = np.inf if previous is None else model.gain_over(previous)
-        if rounds == _ROUNDS and gain > _UNSETTLED:
-            monitor.warn(
-                "unsettled_fit",
-                "The estimates depend strongly on the sites and years that were not surveyed, and "
-                f"had not settled after {rounds} rounds. The intervals are too narrow.",
-            )
-        if complete or gain < model.settled or rounds == _ROUNDS:
-            monitor.reach(1)
-            return model, occupancy[:, 0]
-        previous, effects, rounds = model.values, model.effects(*seen.shape), rounds + 1
-        del transitions, model  # they can take a gigabyte
-        typical = Parameters(*previous[:3])
-        occupancy = predicted(xy, seen, occupancy[:, 0], radius, typical, monitor, effects)
+    xy: Floats,
+    surveys: Surveys,
+    species: Species,
+    sizes: Sizes | None,
+    asked: Asked,
+    monitor: Monitor,
+) -> Model:
+    seen, radius = surveys.seen, species.foraging_radius
+    tail = 0.0 if asked.tail_varies else species.tail
+    if tail != species.tail:
+        monitor.warn(
+            "unused_setting",
+            f"The tail is estimated, so the given tail of {species.tail:g} is not used. To hold "
+            "it, switch off the estimate of long jumps.",
+        )
+    guess = first_guess(xy, seen)
+    transitions = Transitions.among(xy, radius, seen, guess, monitor.part(0.3), tail)
+    _check_usable(transitions)
+    terms = choose_terms(asked, sizes, transitions, surveys.detection, monitor)
+    if terms.are_plain:
+        return PlainModel(xy, radius, seen, transitions, monitor)
+    return FullModel(xy, radius, surveys, transitions, terms, monitor)
+
+
+def extinction_with_misses(
+    model: Model, xy: Floats, radius: float, surveys: Surveys, monitor: Monitor
+) -> float:
+    """The estimate if a visit had the `SUPPOSED_DETECTION`."""
+    terms = replace(model.terms, detection=SUPPOSED_DETECTION)
+    return FullModel(xy, radius, surveys, model.transitions, terms, monitor).values["extinction"]
 
 
 def _check_usable(transitions: Transitions) -> None:

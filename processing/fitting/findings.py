@@ -7,14 +7,16 @@ import math
 import numpy as np
 
 from ..engine.model.kernel import Kernel
-from ..engine.model.species import IN_KERNEL, OF_SIZE, PARAMETERS, PLAIN
+from ..engine.model.species import IN_KERNEL, OF_SIZE, OF_YEARS, PARAMETERS, PLAIN, Species
 from ..landscape.dispersal.scenarios import POOR
 from ..runtime.monitor import Monitor
 from ..tables.wording import counted, percent
 from .checks import LEAST_CHANCE, HeldOut
 from .draws import Draws
+from .estimation import SUPPOSED_DETECTION
 from .intervals import Estimate, Estimates
 from .surveys.detection import Detection
+from .terms import Terms
 from .transitions import Transitions
 from .verdict import Verdict
 
@@ -26,31 +28,44 @@ _FOR_FAILURE = (
     "To estimate it, the surveys must show more occupied sites, of which some become empty "
     "and some do not."
 )
+#: Below this, the second halving is not 1% longer than the first.
+_FAINT_TAIL = 0.01
+#: The parameters that a fit has, and a species has not.
+_OWN_WORDS = {"detection": "detection", "site_sd": "site SD"}
 
 
-def summary(estimates: Estimates, radius: float) -> str:
+def words_of(name: str) -> str:
+    return _OWN_WORDS.get(name) or PARAMETERS[name].words
+
+
+def title_of(name: str) -> str:
+    return words_of(name)[0].upper() + words_of(name)[1:]
+
+
+def summary(estimates: Estimates, species: Species) -> str:
     """The result in plain words, which claim no more than the surveys show."""
-    text = f"{_of_extinction(estimates.extinction)} {_of_distance(estimates, radius)}"
-    kept = [name for name, estimate in estimates.terms.items() if estimate.value]
+    text = f"{_of_extinction(estimates.extinction)} {_of_distance(estimates, species)}"
     typical = [
         words
-        for words, holds in (
-            (" for a territory of the typical size", any(name in OF_SIZE for name in kept)),
-            (" in an ordinary year", any(name not in OF_SIZE for name in kept)),
+        for words, names in (
+            (" for a territory of the typical size", OF_SIZE),
+            (" in an ordinary year", OF_YEARS),
         )
-        if holds
+        if names[0] in estimates.terms
     ]
     return f"{text} These figures hold{''.join(typical)}." if typical else text
 
 
 def about_terms(estimates: Estimates) -> list[str]:
-    """What each term that was asked for means, or that the surveys do not show it."""
-    sentences = [_meaning(name, one.value) for name, one in estimates.terms.items() if one.value]
-    if dropped := [PARAMETERS[n].words for n, one in estimates.terms.items() if not one.value]:
+    """What each term means that the surveys clearly show, and which they do not."""
+    terms = {name: one for name, one in estimates.terms.items() if name != "detection"}
+    weak = [name for name, one in terms.items() if one.low < 1e-6 and one.high >= 0]
+    sentences = [_meaning(name, one.value) for name, one in terms.items() if name not in weak]
+    if weak:
         sentences.append(
-            "The surveys do not show that these terms differ from 0, so they are left out of the "
-            f"estimates: {', '.join(dropped)}. The intervals and the scenarios still allow for "
-            "them."
+            "The surveys do not clearly show that these terms differ from 0: "
+            f"{', '.join(map(words_of, weak))}. They stay in the model. The less the surveys say "
+            "about a term, the more its estimate rests on a prior that prefers small values."
         )
     return sentences
 
@@ -66,6 +81,11 @@ def _meaning(name: str, value: float) -> str:
         "year_correlation": (
             f"Years with much extinction tend to have {'little' if value < 0 else 'much'} "
             "colonization."
+        ),
+        "tail": "Long jumps are more common than an exponential fall with distance allows.",
+        "site_sd": (
+            "Sites differ in ways that the layer does not show. One site in six does as well as "
+            f"if it were more than {math.exp(value):,.1f} times as large."
         ),
     }[name]
 
@@ -84,7 +104,8 @@ def _of_extinction(extinction: Estimate) -> str:
     )
 
 
-def _of_distance(estimates: Estimates, radius: float) -> str:
+def _of_distance(estimates: Estimates, species: Species) -> str:
+    radius, tail = species.foraging_radius, species.tail
     beyond = f" beyond the foraging radius of {radius:,.10g} m" if radius else ""
     gamma = estimates.gamma
     if estimates.alpha.low == 0:
@@ -94,17 +115,29 @@ def _of_distance(estimates: Estimates, radius: float) -> str:
         )
     if not gamma.identified:
         return f"The surveys cannot identify how fast colonization falls with distance{beyond}."
-    text = (
-        f"The chance of colonizing a territory{beyond} halves every {_halving(gamma.value)} (95% "
-        f"interval {_halving(gamma.high)} to {_halving(gamma.low)})."
-    )
+    best, least, most = (_halving(one, tail) for one in (gamma.value, gamma.high, gamma.low))
+    text = f"The chance of colonizing a territory{beyond} "
+    if tail < _FAINT_TAIL:
+        text += f"halves every {best} (95% interval {least} to {most})."
+    else:
+        text += (
+            f"follows a curve that halves in the first {best}, and then ever more slowly. With "
+            f"this tail of {tail:.2g}, the 95% interval of gamma gives {least} to {most}."
+        )
     if not estimates.alpha.identified:
         text += " The surveys cannot identify alpha, which sets how large that chance is."
     return text
 
 
-def describe_transitions(transitions: Transitions, monitor: Monitor) -> None:
+def describe_transitions(transitions: Transitions, terms: Terms, monitor: Monitor) -> None:
     usable, before, after = transitions.usable, transitions.before, transitions.after
+    if terms.allow_misses:
+        monitor.info(
+            f"The surveys have {counted(len(transitions), 'year-to-year transition')}. The species "
+            f"was newly found in {np.sum(~before & after):,} of them, and no longer found in "
+            f"{np.sum(before & ~after):,}."
+        )
+        return
     monitor.info(
         f"The fit rests on {counted(int(usable.sum()), 'year-to-year transition')}. An empty site "
         f"became occupied in {np.sum(usable & ~before & after):,} of them, and an occupied site "
@@ -154,57 +187,78 @@ def describe_estimates(estimates: Estimates, monitor: Monitor) -> None:
             "The surveys set no upper limit to gamma. The output for that limit holds "
             f"{estimates.gamma.high:.4g}, the highest value that was tried."
         )
-    for name, (value, low, high, identified) in estimates.terms.items():
-        monitor.info(
-            f"{PARAMETERS[name].title}: {value:.4g} (95% interval {low:.4g} to {high:.4g})."
+    for name, (value, low, high, _) in estimates.terms.items():
+        monitor.info(f"{title_of(name)}: {value:.4g} (95% interval {low:.4g} to {high:.4g}).")
+    vague = [
+        f"{words_of(name)} ({one.low:.3g} to {one.high:.3g})"
+        for name, one in estimates.terms.items()
+        if not one.identified and name != "year_correlation"
+    ]
+    if vague:
+        monitor.warn(
+            "unidentified_parameter",
+            f"These surveys cannot identify {' or '.join(vague)}. Do not rely on an estimate with "
+            "so wide an interval. Plan with the scenarios instead.",
         )
-        if value and not identified and name != "year_correlation":
-            monitor.warn(
-                "unidentified_parameter",
-                f"These surveys cannot identify {PARAMETERS[name].words}, so do not rely on its "
-                f"estimate: it may be {low:.4g} to {high:.4g}. Plan with the scenarios instead.",
-            )
-    if estimates.terms:
-        monitor.info(" ".join(about_terms(estimates)))
+    if sentences := about_terms(estimates):
+        monitor.info(" ".join(sentences))
 
 
-def describe_detection(detection: Detection | None, monitor: Monitor) -> None:
-    monitor.warn_if(
-        bool(detection and detection.mixed), "missed_detections", about_detection(detection)
-    )
-
-
-def about_detection(detection: Detection | None) -> str:
+def about_detection(repeats: Detection | None, terms: Terms, estimates: Estimates) -> str:
+    """How the fit treats a visit that does not find the species."""
+    allowed = "The fit allows for visits that miss the species."
+    if terms.detection is None:
+        chance, low, high = map(_percent, estimates.terms["detection"][:3])
+        interval = f"95% interval {low} to {high}"
+        return f"{allowed} One visit finds it with a chance of {chance} ({interval})."
+    if terms.allow_misses:
+        return (
+            f"{allowed} It takes as given that one visit finds it with a chance of "
+            f"{_percent(terms.detection)}. The intervals leave out any doubt about that."
+        )
     assumed = "Detection is assumed to be perfect: an absence in the surveys is a true absence."
-    if detection is None:
+    if repeats is None:
         return assumed
-    repeated = counted(detection.repeated, "occupied site-year")
-    if not detection.mixed:
+    repeated = counted(repeats.repeated, "occupied site-year")
+    if not repeats.mixed:
         return f"{assumed} In the {repeated} with repeated visits, no visit missed the species."
     return (
-        f"The surveys sometimes miss the species: in {detection.mixed:,} of {repeated} with "
+        f"The surveys sometimes miss the species: in {repeats.mixed:,} of {repeated} with "
         "repeated visits, some visit did not find it. One visit finds it with a chance of "
-        f"{_percent(detection.chance)} (95% interval {_percent(detection.low)} to "
-        f"{_percent(detection.high)}). So it was probably overlooked altogether in "
-        f"{percent(detection.overlooked)} of the occupied site-years. The fit takes those for "
-        "true absences, so both extinction and colonization are overstated."
+        f"{_percent(repeats.chance)} (95% interval {_percent(repeats.low)} to "
+        f"{_percent(repeats.high)}). So it was probably overlooked altogether in "
+        f"{percent(repeats.overlooked)} of the occupied site-years. The fit takes those for "
+        "true absences, so both extinction and colonization are overstated. Fit again, and allow "
+        "for missed detections."
     )
 
 
-def describe_draws(draws: Draws, estimates: Estimates, monitor: Monitor) -> None:
+def about_single_visits(extinction: float, with_misses: float | None) -> str:
+    """`with_misses` is the extinction under the supposed detection, if that was fitted."""
+    text = (
+        "No site had a second visit in a year in which the species was found there. So the fit "
+        "cannot tell a miss from an absence, and takes every absence as true. If visits do miss "
+        "the species, extinction and colonization are overstated, and a plan's risk of "
+        "extinction may be far too high."
+    )
+    if with_misses is None:
+        return text
+    return (
+        f"{text} If one visit found the species {SUPPOSED_DETECTION:.0%} of the time, the yearly "
+        f"chance that a territory becomes empty would be {_percent(with_misses)}, and not "
+        f"{_percent(extinction)}. Repeat some visits, or give a known chance of detection."
+    )
+
+
+def describe_draws(draws: Draws, estimates: Estimates, tail: float, monitor: Monitor) -> None:
     monitor.info(about_draws(draws))
     if draws.least_gamma > estimates.gamma.low:
         monitor.warn(
             "gamma_cut_off",
             f"The surveys allow a gamma below {draws.least_gamma:.4g} (a halving distance above "
-            f"{_halving(draws.least_gamma)}), but no scenario has one, because it would link every "
-            "territory to every other. So the scenarios may have too few long jumps.",
-        )
-    if draws.heavy:
-        monitor.warn(
-            "too_many_links",
-            "The scenarios spread so far that a plan for all these territories may have too many "
-            "links. If it is refused, plan for a part of the area.",
+            f"{_halving(draws.least_gamma, tail)}), but no scenario has one, because it would "
+            "link every territory to every other. So the scenarios may have too few long "
+            "jumps.",
         )
 
 
@@ -214,7 +268,7 @@ def describe_verdict(verdict: Verdict, monitor: Monitor) -> None:
             "skipped_check",
             "One check was skipped: the surveyed years were not simulated, because the fitted "
             "model links too many pairs of territories. The estimates are not affected, but a plan "
-            "for all these territories will meet the same limit.",
+            "for all these territories may meet the same limit.",
         )
     monitor.warn_if(verdict.word == POOR, "poor_fit", str(verdict))
 
@@ -245,6 +299,6 @@ def _percent(share: float) -> str:
     return f"{share:.{decimals}%}"
 
 
-def _halving(gamma: float) -> str:
-    metres = Kernel(gamma=gamma).halving_distance
+def _halving(gamma: float, tail: float) -> str:
+    metres = Kernel(gamma=gamma, tail=tail).halving_distance
     return f"{metres:,.0f} m" if metres >= 10 else f"{metres:.2g} m"

@@ -2,31 +2,17 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ..engine.arrays import Floats, Ints
-from ..engine.cascades.hazards import hazard_of
 from ..engine.model.kernel import Kernel
 from ..runtime.monitor import Monitor
 from .transitions import DEEPEST, Parameters, neighbours_within
 
 _NEIGHBOURS = 8
 _TARGETS_AT_ONCE = 64
-
-
-class Effects(NamedTuple):
-    """What sizes and years do to the rates."""
-
-    #: The factors on the hazards: from each site, to each site, and in each year.
-    sent: Floats
-    received: Floats
-    yearly: Floats
-    #: By site and year.
-    extinction: Floats
 
 
 def first_guess(xy: Floats, seen: Floats) -> Floats:
@@ -49,13 +35,13 @@ def predicted(
     radius: float,
     parameters: Parameters,
     monitor: Monitor,
-    effects: Effects | None = None,
+    tail: float = 0.0,
 ) -> Floats:
     """Year by year from the `first`, what the model expects given the surveys so far.
 
     No links are stored, so there is no limit on their number.
     """
-    kernel = Kernel(radius, parameters.alpha, parameters.gamma)
+    kernel = Kernel(radius, parameters.alpha, parameters.gamma, tail)
     share = 1 / neighbours_within(xy, radius)
     occupancy = seen.copy()
     occupancy[:, 0] = first
@@ -65,13 +51,9 @@ def predicted(
             monitor.check()
             targets = unknown[start : start + _TARGETS_AT_ONCE]
             sources, chance = _chances(xy, targets, before, kernel, share)
-            extinction = parameters.extinction
-            if effects:
-                factor = np.outer(effects.received[targets], effects.sent[sources])
-                chance = -np.expm1(-hazard_of(chance) * factor * effects.yearly[year - 1])
-                extinction = effects.extinction[targets, year - 1]
             missed = np.prod(1 - chance * before[sources], axis=1)
-            occupancy[targets, year] = 1 - missed * (1 - before[targets] * (1 - extinction))
+            stays = before[targets] * (1 - parameters.extinction)
+            occupancy[targets, year] = 1 - missed * (1 - stays)
     return occupancy
 
 

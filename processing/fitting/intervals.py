@@ -35,7 +35,7 @@ class Estimates(NamedTuple):
     extinction: Estimate
     #: Whether the surveys set no upper limit to gamma, so that its `high` is the highest tried.
     gamma_unlimited: bool
-    #: The terms of size and of the years that were asked for. One that is not kept is 0.
+    #: The further terms that were fitted.
     terms: Mapping[str, Estimate] = MappingProxyType({})
 
     @classmethod

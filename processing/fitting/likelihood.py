@@ -50,7 +50,7 @@ class Likelihood:
         self._far_of_all = rows @ transitions.far
         self._ladder, self._unit = transitions.ladder, transitions.unit
         self._monitor = monitor
-        self.width = transitions.width
+        self.width, self._tail = transitions.width, transitions.tail
         self.steepest = STEEPEST / transitions.unit
 
     def __len__(self) -> int:
@@ -59,7 +59,7 @@ class Likelihood:
 
     def exposure(self, gamma: Floats) -> Floats:
         """The arrivals from beyond the radius that all transitions expect, per unit of alpha."""
-        kernel = Kernel(gamma=np.expand_dims(gamma, -1))
+        kernel = Kernel(gamma=np.expand_dims(gamma, -1), tail=self._tail)
         return kernel.decay(self._ladder, DEEPEST) @ self._far_of_all + 1e-100
 
     def at(self, points: Floats) -> Floats:
@@ -69,7 +69,7 @@ class Likelihood:
         for part in np.array_split(points, min(parts, len(points))):
             self._monitor.check()
             alpha, extinction = np.clip(part[:, [0, 2]], NEVER, ALWAYS).T
-            kernel = Kernel(alpha=alpha, gamma=part[:, 1])
+            kernel = Kernel(alpha=alpha, gamma=part[:, 1], tail=self._tail)
             escape = np.log1p(-kernel.chance(self._ladder[:, None], DEEPEST))
             empty = self._far @ escape + self._near[:, None]
             empty[: self._survivals] += np.log(extinction)
@@ -121,7 +121,7 @@ class Likelihood:
     ) -> Peak:
         """The highest point for this `gamma`, and for `alpha` or `extinction` if given."""
         self._monitor.check()
-        kernel = Kernel(gamma=gamma).decay(self._ladder, DEEPEST)
+        kernel = Kernel(gamma=gamma, tail=self._tail).decay(self._ladder, DEEPEST)
         survivals, failures = self._survivals, self._failures
         rate = (failures + 0.5) / (failures + survivals + 1) if extinction is None else extinction
         rate = min(max(rate, NEVER), ALWAYS)

@@ -11,9 +11,10 @@ from ..engine.arrays import Bools, Floats, Ints
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import BAND
 from ..engine.model.dynamics import Batch
-from ..landscape.dispersal.population import Population
+from ..landscape.dispersal.population import Population, check_draws
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
+from .surveys.surveys import Surveys
 
 _FEWEST_REPLAYS, _MOST_REPLAYS = 200, 1_000
 _DRAWS_IN_ALL, _DRAWS_AT_ONCE = 2e7, 2e6
@@ -57,10 +58,14 @@ class Replay:
         return np.percentile(self.histories.shares[1:], BAND, axis=0)
 
 
-def replay(population: Population, seen: Floats, first: Floats, monitor: Monitor) -> Replay | None:
+def replay(
+    population: Population, surveys: Surveys, first: Floats, detection: float, monitor: Monitor
+) -> Replay | None:
     """`first` is each site's chance to start occupied. None if there are too many links."""
+    seen, noticed = surveys.seen, 1 - (1 - detection) ** surveys.visits
     try:
         dynamics, _ = population.linked(monitor.part(0.3))
+        check_draws(dynamics.draws)
     except (InputError, MemoryError):
         return None
     count = int(np.clip(_DRAWS_IN_ALL / dynamics.draws, _FEWEST_REPLAYS, _MOST_REPLAYS))
@@ -70,6 +75,9 @@ def replay(population: Population, seen: Floats, first: Floats, monitor: Monitor
     for part in np.array_split(keys, min(count, int(count * dynamics.draws / _DRAWS_AT_ONCE) + 1)):
         start = generator.random((len(part), len(seen))) < first
         history = Batch(dynamics, part).history(start.ravel()).reshape(len(part), *seen.shape)
+        if detection < 1:
+            history = history & (generator.random(history.shape) < noticed)
+            history[:, :, 0] = seen[:, 0] == 1
         parts.append(_as_surveyed(history, surveyed))
         monitor.advance(0.7 * len(part) / count)
     return Replay(

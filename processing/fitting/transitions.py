@@ -21,10 +21,8 @@ from scipy.spatial.distance import cdist
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.model.kernel import Kernel
 from ..runtime.monitor import Monitor
-from .sizes import Sizes
 
-#: With sizes, there is a ladder for each knot, so each has fewer rungs.
-_RUNGS, _RUNGS_WITH_SIZES = 160, 56
+_RUNGS = 160
 _PAIRS_AT_ONCE = 1_000_000
 _TINY = 1e-12
 #: A kernel that fell further would reach the denormal numbers, which slow arithmetic to a crawl.
@@ -54,8 +52,8 @@ class Transitions:
     unit: float
     #: The diagonal of the box around the surveyed sites.
     width: float
-    #: For each knot of the sizes: `far`, with the hazard from within the radius as a last rung.
-    by_knot: Floats | None = None
+    #: That of the kernel. It is given.
+    tail: float
 
     @classmethod
     def among(
@@ -65,22 +63,19 @@ class Transitions:
         seen: Floats,
         occupancy: Floats,
         monitor: Monitor,
-        sizes: Sizes | None = None,
+        tail: float = 0.0,
     ) -> Transitions:
         """`occupancy` is `seen`, with a probability wherever that has no survey."""
         spacing = float(np.median(cKDTree(xy).query(xy, 2)[0][:, 1]))
         diagonal = float(np.hypot(*np.ptp(xy, axis=0)))
-        ladder = _Ladder(radius, spacing, diagonal, _RUNGS_WITH_SIZES if sizes else _RUNGS)
+        ladder = _Ladder(radius, spacing, diagonal, _RUNGS)
         site, year = np.nonzero(np.isfinite(seen[:, :-1] + seen[:, 1:]))
-        weights = sizes.at_knots.astype(np.float32) if sizes else np.ones((len(xy), 1))
-        counts = _count_sources(xy, occupancy[:, :-1], weights, site, year, ladder, monitor)
-        plain = counts[sizes.knots.searchsorted(0) if sizes else 0].astype(float, copy=False)
+        near, far = _count_sources(xy, occupancy[:, :-1], site, year, ladder, monitor)
 
         before, after = seen[site, year] > 0, seen[site, year + 1] > 0
         width = max(float(np.hypot(*np.ptp(xy[site], axis=0))), spacing)
         scale = ladder.distances, max(radius, spacing), width
-        by_knot = counts if sizes else None
-        return cls(site, year, before, after, -plain[:, -1], plain[:, :-1], *scale, by_knot)
+        return cls(site, year, before, after, -near, far, *scale, tail)
 
     def __len__(self) -> int:
         return len(self.year)
@@ -103,7 +98,8 @@ class Transitions:
     def chance(self, parameters: Parameters) -> Floats:
         """Each transition's chance to end occupied."""
         alpha, gamma, extinction = parameters
-        p = np.minimum(Kernel(alpha=alpha, gamma=gamma).chance(self.ladder, DEEPEST), 1 - _TINY)
+        kernel = Kernel(alpha=alpha, gamma=gamma, tail=self.tail)
+        p = np.minimum(kernel.chance(self.ladder, DEEPEST), 1 - _TINY)
         missed = np.exp(self.near + self.far @ np.log1p(-p))
         return 1 - missed * np.where(self.before, extinction, 1.0)
 
@@ -124,34 +120,21 @@ class _Ladder:
 
 
 def _count_sources(
-    xy: Floats,
-    occupancy: Floats,
-    weights: Floats,
-    site: Ints,
-    year: Ints,
-    ladder: _Ladder,
-    monitor: Monitor,
-) -> Floats:
-    """For each column of `weights` and each transition: the weight of the occupied territories
-    on each rung, and last the hazard from within the radius."""
-    inner, rungs, knots = Kernel(ladder.radius).inner, len(ladder.distances), weights.shape[1]
+    xy: Floats, occupancy: Floats, site: Ints, year: Ints, ladder: _Ladder, monitor: Monitor
+) -> tuple[Floats, Floats]:
+    """For each transition: the hazard from within the radius, and the sources on each rung."""
+    inner, rungs = Kernel(ladder.radius).inner, len(ladder.distances)
     crowd = neighbours_within(xy, ladder.radius)[:, None]
-    hazard = -np.log(np.maximum(1 - occupancy / crowd, _TINY**2))
     targets, active = np.unique(site), np.flatnonzero(occupancy.any(axis=1))
-    near, far = (
-        (values[active, :, None] * weights[active, None])
-        .reshape(len(active), -1)
-        .astype(weights.dtype)
-        for values in (hazard, occupancy)
-    )
-    counts = np.empty((knots, len(site), rungs + 1), weights.dtype)
+    hazard = -np.log(np.maximum(1 - occupancy / crowd, _TINY**2))[active]
+    occupancy, near, far = occupancy[active], np.empty(len(site)), np.empty((len(site), rungs))
     for part in np.array_split(targets, max(1, len(targets) * len(xy) // _PAIRS_AT_ONCE)):
         monitor.advance(len(part) / max(len(targets), 1))
         rows = slice(*np.searchsorted(site, [part[0], part[-1] + 1]))
         row = np.searchsorted(part, site[rows])
         distance, other = cdist(xy[part], xy[active]), part[:, None] != active
         within = sparse.csr_matrix((distance <= inner) & other)
-        counts[:, rows, -1] = (within @ near).reshape(len(part), -1, knots)[row, year[rows]].T
+        near[rows] = (within @ hazard)[row, year[rows]]
 
         beyond = (distance > inner) & other
         rung, upper = ladder.place(distance)
@@ -160,15 +143,12 @@ def _count_sources(
         source = np.tile(np.arange(len(active), dtype=np.int32), len(part))
         shape = len(part) * rungs, len(active)
         on_rungs = sum(
-            sparse.coo_matrix(
-                (share.ravel(), (rung.ravel() + step, source)), shape, weights.dtype
-            ).tocsr()
-            @ far
+            sparse.coo_matrix((share.ravel(), (rung.ravel() + step, source)), shape, float).tocsr()
+            @ occupancy
             for step, share in enumerate((beyond - upper, upper))
         )
-        by_row = np.reshape(on_rungs, (len(part), rungs, -1, knots))[row, :, year[rows]]
-        counts[:, rows, :-1] = by_row.transpose(2, 0, 1)
-    return counts
+        far[rows] = np.reshape(on_rungs, (len(part), rungs, -1))[row, :, year[rows]]
+    return near, far
 
 
 def neighbours_within(xy: Floats, radius: float) -> Ints:

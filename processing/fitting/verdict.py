@@ -19,6 +19,7 @@ from ..tables.wording import counted
 from .intervals import Estimates
 from .replay import Histories, Replay
 from .surveys.detection import Detection
+from .terms import Terms
 from .transitions import Transitions
 
 #: The shares of the histories that may be as extreme as the surveys, for these verdicts.
@@ -53,20 +54,25 @@ class Verdict:
 def judge(
     replay: Replay | None,
     transitions: Transitions,
+    terms: Terms,
     estimates: Estimates,
     detection: Detection | None,
+    caveats: Sequence[str] = (),
 ) -> Verdict:
+    """`caveats` are further reasons for doubt."""
     checks: list[Check] = []
     if replay is not None:
-        histories, asked = replay.histories, estimates.terms
+        histories = replay.histories
         checks = [
             _totals(replay),
-            _yearly_rates(histories, "year_sd_extinction" in asked),
+            _yearly_rates(histories, terms.years_vary),
             _turnover(histories),
-            *_sites(histories, "size_extinction" in asked),
+            *_sites(histories, terms),
         ]
     faults = [one.fault for result in (POOR, DOUBTFUL) for one in checks if one.result == result]
-    doubts = _doubts(replay, transitions, estimates, detection)
+    doubts = [*caveats, *_doubts(replay, transitions, estimates)]
+    if not terms.allow_misses:
+        doubts += _doubts_without_misses(transitions, detection)
     if any(check.result == POOR for check in checks):
         reasons = ["The model does not reproduce the surveys, so its forecasts may be far off."]
         return Verdict(POOR, [*reasons, *faults, *doubts], checks)
@@ -144,7 +150,7 @@ def _turnover(histories: Histories) -> Check:
     return _check(name, changes, ",.0f", as_extreme, factor > 1.5, factor > 1.15, fault)
 
 
-def _sites(histories: Histories, sized: bool) -> list[Check]:
+def _sites(histories: Histories, terms: Terms) -> list[Check]:
     """No check if the sites do not differ, in the surveys or in the model."""
     own = histories.by_site - histories.by_site.mean(axis=1, keepdims=True)
     count, length = len(own) - 1, np.sqrt((own**2).sum(axis=1))
@@ -159,19 +165,15 @@ def _sites(histories: Histories, sized: bool) -> list[Check]:
         "The model is less able to tell which sites are occupied than it should be: the "
         f"correlation is {match[0]:.2f}, where about {usual:.2f} is expected."
     )
-    if not sized:
-        fault += " Try a fit with a size field."
+    if not terms.sites_vary:
+        with_sizes = "" if terms.sizes else "with a size field, or "
+        fault += f" Try a fit {with_sizes}with good and poor sites."
     poor, doubtful = match[0] < min(usual / 2, usual - 0.2), match[0] < usual - 0.1
     name = "Occupancy site by site (correlation)"
     return [_check(name, match, ".2f", _as_high(-match), poor, doubtful, fault)]
 
 
-def _doubts(
-    replay: Replay | None,
-    transitions: Transitions,
-    estimates: Estimates,
-    detection: Detection | None,
-) -> list[str]:
+def _doubts(replay: Replay | None, transitions: Transitions, estimates: Estimates) -> list[str]:
     """Reasons for doubt that no simulation shows."""
     doubts, usable = [], transitions.usable
     if replay is None:
@@ -185,6 +187,13 @@ def _doubts(
         )
     if estimates.unidentified:
         doubts.append(f"The surveys cannot identify {' or '.join(estimates.unidentified)}.")
+    if "detection" in estimates.terms and not estimates.terms["detection"].identified:
+        doubts.append("The surveys cannot identify how often a visit misses the species.")
+    return doubts
+
+
+def _doubts_without_misses(transitions: Transitions, detection: Detection | None) -> list[str]:
+    doubts = []
     impossible = np.where(transitions.after, transitions.unreachable, transitions.forced)
     if impossible.mean() > _MOST_IMPOSSIBLE:
         doubts.append(

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from .. import palette
 from ..engine.certificate import BAND
-from ..engine.model.species import PARAMETERS
 from ..fitting import findings
 from ..fitting.replay import Replay
 from ..jobs.fit_model import Fit
@@ -16,35 +15,33 @@ from ..tables.wording import counted
 from .canvas import label, picture
 from .markup import Html, bullets, document, figure, paragraph, section, table
 from .sections.provenance import Provenance, warnings_section
+from .site_map import sites_section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ASSUMPTIONS = (
-    "Detection is perfect: a recorded absence is a true one. If the species is often overlooked, "
-    "both extinction and colonization come out too high.",
     "The territory layer holds every place where the species can live, and all were habitable.",
-    "A site that was not surveyed is never taken as empty. The model estimates the chance that it "
-    "was occupied, and uses that. The intervals do not include this uncertainty.",
     "The foraging radius is given, not estimated. To choose one, compare held-out scores.",
     "Distances are straight lines.",
 )
 
 
 def page(fit: Fit, provenance: Provenance) -> str:
-    verdict, terms = fit.verdict, fit.estimates.terms
+    verdict, terms = fit.verdict, findings.about_terms(fit.estimates)
     typical = fit.species.typical_size
+    assumed = [_about_misses(fit), _about_gaps(fit), *_ASSUMPTIONS, _about_rates(fit)]
     return document(
         "The model, fitted to surveys",
         paragraph(f"The fit is {verdict.word}.", kind="lead"),
         paragraph(" ".join(verdict.reasons), kind="" if verdict.word == GOOD else "notice"),
-        paragraph(findings.summary(fit.estimates, fit.species.foraging_radius)),
-        *([bullets(findings.about_terms(fit.estimates))] if terms else []),
+        *([paragraph(fit.about_misses)] if fit.about_misses else []),
+        paragraph(findings.summary(fit.estimates, fit.species)),
+        *([bullets(terms)] if terms else []),
         _estimates(fit),
         paragraph(
-            f"These are maximum likelihood estimates from {counted(fit.transitions, 'transition')} "
-            "of a site from one year to the next, with profile-likelihood intervals. Gamma is per "
-            "metre.",
+            _about_method(fit),
+            " Gamma is per metre.",
             f" The typical size is {typical:,.6g}." if typical else "",
             f" {findings.about_draws(fit.draws)}" if fit.draws else "",
         ),
@@ -52,13 +49,49 @@ def page(fit: Fit, provenance: Provenance) -> str:
         _calibration(fit),
         _replay(fit),
         _held_out(fit),
+        sites_section(fit),
         provenance.section(),
-        section("What the fit assumes", bullets([*_ASSUMPTIONS, _about_rates(fit)])),
+        section("What the fit assumes", bullets(assumed)),
     )
 
 
+def _about_method(fit: Fit) -> str:
+    if fit.terms.are_plain:
+        return (
+            f"These are maximum likelihood estimates from {counted(fit.transitions, 'transition')} "
+            "of a site from one year to the next, with profile-likelihood intervals."
+        )
+    surveyed = counted(int((fit.surveys.visits > 0).sum()), "surveyed site-year")
+    return (
+        f"These are the likeliest values for {surveyed}, under weak priors, with "
+        "profile-likelihood intervals."
+    )
+
+
+def _about_misses(fit: Fit) -> str:
+    if fit.terms.allow_misses:
+        return (
+            "Every visit to an occupied site has the same chance of finding the species, whatever "
+            "the site and the year. The species is never recorded where it does not live."
+        )
+    return (
+        "Detection is perfect: a recorded absence is a true one. If the species is often "
+        "overlooked, both extinction and colonization come out too high."
+    )
+
+
+def _about_gaps(fit: Fit) -> str:
+    text = (
+        "A site that was not surveyed is never taken as empty. The model estimates the chance "
+        "that it was occupied, and uses that."
+    )
+    if fit.terms.are_plain:
+        return f"{text} The intervals do not include this uncertainty."
+    return f"{text} What is not known about one site is taken to be independent of the others."
+
+
 def _about_rates(fit: Fit) -> str:
-    if "year_sd_extinction" in fit.estimates.terms:
+    if fit.terms.years_vary:
         return (
             "A good or bad year strikes all sites at once, and says nothing about the next year. "
             "There is no trend over the years."
@@ -75,9 +108,7 @@ def _estimates(fit: Fit) -> Html:
         unlimited = name == "gamma" and fit.estimates.gamma_unlimited
         figures = f"{value:.4g}", f"{low:.4g}", "no limit" if unlimited else f"{high:.4g}"
         note = "" if identified else " (not identified)"
-        if name in fit.estimates.terms and not value:
-            note = " (left out)"
-        rows.append((PARAMETERS[name].title + note, *figures))
+        rows.append((findings.title_of(name) + note, *figures))
     return table(("Parameter", "Estimate", "Lower 95% limit", "Upper 95% limit"), rows)
 
 
@@ -87,7 +118,8 @@ def draw_calibration(fit: Fit, axes: Axes) -> None:
     bars = 2 * bins.error
     axes.errorbar(bins.predicted, bins.observed, bars, fmt="o", color=palette.PLAN, label="Surveys")
     axes.set_ylim(-0.05, 1.05)
-    label(axes, "Predicted chance of being occupied next year", "Share that was occupied")
+    state = "found" if fit.terms.allow_misses else "occupied"
+    label(axes, f"Predicted chance of being {state} next year", f"Share that was {state}")
 
 
 def _calibration(fit: Fit) -> Html:
@@ -116,13 +148,21 @@ def _replay(fit: Fit) -> Html:
         axes.locator_params(axis="x", integer=True)
         axes.ticklabel_format(useOffset=False)
         axes.set_ylim(bottom=0)
-        label(axes, "Year", "Share of surveyed sites occupied")
+        state = "with a find" if fit.terms.allow_misses else "occupied"
+        label(axes, "Year", f"Share of surveyed sites {state}")
 
     caption = (
         f"The model simulated {replay.cascade_count:,} futures from the first year's surveys "
         f"alone. In each surveyed year, the band holds the middle {BAND[1] - BAND[0]}% of them. "
         "They all use the estimates, so the band leaves out their uncertainty."
     )
+    if fit.terms.allow_misses:
+        caption += " The futures were surveyed with the same visits, which can miss the species."
+    if fit.terms.sites_vary:
+        caption += (
+            " The effective sizes come from these same surveys, so the match site by site is "
+            "no test of them. The held-out years are."
+        )
     rows = [
         (
             check.name,
@@ -157,11 +197,11 @@ def _held_out(fit: Fit) -> Html:
         )
     rows = [("This model", f"{test.model:.4f}"), ("Constant rates", f"{test.constant_rates:.4f}")]
     advice = (
-        "Each year is predicted from the year before. The same transitions are scored whatever the "
-        "foraging radius, so you can fit these surveys with several radii and prefer the lowest "
-        "log loss. A small difference may be chance."
+        "Each year's finds are predicted from the surveys before it. The same transitions are "
+        "scored whatever the foraging radius and the terms, so you can fit these surveys in "
+        "several ways and prefer the lowest log loss. A small difference may be chance."
     )
-    if fit.surveys.has_gaps:
+    if fit.surveys.has_gaps and fit.terms.are_plain:
         advice += " Sites that were not surveyed are filled in from the fit to all years."
     return section(
         title,

@@ -58,6 +58,49 @@ TERMS = (
         suggested=True,
         in_python="Whether colonization and extinction may differ from year to year.",
     ),
+    Setting(
+        "sites_vary",
+        Kind.FLAG,
+        "Allow good and poor sites",
+        "Each site's own record then says how good it is, beyond its size and its place. The "
+        "output Sites carries that into a plan, as an effective size.",
+        default=False,
+        suggested=True,
+        in_python="Whether each site has a hidden quality, which its own record shows. The "
+        "result's sites carry that into a plan, as an effective size.",
+    ),
+    Setting(
+        "tail_varies",
+        Kind.FLAG,
+        "Estimate how common long jumps are",
+        "The fit then estimates the tail. Otherwise it holds the tail that is given under "
+        "Advanced Parameters.",
+        default=False,
+        suggested=True,
+        in_python="Whether to estimate the tail. Otherwise the given tail is held.",
+    ),
+    Setting(
+        "missed_detections",
+        Kind.FLAG,
+        "Allow for missed detections",
+        "A visit may then miss the species where it lives. This needs some repeated visits to a "
+        "site in one year, or else a known chance of detection.",
+        default=False,
+        suggested=True,
+        in_python="Whether a visit may miss the species. This needs some repeated visits to a "
+        "site in one year, or else a known detection.",
+    ),
+    Setting(
+        "known_detection",
+        Kind.NUMBER,
+        "Known chance that one visit finds the species",
+        "This is from 0.01 to 1. Give it if your sites have one visit a year and another "
+        "study has measured it. If it is not set, the fit estimates it from repeated visits.",
+        words="The known chance of detection",
+        lowest=0.01,
+        highest=1,
+        decimals=3,
+    ),
 )
 
 

@@ -6,7 +6,6 @@ import shapely
 from scipy import stats
 
 from spreadwise import InputError
-from spreadwise.processing.fitting import draws
 from spreadwise.processing.fitting.gaps import predicted
 from spreadwise.processing.fitting.transitions import Parameters, Transitions
 from spreadwise.processing.landscape.dispersal import connections
@@ -106,16 +105,6 @@ def test_a_colonization_that_was_never_seen_is_still_possible():
     halving = np.log(2) / result.draws.values[:, 1]
     assert 0.15 < halving.max() / np.hypot(*np.ptp(dense.xy, axis=0)) <= 0.2
     assert "gamma_cut_off" in codes_of(result)
-
-
-def test_vague_scenarios_keep_within_the_limit_on_links(monkeypatch):
-    for module in (connections, draws):
-        monkeypatch.setattr(module, "MOST_LINKS", 40_000)
-    territories, table = unchanging(400)
-    rows = fit(territories, table, scenarios=True).draws.values
-    lines = connections.StraightLines(shapely.get_coordinates(territories.geometry.to_numpy()))
-    kernels = [connections.Kernel(0, alpha, gamma) for alpha, gamma, _ in rows]
-    assert 5_000 < len(connections.connect(lines, kernels, Monitor()).links) <= 40_000
 
 
 @pytest.mark.parametrize("seed", [0, 6, 15, 21])

@@ -5,6 +5,8 @@ import shapely
 from scipy.optimize import brentq, minimize
 from scipy.spatial.distance import cdist
 
+from support.exact import far
+
 #: Alpha, gamma per kilometre and extinction are searched by their logs, between these.
 BOUNDS = [(-20, -1e-9), (-9, 5), (-20, -1e-9)]
 ALL = slice(None)
@@ -14,7 +16,8 @@ SCALE = np.array([1, 1e-3, 1])
 class Dense:
     """For complete surveys, as `simulated_surveys` gives them."""
 
-    def __init__(self, territories, table, radius=0):
+    def __init__(self, territories, table, radius=0, tail=0):
+        self.tail = tail
         self.xy = shapely.get_coordinates(territories.geometry.to_numpy())
         self.seen = table.pivot(index="year", columns="site", values="presence").to_numpy() > 0
         self.before, self.after = self.seen[:-1], self.seen[1:]
@@ -26,7 +29,9 @@ class Dense:
         self.usable = ~self.forced & self.before.any(axis=1, keepdims=True)
 
     def log_empty(self, alpha, gamma, extinction, before):
-        p = np.where(self.near, self.share, alpha * np.exp(-gamma * self.distance) * self.others)
+        p = np.where(
+            self.near, self.share, far(self.distance, alpha, gamma, self.tail) * self.others
+        )
         escape = np.log1p(-np.minimum(p, 1 - 1e-16))
         return before @ escape + before * np.log(max(extinction, 1e-300))
 

@@ -225,6 +225,7 @@ class Species:
         decimals=4,
         in_scenarios=True,
         in_kernel=True,
+        fitted=True,
         term_of=JUMPS,
         step=0.1,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...engine.arrays import Floats
+from ...engine.arrays import Floats, Ints
 from ...landscape.records.checks import warn_of_several_species
 from ...landscape.territories.territories import ID_FIELD, Territories
 from ...runtime.errors import InputError
@@ -25,6 +25,9 @@ class Surveys:
     first_year: int
     #: By territory and year: 1 present, 0 absent, NaN not surveyed.
     seen: Floats
+    #: The same for the number of visits, and for those that found the species.
+    visits: Ints
+    finds: Ints
     #: The fields that were read.
     fields: SurveyFields
     #: None unless some occupied site was visited more than once in a year.
@@ -83,7 +86,11 @@ def read_surveys(
     # Two sites at one point are one territory, but their surveys are not visits of the same place.
     site_year = place[used].astype(np.int64) * seen.shape[1] + year - first
     visits, finds = np.bincount(site_year), np.bincount(site_year, present).astype(int)
-    return Surveys(first, seen, records.fields, estimate_detection(visits, finds))
+    # So the territory has the visits of the one that did best.
+    base, best = visits.max() + 1, np.zeros(seen.shape, np.int64)
+    np.maximum.at(best, (site, year - first), (finds * base + visits)[site_year])
+    detection = estimate_detection(visits, finds)
+    return Surveys(first, seen, best % base, best // base, records.fields, detection)
 
 
 def _describe(seen: Floats, first: int, records: int, monitor: Monitor) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from statistics import median
 from typing import Any
 
 from qgis.core import (
@@ -12,6 +13,7 @@ from qgis.core import (
     QgsGradientStop,
     QgsLineSymbol,
     QgsMarkerSymbol,
+    QgsProperty,
     QgsRasterLayer,
     QgsSingleBandGrayRenderer,
     QgsSingleSymbolRenderer,
@@ -78,6 +80,29 @@ def yearly_occupancy(layer: QgsVectorLayer) -> None:
     layer.renderer().setOrderBy(QgsFeatureRequest().addOrderBy("year").orderBy())
     layer.renderer().setOrderByEnabled(True)
     follow_the_years(layer)
+
+
+def sites(layer: QgsVectorLayer) -> None:
+    """Those of a fit. The colour is the chance of being occupied, and the dot shows the size."""
+    sizes = layer.uniqueValues(layer.fields().indexOf("size"))
+    width = f'2.6 * clamp(0.02, "size" / {median(sizes or [1])!r}, 50) ^ 0.25'
+    rules = []
+    for step, colour in enumerate(palette.BLUES):
+        own = dot(layer, colour, 2.6)
+        marker = own.symbolLayer(0).subSymbol() or own
+        marker.setDataDefinedSize(QgsProperty.fromExpression(width))
+        label = tr("{} to {}% chance of being occupied").format(20 * step, 20 * step + 20)
+        rules.insert(0, (label, f'min(floor("p_occupied" * 5), 4) = {step}', own))
+    if len(sizes) > 1:
+        rules.append((tr("A larger dot has a larger size"), "FALSE", dot(layer, "white", 4.5)))
+    apply_rules(layer, rules)
+    layer.renderer().setOrderBy(QgsFeatureRequest().addOrderBy("size", False).orderBy())
+    layer.renderer().setOrderByEnabled(True)
+    tip_with(
+        layer,
+        (tr("Its effective size is {}."), 'round("size", 2 - floor(log10("size")))'),
+        (tr("It was occupied in the last year with a chance of {}%."), 'round(100 * "p_occupied")'),
+    )
 
 
 def follow_the_years(layer: QgsVectorLayer) -> None:

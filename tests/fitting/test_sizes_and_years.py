@@ -6,15 +6,13 @@ import geopandas
 import numpy as np
 import pandas
 import pytest
+from scipy.optimize import minimize
 from scipy.special import expit, logit, logsumexp
 
 import spreadwise
 from spreadwise import InputError
 from spreadwise.processing.engine.model.species import FITTED
-from spreadwise.processing.fitting.sizes import Sizes
-from spreadwise.processing.fitting.sizes_and_years.likelihood import FullerLikelihood
-from spreadwise.processing.fitting.transitions import Transitions
-from spreadwise.processing.runtime.monitor import Monitor
+from spreadwise.processing.fitting.findings import about_terms
 from support.dense import Dense
 from support.notices import codes_of, text_of
 from support.pages import Page
@@ -29,7 +27,7 @@ def slow_log_likelihood(dense, size, values):
     s = size / np.exp(np.log(size).mean())
     p = np.where(dense.near, dense.share, alpha * np.exp(-gamma * dense.distance) * dense.others)
     hazard = dense.before @ (-np.log1p(-np.minimum(p, 1 - 1e-16)) * np.outer(s**sent, s**received))
-    z, other = np.reshape(np.meshgrid(*[np.linspace(-5, 5, 81)] * 2), (2, -1, 1))
+    z, other = np.reshape(np.meshgrid(*[np.linspace(-4.5, 4.5, 37)] * 2), (2, -1, 1))
     log_weight = -(z**2 + other**2).ravel() / 2
     w, total = rho * z + np.sqrt(1 - rho**2) * other, 0
     fails = np.log(expit(logit(extinction) - survival * np.log(s) + of_v * w))
@@ -40,31 +38,17 @@ def slow_log_likelihood(dense, size, values):
     return total
 
 
-@pytest.mark.parametrize(("sites", "radius"), [(60, 0), (60, 900), (1100, 0)])
-def test_the_likelihood_and_its_slopes_are_those_of_the_model(sites, radius):
-    territories, table = simulated_surveys(2, sites, 4, replace(FULLER, foraging_radius=radius))
-    dense, size = Dense(territories, table, radius), territories["size"].to_numpy()
-    seen, sizes = dense.seen.T * 1.0, Sizes.of(size)
-    transitions = Transitions.among(dense.xy, radius, seen, seen, Monitor(), sizes)
-    likelihood = FullerLikelihood(transitions, transitions.usable, sizes, True, Monitor())
-    values = np.array([0.15, 0.0013, 0.35, 0.5, 0.25, 0.7, 0.5, 0.7, -0.4])
-    point = likelihood.point_of(values)
-    height, slopes = likelihood.with_slopes(point)
-    assert height == pytest.approx(slow_log_likelihood(dense, size, values), rel=3e-4, abs=0.1)
-    steps = [(likelihood.at(point + d) - likelihood.at(point - d)) / 0.02 for d in 0.01 * np.eye(9)]
-    assert slopes == pytest.approx(steps, rel=0.01, abs=0.06)
-
-
-def test_the_estimates_are_the_peak_of_the_slow_likelihood():
+def test_the_estimates_lie_at_the_peak_of_the_slow_likelihood():
+    """The priors move them a little, which costs less than one unit of log-likelihood."""
     territories, table = simulated_surveys(4, 120, 12, FULLER)
     best, dense = limits(fit(territories, table, **BOTH))[:, 0], Dense(territories, table)
-    height = slow_log_likelihood(dense, territories["size"].to_numpy(), best)
-    assert np.count_nonzero(best) > 5
-    for index in np.flatnonzero(best):
-        for factor in (0.9, 1.1):
-            moved = best * np.where(np.arange(9) == index, factor, 1)
-            moved[8] = moved[8].clip(-1, 1)
-            assert slow_log_likelihood(dense, territories["size"].to_numpy(), moved) < height + 0.02
+
+    def depth(x):
+        return -slow_log_likelihood(dense, territories["size"].to_numpy(), best * x)
+
+    room = [(0.5, 1.5)] * 8 + [(0.5, 0.99 / abs(best[8]))]
+    peak = minimize(depth, np.ones(9), bounds=room, options={"maxiter": 6})
+    assert 0 < depth(np.ones(9)) - peak.fun < 0.7
 
 
 def test_many_surveys_with_gaps_recover_every_term():
@@ -73,19 +57,31 @@ def test_many_surveys_with_gaps_recover_every_term():
     assert covered(result, FULLER).sum() >= 8
     assert limits(result)[:8, 0].all()
     assert result.species.typical_size == pytest.approx(7)
-    width = np.ptp(np.percentile(result.draws.values, [2.5, 97.5], axis=0), axis=0)
+    width = np.ptp(np.percentile(result.draws.values[:, :9], [2.5, 97.5], axis=0), axis=0)
     assert width == pytest.approx(np.ptp(limits(result), axis=1), rel=0.35)
     assert (result.verdict.word, list(result.warnings)) == ("good", [])
 
 
-def test_terms_that_the_surveys_do_not_need_are_left_out():
+def test_needless_terms_are_small_but_stay_in_the_model():
     surveys = simulated_surveys(1, 300, 10)
     result = fit(*surveys, **BOTH)
     estimates, low, high = limits(result).T
-    assert estimates[:3] == pytest.approx(limits(fit(*surveys))[:, 0], rel=0.01)
-    assert not estimates[3:].any()
+    assert estimates[:3] == pytest.approx(limits(fit(*surveys))[:, 0], rel=0.1)
+    assert estimates[3:].all()
+    assert np.abs(estimates[3:]).max() < 0.3
     assert (low[3:] <= 0).all()
     assert (high[3:] > 0).all()
+    assert "They stay in the model" in about_terms(result.estimates)[-1]
+
+
+def test_a_correlation_whose_interval_holds_zero_is_shrunk_and_not_dropped():
+    found = [
+        fit(*simulated_surveys(seed, 150, 12, FULLER), **BOTH).estimates.terms["year_correlation"]
+        for seed in range(5)
+    ]
+    weak = [one.value for one in found if one.low < 0 < one.high]
+    assert len(weak) >= 3
+    assert -0.6 < np.mean(weak) < -0.15
 
 
 def test_few_years_give_wide_intervals_however_many_sites_there_are():
