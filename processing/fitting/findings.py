@@ -197,8 +197,8 @@ def describe_estimates(estimates: Estimates, monitor: Monitor) -> None:
     if vague:
         monitor.warn(
             "unidentified_parameter",
-            f"These surveys cannot identify {' or '.join(vague)}. Do not rely on an estimate with "
-            "so wide an interval. Plan with the scenarios instead.",
+            f"These surveys cannot identify {' or '.join(vague)}. Do not rely on such an "
+            "estimate. Plan with the scenarios instead.",
         )
     if sentences := about_terms(estimates):
         monitor.info(" ".join(sentences))

@@ -188,7 +188,7 @@ def _doubts(replay: Replay | None, transitions: Transitions, estimates: Estimate
     if estimates.unidentified:
         doubts.append(f"The surveys cannot identify {' or '.join(estimates.unidentified)}.")
     if "detection" in estimates.terms and not estimates.terms["detection"].identified:
-        doubts.append("The surveys cannot identify how often a visit misses the species.")
+        doubts.append("The repeated visits are too few to show how often the species is missed.")
     return doubts
 
 

@@ -86,7 +86,7 @@ def test_a_few_repeated_visits_cannot_identify_the_detection():
     again = table.query("presence > 0").head(1).assign(presence=0)
     result = fit(territories, pandas.concat([table, again]), missed_detections=True)
     assert "detection (" in text_of("unidentified_parameter", result.warnings)
-    assert "cannot identify how often a visit misses" in str(result.verdict)
+    assert "repeated visits are too few" in str(result.verdict)
 
 
 @pytest.mark.parametrize("chance", [0, -0.1, 1.5, 50])

@@ -12,6 +12,7 @@ from ...engine.arrays import Floats
 from ...engine.model.species import PLAIN
 from ...runtime.monitor import Monitor
 from ..intervals import FALL, Estimate, Estimates
+from ..surveys.detection import Detection
 from .climbing import Top, climb, limit
 from .parameters import (
     ALPHA,
@@ -31,8 +32,6 @@ from .posterior import Posterior
 
 #: A term is not identified if its interval has this share of the width that it has without surveys.
 _VAGUE = 0.85
-#: The same for the detection, as a width.
-_VAGUE_DETECTION = 0.5
 #: Where the end of the range of the search stands for the true end.
 _TRUE_ENDS = {
     ALPHA: (0, 1),
@@ -77,8 +76,11 @@ def _fall(index: int, upper: bool, years: int) -> float:
     return FALL
 
 
-def estimates_of(space: Space, point: Floats, ends: Floats) -> Estimates:
-    """From the `point` of the estimates and the two of the limits."""
+def estimates_of(space: Space, point: Floats, ends: Floats, repeats: Detection | None) -> Estimates:
+    """From the `point` of the estimates and the two of the limits.
+
+    Without enough `repeats`, a detection rests on the shape of the model and not on the surveys.
+    """
     unit = space.size_unit(point)
     rows = np.transpose([space.values(one, unit) for one in (point, *ends)])
     for index, true in _TRUE_ENDS.items():
@@ -86,7 +88,7 @@ def estimates_of(space: Space, point: Floats, ends: Floats) -> Estimates:
             if true[side] is not None and abs(ends[side, index] - bound[index]) < 1e-6:
                 rows[index, side + 1] = true[side]
     identified = ends[1] - ends[0] < _VAGUE * space.width_without_surveys(point)
-    identified[DETECTION] = np.ptp(rows[DETECTION]) < _VAGUE_DETECTION
+    identified[DETECTION] = repeats is not None and repeats.is_clear
     terms = {
         name: Estimate._make([*rows[index].tolist(), bool(identified[index])])
         for index, name in enumerate(NAMES)

@@ -41,7 +41,7 @@ class FullModel:
         terms: Terms,
         monitor: Monitor,
     ) -> None:
-        self.transitions, self.terms = transitions, terms
+        self.transitions, self.terms, self._repeats = transitions, terms, surveys.detection
         self._space = space = Space(terms, transitions)
         counted = np.ones(surveys.seen.T.shape, bool)
         if terms.detection == 1:
@@ -69,7 +69,7 @@ class FullModel:
     def estimate(self, monitor: Monitor) -> Estimates:
         years = len(np.unique(self.transitions.year[self.transitions.usable]))
         self._limits = limits(self._posterior, self._top, years, monitor)
-        return estimates_of(self._space, self._top.point, self._limits)
+        return estimates_of(self._space, self._top.point, self._limits, self._repeats)
 
     def draw(self, estimates: Estimates, seed: int, monitor: Monitor) -> Draws:
         least = least_gamma(self.transitions.width, estimates)

@@ -10,6 +10,9 @@ from scipy.optimize import minimize_scalar
 from ...engine.arrays import Ints
 from ..intervals import FALL, probability_range
 
+#: The width of an interval that says too little.
+_VAGUE = 0.5
+
 
 @dataclass(frozen=True)
 class Detection:
@@ -22,6 +25,10 @@ class Detection:
     mixed: int
     #: The share of all occupied site-years in which every visit is estimated to have failed.
     overlooked: float
+
+    @property
+    def is_clear(self) -> bool:
+        return self.high - self.low < _VAGUE
 
 
 def estimate_detection(visits: Ints, finds: Ints) -> Detection | None:
