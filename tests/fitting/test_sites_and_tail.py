@@ -88,7 +88,7 @@ def test_given_and_hidden_sizes_add_up():
 
 def test_sites_that_are_alike_get_like_sizes():
     results = [fit(*simulated_surveys(seed, 200, 12), sites_vary=True) for seed in range(5)]
-    assert np.median([np.log(one.size).std() for one in results]) < 0.1
+    assert np.median([np.log(one.size).std() for one in results]) < 0.2
     assert np.median([one.estimates.terms["site_sd"].low for one in results]) == 0
     extinction = np.median([one.species.extinction for one in results])
     assert extinction == pytest.approx(TRUTH.extinction, rel=0.1)

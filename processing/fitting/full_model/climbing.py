@@ -38,6 +38,7 @@ def highest(posterior: Posterior, start: Floats) -> tuple[Posterior, Top]:
     for climbs in range(1, _MOST_CLIMBS + 1):
         before = survey(posterior, start)
         top = climb(posterior, before, start, posterior.free)
+        posterior.likelihood.monitor.advance(0.7 / _MOST_CLIMBS)
         if top.height < before.height + _SETTLED or climbs == _MOST_CLIMBS:
             break
         posterior, start = posterior.renewed(top.point)

@@ -22,8 +22,8 @@ from .posterior import Posterior
 #: A year takes as long as this many further sites would. A round of steps takes all site-years.
 _OVERHEAD, _WORK = 150, 40_000
 _MOST_ROUNDS = 20
-#: Hardly a true draw lies further below the top, in log density.
-_LOST = 20
+#: Hardly a true draw lies further below the median, in log density. Such a point starts again.
+_LOST = 10
 
 
 def draw(
@@ -48,18 +48,21 @@ def draw(
     years, sites = posterior.likelihood.visits.shape
     rounds = min(_WORK // (years * (sites + _OVERHEAD)), _MOST_ROUNDS)
     generator, stride = np.random.default_rng(seed), 1.5 / np.sqrt(space.free.sum())
-    for done in range(rounds):
-        if done == rounds // 3:
-            lost = density < np.median(density) - _LOST / 2
-            taken = generator.choice(np.flatnonzero(~lost), lost.sum())
-            points[lost], density[lost] = points[taken], density[taken]
-        # Each point moves by a share of the difference between two others (ter Braak 2006).
-        for index in range(DRAWS):
+
+    def walk(count: int) -> None:
+        """Each point moves by a share of the difference between two others (ter Braak 2006)."""
+        for index in np.tile(np.arange(DRAWS), count):
             one, other = points[(index + 1 + generator.choice(DRAWS - 1, 2, False)) % DRAWS]
             trial = points[index] + stride * generator.uniform(0.3, 1.3) * (one - other)
             if (height := log_density(trial)) > density[index] + np.log(generator.random()):
                 points[index], density[index] = trial, height
-        monitor.advance(0.8 / rounds)
+            monitor.advance(0.8 / rounds / DRAWS)
+
+    walk(rounds // 3)
+    lost = density < np.median(density) - _LOST
+    taken = generator.choice(np.flatnonzero(~lost), lost.sum())
+    points[lost], density[lost] = points[taken], density[taken]
+    walk(rounds - rounds // 3)
     return ridge.bent(points).clip(low, space.high)
 
 
