@@ -25,6 +25,8 @@ from .parameters import (
     GAMMA,
     IMMIGRATION,
     NAMES,
+    SIZE_TERMS,
+    STRONGEST_EFFECT,
     SURVIVAL,
     Space,
 )
@@ -88,6 +90,7 @@ def estimates_of(space: Space, point: Floats, ends: Floats, repeats: Detection |
             if true[side] is not None and abs(ends[side, index] - bound[index]) < 1e-6:
                 rows[index, side + 1] = true[side]
     identified = ends[1] - ends[0] < _VAGUE * space.width_without_surveys(point)
+    identified[SIZE_TERMS] &= np.abs(rows[SIZE_TERMS]).max(axis=1) < STRONGEST_EFFECT
     identified[DETECTION] = repeats is not None and repeats.is_clear
     terms = {
         name: Estimate._make([*rows[index].tolist(), bool(identified[index])])

@@ -25,6 +25,7 @@ COLONIZATION_SD, EXTINCTION_SD, CORRELATION, TAIL, DETECTION, SITE_SD = range(6,
 SIZE_TERMS, YEAR_TERMS = slice(EMIGRATION, COLONIZATION_SD), slice(COLONIZATION_SD, TAIL)
 DEVIATIONS, FIRST_YEAR = slice(COLONIZATION_SD, CORRELATION), slice(len(NAMES), len(NAMES) + 3)
 COUNT = FIRST_YEAR.stop
+STRONGEST_EFFECT = PARAMETERS["size_extinction"].highest
 
 #: The standard deviation of each normal prior. Its mean of 0 is the paper's model.
 _PRIORS = np.full(COUNT, np.inf)
@@ -107,8 +108,7 @@ class Space:
         values = point[: len(NAMES)].copy()
         values[[ALPHA, GAMMA]] = np.exp(point[[ALPHA, GAMMA]])
         values[[EXTINCTION, DETECTION]] = expit(point[[EXTINCTION, DETECTION]])
-        widest = PARAMETERS["size_extinction"].highest
-        values[SIZE_TERMS] = (point[SIZE_TERMS] / unit).clip(-widest, widest)
+        values[SIZE_TERMS] = (point[SIZE_TERMS] / unit).clip(-STRONGEST_EFFECT, STRONGEST_EFFECT)
         values[SITE_SD] *= unit
         return values
 
@@ -124,7 +124,7 @@ def _ranges(terms: Terms, transitions: Transitions) -> Floats:
     ranges[GAMMA] = np.log([0.01 / transitions.width, STEEPEST / transitions.unit])
     ranges[EXTINCTION] = ranges[FIRST_YEAR] = -14, 14
     if terms.sizes:
-        effect = min(6.0, PARAMETERS["size_extinction"].highest * terms.sizes.spread)
+        effect = min(6.0, STRONGEST_EFFECT * terms.sizes.spread)
         ranges[SIZE_TERMS], ranges[SITE_SD] = (-effect, effect), (0, 6 * terms.sites_vary)
     elif terms.sites_vary:
         # A hidden quality could as well be turned round, so the better site is called larger.
