@@ -81,10 +81,10 @@ def judge(
     passed = "the totals by year, the yearly rates and the turnover"
     if len(checks) > 3:
         passed = "the totals by year, the yearly rates, the turnover, and which sites are occupied"
-    reason = (
-        "When the model is simulated from the first year alone, it agrees with the surveys in "
-        f"{passed}."
-    )
+    start = "from the first year alone"
+    if terms.sites_vary:
+        start = "from the first year, with the effective sizes of the sites"
+    reason = f"When the model is simulated {start}, it agrees with the surveys in {passed}."
     return Verdict(GOOD, [reason], checks)
 
 

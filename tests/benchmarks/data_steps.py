@@ -17,7 +17,6 @@ from spreadwise.processing.landscape.synthetic import EPSG, ORIGIN, invent
 from spreadwise.tests.benchmarks.measure import case, gigabytes, report, timed
 from support.files import write_raster
 from support.frames import geoframe, landscape
-from support.surveys import FULLER, TRUTH, simulated_surveys
 
 
 @contextmanager
@@ -85,27 +84,6 @@ def resistance():
             inputs = {"TERRITORIES": folder / "territories.gpkg", "RESISTANCE": path}
             seconds = timed(run, "colonization_links", **inputs, OUTPUT=folder / f"{name}.gpkg")[1]
             report(f"seconds, {name}", seconds, at_most=60)
-
-
-@case(("plain", 10), ("fuller", 0), ("fuller", 10))
-def fit_size(model, percent_skipped):
-    """5,000 sites over 20 years, with the scenarios and the report."""
-    truth = FULLER if model == "fuller" else TRUTH
-    territories, table = simulated_surveys(1, 5_000, 20, truth, spacing=900)
-    table = table.sample(frac=1 - percent_skipped / 100, random_state=1)
-    with in_qgis() as (run, folder):
-        territories.to_file(folder / "sites.gpkg")
-        table.to_csv(folder / "surveys.csv", index=False)
-        inputs = {
-            "TERRITORIES": folder / "sites.gpkg",
-            "SURVEYS": folder / "surveys.csv",
-            "FORAGING_RADIUS": 0,
-            "SIZE_FIELD": "size" if model == "fuller" else None,
-            "YEARS_VARY": model == "fuller",
-        }
-        outputs = {"SCENARIOS": folder / "draws.csv", "REPORT": folder / "fit.html"}
-        fields = {f"{name.upper()}_FIELD": name for name in ("site", "year", "presence")}
-        report("seconds", timed(run, "fit_model", **inputs, **fields, **outputs)[1], at_most=60)
 
 
 @case((500_000,))

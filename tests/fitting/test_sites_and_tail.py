@@ -9,6 +9,7 @@ import pytest
 import spreadwise
 from spreadwise import InputError
 from support.dense import Dense
+from support.forecasts import forecast
 from support.notices import codes_of, text_of
 from support.surveys import FULLER, TRUTH, covered, fit, limits, simulated_surveys, visited
 
@@ -48,27 +49,11 @@ def test_the_sites_keep_their_own_fields(uneven):
     assert found.sites[renamed].equals(territories["size"])
 
 
-def forecast(found, years):
-    """Each site's mean chance of being occupied in the next years, as a plan works it out."""
-    parcels = found.sites[["geometry"]].assign(geometry=found.sites.buffer(1), cost=1)
-    result = spreadwise.evaluate_plan(
-        parcels,
-        found.sites,
-        parcels,
-        species=replace(found.species, horizon=years),
-        scenarios=found.scenarios,
-        occupied_field="p_occupied",
-        size_field="size",
-        test_cascades=400,
-    )
-    yearly = result.yearly_occupancy().query("year > 0").groupby("territory_id")["p_occupied"]
-    return yearly.sum().reindex(found.sites["territory_id"], fill_value=0).to_numpy() / years
-
-
 def test_a_plan_with_the_sites_forecasts_unseen_years_better(uneven):
     territories, table, seen, found = uneven
     true = table.query("year >= 2015").groupby("site")["presence"].mean().to_numpy()
-    own, alike = forecast(found, 5), forecast(fitted(territories, seen, missed_detections=True), 5)
+    plainer = fitted(territories, seen, missed_detections=True)
+    own, alike = (forecast(one, 5).mean(axis=1) for one in (found, plainer))
     assert own.mean() == pytest.approx(true.mean(), rel=0.1)
     assert np.corrcoef(own, true)[0, 1] > np.corrcoef(alike, true)[0, 1] + 0.05
 
@@ -162,4 +147,4 @@ def test_any_small_survey_gives_scenarios_that_a_plan_takes(seed):
     )
     value, low, high = found.estimates.iloc[:, :3].to_numpy().T
     assert ((low <= value) & (value <= high)).all()
-    assert np.isfinite(forecast(found, 2)).all()
+    assert forecast(found, 2).stack().between(0, 1).all()

@@ -83,8 +83,8 @@ class FullModel:
         hidden = (weight * (self._course.quality - self._likelihood.size)).sum(axis=0)
         hidden *= self._likelihood.visits.any(axis=0)
         at_first = (weight * first.occupied / (first.occupied + first.empty)).sum(axis=0)
-        at_last = last.occupied.sum(axis=0) / (last.occupied.sum(axis=0) + last.empty.sum(axis=0))
-        return Sites(np.exp(hidden * self._unit), at_first.round(12), at_last)
+        at_last = last.occupied.sum(axis=0)
+        return Sites(np.exp(hidden * self._unit), at_first.round(9), at_last.round(9))
 
     def chance(self) -> Floats:
         """Each transition's chance to end with a find, in the kind of year that it had."""
