@@ -19,10 +19,20 @@ ROLES = {
     "chosen": ("Buy", BUY),
     "stepping stone": ("Buy: a stepping stone", STEPPING_STONE),
     "required": ("Buy: required", REQUIRED),
+    "option": ("Not bought, but has an option", "#FBF6C4"),
     "conserved": ("Already conserved", CONSERVED),
     "close call": ("Not bought, but a close call", "#B5DDF5"),
     "not chosen": ("Not bought", AVAILABLE),
     "excluded": ("Cannot be bought", "#CCCCCC"),
+}
+#: The same for each kind of action. Work is drawn as lines, over the colour of its land.
+KINDS = {
+    "buy": ("Buy", BUY),
+    "protect": ("Protect without buying", "#F0E442"),
+    "restore": ("Restore", "#004D38"),
+    "manage": ("Manage", "#A23C78"),
+    "connect": ("Build a crossing", PLAN),
+    "release": ("Release", PLAN),
 }
 #: The same for each change from one plan to another.
 CHANGES = {

@@ -123,7 +123,8 @@ class Result(Presentable):
     Attributes
     ----------
     plan : GeoDataFrame
-        The parcels to buy. For a network, it is a DataFrame of the actions.
+        The parcels to buy. That of a study has a row for each action, with the fields option and
+        option_cost. For a network, it is a DataFrame of the actions.
     expected, expected_error : float
         The expected occupied territories at the horizon, and the standard error of that.
     baseline : float
@@ -131,7 +132,7 @@ class Result(Presentable):
     extinction_risk : float
         The chance, from 0 to 1, that no territory is occupied at the horizon.
     cost, count : float, int
-        What the plan costs, and how many parcels it buys.
+        What the plan costs, and on how many parcels it acts.
     warnings : sequence of str
         Read these before you trust the result.
     upper_bound, gap, gap_limit : float or None
@@ -157,6 +158,12 @@ class Result(Presentable):
         For a study, or for a table of species, a row for each species.
     parcel_states : GeoDataFrame or None
         After a search, all parcels with their role in the plan.
+    kinds : DataFrame or None
+        In a study with options, the cost and the gain of each kind of action in the plan.
+    buying_only : float or None
+        There, the value for the goal of the best plan that was found without options.
+    option_scores, crossings : GeoDataFrame or None
+        What each option is worth, if scores were asked for; and a line for each crossing.
     """
 
     plan: GeoDataFrame | DataFrame
@@ -182,6 +189,10 @@ class Result(Presentable):
     alternative_count: int | None = None
     species_results: DataFrame | None = None
     parcel_states: GeoDataFrame | None = None
+    kinds: DataFrame | None = None
+    buying_only: float | None = None
+    option_scores: GeoDataFrame | None = None
+    crossings: GeoDataFrame | None = None
 
     def yearly_occupancy(self) -> GeoDataFrame:
         """The chance that each territory is occupied in each year.

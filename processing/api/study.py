@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Union
 
-from geopandas import GeoDataFrame
+from geopandas import GeoDataFrame, GeoSeries
 from pandas import DataFrame
 from pandas.api.types import is_bool, is_list_like
 
@@ -43,7 +43,10 @@ Parcels = Union[DataFrame, Sequence[Any]]
 #: The same, or a result, or the name of a yes-or-no field of the parcels.
 AnyPlan = Union[Result, Parcels, str, None]
 
-_AS_PARCELS = "their shapes, a point in each, rows with a field parcel_id, or a list of their IDs."
+_AS_PARCELS = (
+    "their shapes, a point in each, rows with a field parcel_id, or a list of their IDs. A row "
+    "with a field option stands for that option on its parcel, or with buy for its purchase alone."
+)
 _AS_PLAN = (
     "A Result, which brings its releases and its goal. Or the name of a yes-or-no field of the "
     f"parcels. Or the chosen parcels: {_AS_PARCELS}"
@@ -99,6 +102,7 @@ class Study:
     territories = _table("territories", "A row for each territory of each species.")
     links = _table("links", "The links between territories, or None.")
     releases = _table("releases", "The possible release sites, or None.")
+    options = _table("options", "What money can do beside buying land, or None.")
 
     def __init__(self, opened: OpenStudy, warnings: Sequence[str]) -> None:
         self._open = opened
@@ -252,7 +256,11 @@ class Study:
         """None for an empty list, unless it is an offer, which cannot be left out."""
         if parcels is None or isinstance(parcels, GeoDataFrame):
             return parcels
+        if isinstance(parcels, DataFrame) and "option" in parcels and "option" not in self.parcels:
+            return _without_shapes(parcels)
         if isinstance(parcels, DataFrame):
+            if "option_cost" in parcels:
+                return _without_shapes(parcels)
             if "parcel_id" not in parcels:
                 raise InputError(f"'{name}' has neither a geometry nor a field parcel_id.")
             parcels = parcels["parcel_id"]
@@ -265,6 +273,11 @@ class Study:
         if unknown := sorted(map(str, set(keys) - set(known))):
             raise InputError(f"'{name}' names parcels that the study lacks: {listing(unknown)}.")
         return own[known.isin(keys)] if keys or name == "offer" else None
+
+
+def _without_shapes(actions: DataFrame) -> GeoDataFrame:
+    rows = actions.drop(columns="geometry", errors="ignore")
+    return GeoDataFrame(rows, geometry=GeoSeries([None] * len(rows), index=rows.index))
 
 
 def _without_key(table: OutputTable) -> OutputTable:

@@ -35,3 +35,10 @@ def spans(starts: Ints, sizes: Ints) -> tuple[Ints, Ints]:
     # The ranges that have ended before each element. For short ones, np.repeat is slower.
     owner = np.bincount(bounds[1:], minlength=bounds[-1] + 1)[:-1].cumsum()
     return owner, (starts - bounds[:-1]).take(owner) + np.arange(bounds[-1])
+
+
+def matches(owners: Ints, wanted: Ints) -> tuple[Ints, Ints]:
+    """Positions in `wanted`, each with every position in the sorted `owners` that equals it."""
+    size = max(owners.max(initial=0), wanted.max(initial=0)) + 1
+    counts = np.bincount(owners, minlength=size)
+    return spans(offsets(counts).take(wanted), counts.take(wanted))

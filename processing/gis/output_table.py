@@ -115,7 +115,7 @@ class OutputTable:
     @classmethod
     def beside(cls, base: Table, rows: Ints, columns: dict[str, Column]) -> OutputTable:
         """The input's `rows` in their own order, with the `columns` that are given for them."""
-        order = np.argsort(rows)
+        order = np.argsort(rows, kind="stable")
         columns = {name: column.take(order) for name, column in columns.items()}
         rows, stored = rows[order], base.origin
         output = cls(columns, base=base, rows=rows)
@@ -126,6 +126,20 @@ class OutputTable:
         kept = {name: column.take(rows) for name, column in zip(names, own.values())}
         geometry = None if stored.geometry is None else stored.geometry[:][rows]
         return cls({**kept, **columns}, geometry, stored.shape, stored.crs)
+
+    def extended(self, count: int, columns: dict[str, Column]) -> OutputTable:
+        """With so many further rows, which have no shape and only these `columns`."""
+        own = {
+            name: replace(
+                one,
+                values=[
+                    *one.plain(),
+                    *(columns[name].plain() if name in columns else [None] * count),
+                ],
+            )
+            for name, one in self.columns.items()
+        }
+        return replace(self, columns=own, geometry=np.append(self.shapes, [None] * count))
 
     @property
     def shapes(self) -> Shapes:

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..engine.arrays import Floats
 from ..engine.cascades.streams import Purpose, cascade_keys
+from ..engine.model.plans import Plans
 from ..engine.model.simulation import simulate
 from ..engine.model.species import PLAIN, Species
-from ..engine.model.threat import Plans
 from ..gis.output_table import OutputTable
 from ..gis.plane import Projection
 from ..landscape.dispersal.connections import StraightLines

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ..results.evaluation import Evaluation
+from ..results.option_notes import warn_of_wasted_options
 from ..runtime.monitor import Monitor
 from ..runtime.workers import threads
 from ..solving import evaluation
@@ -26,6 +27,7 @@ def evaluate(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Evaluatio
         study, aim, overview = begin_without_search(draft, aim, count, monitor.part(0.15), workers)
         plan = checked.on(study)
         warn_of_wasted_releases(study, plan, plan, "plan", monitor)
+        warn_of_wasted_options(study, plan, "plan", monitor)
         evaluation.check_test_size(study, 2, count)
         schedules, stage = (
             at_once([plan, study.actions.nothing()]),

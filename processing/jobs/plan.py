@@ -104,6 +104,7 @@ def _tell(found: Recommendation, monitor: Monitor) -> None:
     outcome, search, solution = found.outcome, found.search, found.solution
     monitor.conclude(f"Buy {outcome.purchase} for {amount(outcome.cost)}.", outcome.summary())
     monitor.conclude(found.goal_in_words(), found.shape_in_words(), found.proof_in_words())
+    monitor.conclude(found.options_in_words())
     monitor.conclude(range_in_words(outcome), basis_in_words(outcome.study))
     if len(found.alternatives) < search.alternatives:
         monitor.warn("few_alternatives", found.alternatives_in_words())

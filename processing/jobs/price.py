@@ -50,7 +50,8 @@ def price(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Valuation:
         stage = monitor.timed(0.45, until=0.6)
         offers = select_cheapest(gift.problem, gift.lots.among(plan), stage, local, remote)
         stage = monitor.timed(0.08, "Testing the plans on new futures", until=0.3)
-        pricing = Pricing(study.actions.buying(offer.parcels), budget, without, gift)
+        offered = study.actions.taking(offer.parcels, offer.options)
+        pricing = Pricing(offered, budget, without, gift)
         prices = pricing.prices(best, offers, stage, local)
 
         def value_of(own: Plan) -> float:
@@ -75,9 +76,7 @@ def price(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Valuation:
         simulations = gift.simulate([plan, study.actions.nothing()], monitor.part(0.02), local)
         outcome = outcome_of(study, plan, simulations, aim, overview, monitor, local)
     effort = search, without.problem.load
-    found = Valuation(
-        offer.parcels, offer.asking, prices, budget, outcome, *effort, cost_without, waste
-    )
+    found = Valuation(offered, offer.asking, prices, budget, outcome, *effort, cost_without, waste)
     monitor.conclude(found.limit_in_words(), found.doubt_in_words(), found.advice())
     warn_of_doubts(prices.proof, search, monitor, "the plan without the offer")
     return found

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..engine.arrays import Plan
+from ..engine.arrays import Ints, Plan
 from ..engine.budget import exact_sum
 from ..engine.search.effort import Goal, Search
-from ..landscape.parcels.parcels import Parcels
 from ..landscape.parcels.status import Status
+from ..results.kinds import by_kind
 from ..results.outcome import Outcome
 from ..results.overview import Overview, describe, look_ahead
 from ..runtime.monitor import Monitor
@@ -20,13 +20,15 @@ from ..solving.aim import Aim
 from ..solving.choice import timed
 from ..solving.evaluation import Simulations
 from ..solving.goals import aim_for, ceilings_of, with_ceilings
+from ..study.actions import at_once
 from ..study.checks import check_search
 from ..study.draft import Draft, OpenDraft
 from ..study.given import Given
+from ..study.land import Land
 from ..study.study import Study
 from ..study.unused import note_unused_in_search
 from ..tables.problems import InputProblems
-from ..tables.wording import counted, exact_amount
+from ..tables.wording import counted, exact_amount, listing
 
 
 class SearchQuestion:
@@ -49,7 +51,7 @@ class SearchQuestion:
             )
 
     def check_budget(self, limit: float | None) -> None:
-        _check_budget(limit, self.draft.land.parcels, self.problems)
+        _check_budget(limit, self.draft.land, self.problems)
 
     def need_a_budget(self, job: str) -> None:
         """Refuse what has no meaning for a `job` that compares the best uses of given money."""
@@ -88,23 +90,36 @@ def outcome_of(
     overview: Overview,
     monitor: Monitor,
     workers: Workers,
+    years: Ints | None = None,
 ) -> Outcome:
-    ceilings = aim.ceilings
+    """Without the `years` of a schedule, all of the plan is taken now."""
+    ceilings, count = aim.ceilings, simulations[0].totals.shape[1]
     if ceilings is None and study.names:
-        ceilings = ceilings_of(study, aim, simulations[0].totals.shape[1], monitor, workers)
+        ceilings = ceilings_of(study, aim, count, monitor, workers)
+    kinds = by_kind(study, aim, at_once(plan) if years is None else years, count, monitor, workers)
     final = None if ceilings is None else ceilings.final
-    return Outcome(study, plan, simulations, aim, monitor.warnings, overview, final)
+    return Outcome(study, plan, simulations, aim, monitor.warnings, overview, final, kinds=kinds)
 
 
-def _check_budget(limit: float | None, parcels: Parcels, problems: InputProblems) -> None:
+def _check_budget(limit: float | None, land: Land, problems: InputProblems) -> None:
     if limit is None:
         problems.add("The budget is not set. Give a budget, unless the goal is the cheapest plan.")
         return
+    parcels, options = land.parcels, land.options
     required = np.flatnonzero((parcels.status == Status.REQUIRED) & np.isfinite(parcels.cost))
-    owed = exact_sum(parcels.cost[required])
+    offers = np.flatnonzero((options.status == Status.REQUIRED) & np.isfinite(options.cost))
+    owed = exact_sum([*parcels.cost[required], *options.cost[offers]])
     if 0 <= limit < math.inf and owed > exact_sum([limit]):
+        what = [
+            f"{counted(len(own), f'required {noun}')} ({names})"
+            for own, noun, names in (
+                (required, "parcel", parcels.mention(required)),
+                (offers, "option", listing(options.labels(offers, parcels))),
+            )
+            if len(own)
+        ]
         problems.add(
-            f"The budget of {exact_amount(limit)} is less than the "
-            f"{exact_amount(float(owed))} for {counted(len(required), 'required parcel')} "
-            f"({parcels.mention(required)}). Raise the budget, or require fewer parcels."
+            f"The budget of {exact_amount(limit)} is less than the {exact_amount(float(owed))} for "
+            f"{' and '.join(what)}. Raise the budget, or require "
+            f"{'less' if len(offers) else 'fewer parcels'}."
         )

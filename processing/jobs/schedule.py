@@ -8,6 +8,7 @@ from ..engine.arrays import Plan
 from ..engine.budget import exact_sum
 from ..engine.search.effort import Goal
 from ..landscape.parcels.status import Status
+from ..results.option_notes import warn_of_wasted_options
 from ..results.schedule import Schedule
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
@@ -39,7 +40,7 @@ def schedule(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Schedule:
             "last year only. Choose one of the two."
         )
     checked = asked.checked(draft, problems, monitor)
-    parcels = int(checked.bought.sum())
+    parcels = int(checked.bought.sum() + checked.offers.sum())
     if not problems and not parcels:
         problems.add("The plan buys no parcel, so there is nothing to schedule.")
     if not problems and parcels * (draft.horizon + 1) > MOST_PARCEL_YEARS:
@@ -57,7 +58,7 @@ def schedule(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Schedule:
         check_test_size(study, PROBES + 1, count)
         search = ScheduleSearch(study, aim, plan, terms, count, workers)
         years, simulations = search.find(monitor.part(0.97))
-        outcome = outcome_of(study, plan, simulations, aim, overview, monitor, workers)
+        outcome = outcome_of(study, plan, simulations, aim, overview, monitor, workers, years)
     found = Schedule(outcome, terms, years, known)
     _warn_of_losses(found, monitor)
     monitor.conclude(outcome.summary(), found.summary(), found.goal_in_words())
@@ -77,7 +78,7 @@ def _terms(given: Given, monitor: Monitor) -> ScheduleTerms:
 
 
 def _check_first_year(study: Study, plan: Plan, yearly: float | None) -> None:
-    owed = exact_sum(study.actions.cost[plan & ~study.actions.is_parcel])
+    owed = exact_sum(study.actions.cost[plan & study.actions.is_release])
     if yearly and owed > exact_sum([yearly]):
         raise InputError(
             f"The releases are made in year 0 and cost {amount(float(owed))}, which is more than "
@@ -86,30 +87,33 @@ def _check_first_year(study: Study, plan: Plan, yearly: float | None) -> None:
 
 
 def _warn_of_losses(schedule: Schedule, monitor: Monitor) -> None:
-    terms, study, bought = schedule.terms, schedule.outcome.study, schedule.outcome.bought
-    land, plan = study.land, schedule.outcome.plan
-    if late := np.count_nonzero(bought & (schedule.buy_year > study.horizon)):
+    terms, study, plan = schedule.terms, schedule.outcome.study, schedule.outcome.plan
+    land, actions, chance_lost = study.land, study.actions, schedule.chance_lost
+    if late := np.count_nonzero(plan & (schedule.years > study.horizon)):
         monitor.warn(
             "money_after_the_horizon",
-            f"With this yearly budget, there is no money for {counted(late, 'parcel')} until after "
-            "the horizon.",
+            f"With this yearly budget, there is no money for {counted(late, actions.noun)} until "
+            "after the horizon.",
         )
-    if len(risked := np.flatnonzero(land.having(Status.REQUIRED) & (schedule.chance_lost > 0))):
+    if len(waiting := np.flatnonzero(actions.having(Status.REQUIRED) & (chance_lost > 0))):
+        risked = actions.parcel[waiting]
         monitor.warn(
             "required_parcel_waits",
             f"With this yearly budget, there is no money in year 0 for "
             f"{counted(len(risked), 'required parcel')} ({land.parcels.mention(risked)}). Such a "
             f"parcel may be lost before its year, with a chance of up to "
-            f"{risk_in_words(schedule.chance_lost[risked].max())}. Its full price is still part "
+            f"{risk_in_words(chance_lost[waiting].max())}. Its full price is still part "
             "of the spending.",
         )
     warn_of_wasted_releases(study, plan, plan & (schedule.years == 0), "schedule", monitor)
-    protected = bought | land.having(Status.CONSERVED)
+    warn_of_wasted_options(study, plan, "plan", monitor)
+    protected = study.protected_by(plan)
     colonies = [
         r.probably_occupied & land.possible(r.placement, protected) for r in study.residents
     ]
     inhabited = (study.per_parcel(colonies) > 0) & (land.loss_rates > 0)
-    if len(lost := np.flatnonzero(bought & (schedule.buy_year > 0) & inhabited)):
+    if (delayed := plan & actions.protects & (schedule.years > 0) & actions.on(inhabited)).any():
+        lost = actions.parcel[delayed]
         cause = (
             "only the last year counts"
             if terms.last_year_only
@@ -119,7 +123,7 @@ def _warn_of_losses(schedule: Schedule, monitor: Monitor) -> None:
             "In the model, the species is lost there at once, and can return only after the "
             "purchase."
         )
-        if schedule.chance_lost[lost].any():
+        if chance_lost[delayed].any():
             fate = "That land may be lost for good before its year."
         monitor.warn(
             "colony_waits",

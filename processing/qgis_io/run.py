@@ -12,6 +12,7 @@ from ..report.pages import Answer, page_of
 from ..report.sections.provenance import Provenance
 from ..results.comparison import Comparison
 from ..results.curve import Curve
+from ..results.evaluation import Evaluation
 from ..results.recommendation import Recommendation
 from ..results.schedule import Schedule
 from ..results.valuation import Valuation
@@ -25,7 +26,7 @@ from ..study.stored.reading import stored_draft
 from ..tables.problems import InputProblems
 from ..tables.wording import listing
 from .crs import CrsMaker
-from .maps import plan_styles, styles
+from .maps import option_styles, plan_styles, styles
 from .maps.loading import Style
 from .reading.arguments import Arguments
 from .reading.sources import take_sources
@@ -98,6 +99,9 @@ class Run:
             parcels, bought = study.land.parcels, found.outcome.bought
             if names := [parcels.ids[one] for one in parcels.rows.argsort() if bought[one]]:
                 self.outputs.gist = f"The plan buys these parcels: {listing(names, len(names))}."
+            if names := study.land.options.labels(found.outcome.offers.nonzero()[0], parcels):
+                taken = f"It takes these options: {listing(names, len(names))}."
+                self.outputs.gist = f"{self.outputs.gist or ''} {taken}".strip()
 
     def _styles(self, found: Answer, id_field: str | None) -> dict[str, Style]:
         all_parcels = partial(plan_styles.all_parcels, id_field=id_field)
@@ -108,11 +112,18 @@ class Run:
             main = styles.first_budget if isinstance(found, Curve) else styles.buy_year
         elif self.outputs.loads("PARCEL_STATES") or self.outputs.loads("PARCEL_SCORES"):
             main = plan_styles.purchase_outline
+        if (
+            isinstance(found, (Evaluation, Recommendation, Valuation))
+            and found.outcome.offers.any()
+        ):
+            main = partial(option_styles.actions, id_field=id_field)
         return {
             "OUTPUT": main,
             "PARCEL_STATES": all_parcels,
             "PARCEL_SCORES": all_parcels,
             "ALTERNATIVE_PLANS": styles.alternatives,
+            "OPTION_SCORES": partial(option_styles.actions, id_field=id_field),
+            "CROSSINGS": option_styles.crossings,
             "RELEASES": styles.releases,
             "OCCUPANCY": styles.occupancy,
             "YEARLY_OCCUPANCY": styles.yearly_occupancy,

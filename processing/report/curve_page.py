@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 def page(curve: Curve, provenance: Provenance) -> str:
     study, steps = curve.study, curve.steps
-    first, bought = map(study.actions.of_parcels, (curve.first_budget, curve.plans))
+    first, bought, actions = curve.first_budget, curve.plans, study.actions
     opening = (
         f"In {counted(study.horizon, 'year')}, expect {curve.baseline:,.1f} "
         f"occupied territories if nothing is bought, {steps[0].expected.mean:,.1f} for a budget "
@@ -41,8 +41,10 @@ def page(curve: Curve, provenance: Provenance) -> str:
         )
     if curve.search.compactness:
         opening += f" Each plan gives up at most {curve.search.compactness:g}% to be compact."
-    groups = by_urgency([(f"First at {money(s.budget)}", first == s.budget) for s in steps])
-    ever = np.flatnonzero(np.isfinite(first))
+    earliest = np.full(len(study.land.parcels) + 1, np.nan)
+    np.fmin.at(earliest, actions.parcel, first)
+    groups = by_urgency([(f"First at {money(s.budget)}", earliest[:-1] == s.budget) for s in steps])
+    ever = np.flatnonzero(curve.ever & ~actions.is_release)
     columns: Columns = {
         "First budget": lambda parcel: amount(first[parcel]),
         "Bought at": lambda parcel: "; ".join(
@@ -107,7 +109,7 @@ def draw_curve(curve: Curve, axes: Axes) -> None:
 
 def _table(curve: Curve) -> Html:
     actions = curve.study.actions
-    releases = not actions.is_parcel.all()
+    releases = bool(actions.is_release.any())
     header = [
         "Budget",
         "Cost",
@@ -133,7 +135,7 @@ def _table(curve: Curve) -> Html:
             f"{step.solution.certificate.gap:.1f}%" if step.solution.certificate else "",
             limit_in_words(step.solution.certificate) if step.solution.certificate else "",
             *[curve.aim.show(step.loss)] * curve.nested,
-            *[f"{(step.solution.plan & ~actions.is_parcel).sum():,}"] * releases,
+            *[f"{(step.solution.plan & actions.is_release).sum():,}"] * releases,
             *[curve.aim.show(step.objective)] * (not curve.aim.is_plain),
         ]
         for step in curve.steps

@@ -13,6 +13,7 @@ from .. import palette
 from ..engine.arrays import Bools, Floats, Plan, offsets
 from ..gis.layer import Shapes
 from ..landscape.parcels.status import Status
+from ..study.options.options import Kind
 from ..study.study import Study
 from .canvas import picture
 from .lettering import letter
@@ -64,11 +65,36 @@ def draw_parcels(study: Study, bought: Sequence[Group], plan: Plan, axes: Axes) 
     if len(sites):
         look = {"c": palette.INK, "mec": "white", "label": "Occupied now"}
         keys += axes.plot(*sites.T, "o", ms=2.8, mew=0.3, **look)
-    if (released := plan & ~study.actions.is_parcel).any():
+    keys += _draw_works(study, plan, axes)
+    if (released := plan & study.actions.is_release).any():
         look = {"c": palette.PLAN, "mec": "white", "label": "Release"}
-        keys += axes.plot(*study.actions.xy[released].T, "*", ms=13, mew=0.6, zorder=4, **look)
+        keys += axes.plot(*study.xy[released].T, "*", ms=13, mew=0.6, zorder=4, **look)
     _label_parcels(study, np.any([members for _, _, members in bought], axis=0), axes)
     finish_map(study, axes, keys)
+
+
+def _draw_works(study: Study, plan: Plan, axes: Axes) -> list[Any]:
+    from matplotlib.collections import PathCollection
+    from matplotlib.patches import Patch
+
+    actions, parcels, keys = study.actions, study.land.parcels, []
+    left, _, right, _ = _extent(study)
+    for kind, hatch, mark in ((Kind.RESTORE, "//////", "+"), (Kind.MANAGE, "\\" * 6, "x")):
+        (label, colour), own = palette.KINDS[kind.word], plan & (actions.kind == kind)
+        if own.any() and parcels.are_sites:
+            keys += axes.plot(*study.xy[own].T, mark, ms=11, c=colour, label=label)
+        elif own.any():
+            shapes = parcels.geometry[actions.parcels_of(own)]
+            look = {"facecolor": "none", "edgecolor": colour, "hatch": hatch}
+            outlines = _paths(shapely.simplify(shapes, (right - left) / 4000))
+            axes.add_collection(PathCollection(outlines, lw=0.6, **look))
+            keys.append(Patch(label=label, **look))
+    built = np.isin(range(len(actions.options)), list(study.crossing_links()))
+    if (crossings := plan & actions.taking(np.zeros(0, bool), built)).any():
+        label, colour = palette.KINDS[Kind.CONNECT.word]
+        look = {"c": colour, "mec": "white", "label": label}
+        keys += axes.plot(*study.xy[crossings].T, "D", ms=8, mew=0.6, zorder=4, **look)
+    return keys
 
 
 def finish_map(study: Study, axes: Axes, keys: list[Any]) -> None:

@@ -16,6 +16,7 @@ from .map import Group, map_section
 from .markup import Html, document, figure, headlines, paragraph, section, shown, table
 from .sections import parcel_table
 from .sections.change_sections import releases_section
+from .sections.kinds_section import kinds_section
 from .sections.outcome_sections import notices
 from .sections.provenance import BOUGHT_NOW, Provenance, closing_sections, workload_note
 from .sections.species_section import species_section
@@ -65,15 +66,18 @@ def _each_species(found: Comparison) -> Html:
 
 
 def change_groups(found: Comparison) -> list[Group]:
-    kept = found.outcome.bought & found.other.bought
-    members = {"added": found.added, "dropped": found.dropped, "kept": kept}
+    """A parcel has the colour of what came in on it, or else of what went out."""
+    added, dropped, kept = map(
+        found.outcome.study.actions.parcels_of, (found.added, found.dropped, found.kept)
+    )
+    members = {"added": added, "dropped": dropped & ~added, "kept": kept & ~added & ~dropped}
     return [(*palette.CHANGES[change], own) for change, own in members.items()]
 
 
 def _figures(name: str, outcome: Outcome) -> list[str]:
     return [
         name,
-        f"{outcome.bought.sum():,}",
+        f"{outcome.study.actions.count(outcome.plan):,}",
         amount(outcome.cost),
         shown(outcome.expected.mean),
         risk_in_words(outcome.risks[0]),
@@ -113,6 +117,7 @@ def valuation(found: Valuation, provenance: Provenance) -> str:
         paragraph(f"{found.advice()} {outcome.summary()} {outcome.goal_in_words() or ''}"),
         notices(outcome),
         map_section(study, offer_groups(found), outcome.plan),
+        kinds_section(outcome),
         species_section(outcome),
         section("Other prices", figure(picture(lambda axes: draw_prices(found, axes)), caption)),
         section("The parcels of the offer", offered) if asking is not None else Html(),
@@ -130,11 +135,19 @@ def valuation(found: Valuation, provenance: Provenance) -> str:
 
 
 def offer_groups(found: Valuation) -> list[Group]:
-    offered = found.offered
+    study = found.outcome.study
+    offered, eased = (
+        study.actions.parcels_of(found.offered),
+        study.land.eased_by(found.outcome.offers),
+    )
     offer = ("Buy: the offer", palette.STEPPING_STONE)
     if not found.accepted:
         offer = ("The offer, not bought", palette.CANDIDATE)
-    return [(*palette.ROLES["chosen"], found.outcome.bought & ~offered), (*offer, offered)]
+    return [
+        (*palette.ROLES["chosen"], found.outcome.bought & ~offered),
+        (*palette.KINDS["protect"], eased & ~offered),
+        (*offer, offered),
+    ]
 
 
 def draw_prices(found: Valuation, axes: Axes) -> None:

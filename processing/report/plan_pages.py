@@ -8,19 +8,21 @@ import numpy as np
 
 from .. import palette
 from ..engine.arrays import Floats
+from ..engine.model.threat import NEVER
 from ..landscape.parcels.status import Status
 from ..results.outcome import Outcome
 from ..results.recommendation import Recommendation
 from ..results.schedule import Schedule
 from ..runtime.monitor import Monitor
 from ..solving.scores import Scores
-from ..tables.wording import amount, counted
+from ..tables.wording import amount
 from .canvas import label, money_axis, picture
 from .map import Group, by_urgency, map_section
 from .markup import Html, document, figure, section, table
 from .sections import choice_sections, parcel_table
 from .sections import outcome_sections as sections
 from .sections.change_sections import moving_habitat, releases_section
+from .sections.kinds_section import kinds_section
 from .sections.provenance import BOUGHT_NOW, Provenance, closing_sections, workload_note
 from .sections.sensitivity_section import sensitivity_section
 from .sections.species_section import species_section
@@ -39,7 +41,7 @@ def recommendation(found: Recommendation, provenance: Provenance, monitor: Monit
     return document(
         "Which parcels to protect" + " for these species" * outcome.study.several,
         sections.answer(outcome, choice_sections.opening(found), *choice_sections.findings(found)),
-        *_outlook(outcome, plan_groups(outcome, scores)),
+        *_outlook(outcome, plan_groups(outcome, scores), found=found),
         choice_sections.comparison(found),
         section("The parcels to buy", parcels),
         choice_sections.alternatives(found),
@@ -72,10 +74,10 @@ def evaluation(outcome: Outcome, provenance: Provenance, monitor: Monitor) -> st
 
 
 def schedule(found: Schedule, provenance: Provenance, monitor: Monitor) -> str:
-    outcome, year = found.outcome, found.buy_year
-    chosen = np.flatnonzero(outcome.bought)
+    outcome, year = found.outcome, found.years
+    chosen, actions = np.flatnonzero(outcome.listed), outcome.study.actions
     opening = (
-        f"Buy {counted(np.count_nonzero(year[chosen] == 0), 'parcel')} now, of a plan of "
+        f"Buy {actions.in_words(outcome.listed & (year == 0))} now, of a plan of "
         f"{_purchase(outcome)}. The last is due in year {year[chosen].max()}."
     )
     order = chosen[np.argsort(year[chosen], kind="stable")]
@@ -87,6 +89,10 @@ def schedule(found: Schedule, provenance: Provenance, monitor: Monitor) -> str:
         for_sale = (
             "A parcel that is lost before its year is not bought, and its money is not spent on "
             "another. A parcel with a loss rate of 1 is empty until its year, but stays for sale."
+        )
+    if outcome.offers.any():
+        for_sale += (
+            " The years and the delay of an option count from the year in which it is taken."
         )
     parcels = parcel_table.parcel_table(outcome.study, order, columns)
     return document(
@@ -116,8 +122,9 @@ def plan_groups(outcome: Outcome, scores: Scores | None = None) -> list[Group]:
     required = outcome.study.land.having(Status.REQUIRED)
     chosen = outcome.bought & ~required
     groups = [(*palette.ROLES["chosen"], chosen), (*palette.ROLES["required"], required)]
+    groups.append((*palette.KINDS["protect"], outcome.study.land.eased_by(outcome.offers)))
     if scores:
-        stones = chosen & scores.stepping_stone
+        stones = chosen & outcome.study.actions.of_parcels(scores.stepping_stone)
         groups.append((*palette.ROLES["stepping stone"], stones))
     return groups
 
@@ -125,15 +132,21 @@ def plan_groups(outcome: Outcome, scores: Scores | None = None) -> list[Group]:
 def schedule_groups(found: Schedule) -> list[Group]:
     classes, year = [], found.buy_year
     for first, after in zip(palette.YEAR_CLASSES, (*palette.YEAR_CLASSES[1:], np.inf)):
-        members = found.outcome.bought & (year >= first) & (year < after)
+        members = (year < NEVER) & (year >= first) & (year < after)
         classes.append((_years(first, after), members))
     return by_urgency(classes)
 
 
-def _outlook(outcome: Outcome, groups: list[Group], buying_now: Floats | None = None) -> list[Html]:
+def _outlook(
+    outcome: Outcome,
+    groups: list[Group],
+    buying_now: Floats | None = None,
+    found: Recommendation | None = None,
+) -> list[Html]:
     study = outcome.study
     return [
         map_section(study, groups, outcome.plan),
+        kinds_section(outcome, found),
         species_section(outcome),
         releases_section(study, outcome.plan),
         moving_habitat(outcome, groups),

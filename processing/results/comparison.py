@@ -13,7 +13,7 @@ from ..gis.output_table import OutputTable
 from ..study.fields import columns
 from ..tables.wording import amount, counted
 from .outcome import Numbers, Outcome
-from .outcome_tables import Tables, parcel_table
+from .outcome_tables import Tables, action_table
 
 #: A difference of more standard errors than this is more than chance.
 _CLEAR = 2
@@ -42,11 +42,16 @@ class Comparison:
 
     @property
     def added(self) -> Bools:
-        return self.outcome.bought & ~self.other.bought
+        """Among all actions but the releases, as are those that are dropped and kept."""
+        return self.outcome.listed & ~self.other.plan
 
     @property
     def dropped(self) -> Bools:
-        return self.other.bought & ~self.outcome.bought
+        return self.other.listed & ~self.outcome.plan
+
+    @property
+    def kept(self) -> Bools:
+        return self.outcome.listed & self.other.plan
 
     def numbers(self) -> Numbers:
         difference = Estimate.of(self.leads(self.other))
@@ -66,12 +71,12 @@ class Comparison:
         return " ".join(map(self._verdict, self.others, self.names))
 
     def changes_in_words(self) -> str:
-        extra, kept = self.outcome.cost - self.other.cost, self.outcome.bought & self.other.bought
+        extra, noun = self.outcome.cost - self.other.cost, self.outcome.study.actions.noun
         money = f"{amount(abs(extra))} {'more' if extra > 0 else 'less'}" if extra else "the same"
         subject = f"Compared with {self.names[0]}, it" if len(self.others) > 1 else "It"
         return (
-            f"{subject} adds {counted(int(self.added.sum()), 'parcel')}, drops "
-            f"{self.dropped.sum():,} and keeps {kept.sum():,}. It costs {money}."
+            f"{subject} adds {counted(int(self.added.sum()), noun)}, drops "
+            f"{self.dropped.sum():,} and keeps {self.kept.sum():,}. It costs {money}."
         )
 
     def _verdict(self, other: Outcome, name: str) -> str:
@@ -92,10 +97,10 @@ class Comparison:
         return text
 
     def _change_table(self) -> OutputTable:
-        """The parcels that either plan buys."""
+        """The actions that either plan takes."""
         change = np.select([self.added, self.dropped], ["added", "dropped"], "kept")
-        either = self.outcome.bought | self.other.bought
-        return parcel_table(self.outcome.study, either, change=change.tolist())
+        either = self.outcome.plan | self.other.plan
+        return action_table(self.outcome.study, either, change=change.tolist())
 
     def _plan_table(self) -> OutputTable:
         """A row for each plan. The first has the number 0."""
@@ -104,7 +109,7 @@ class Comparison:
         own = columns(
             plan=range(len(outcomes)),
             cost=[one.cost for one in outcomes],
-            count=[one.bought.sum() for one in outcomes],
+            count=[one.study.actions.count(one.plan) for one in outcomes],
             expected=[one.expected.mean for one in outcomes],
             expected_error=[one.expected.error for one in outcomes],
             extinction_risk=[one.risks[0] for one in outcomes],

@@ -20,7 +20,7 @@ from ..study.study import Study
 from ..tables.wording import amount
 from .gap_messages import limit_in_words
 from .outcome import Numbers
-from .outcome_tables import Tables, parcel_table, release_table
+from .outcome_tables import Tables, action_table, release_table
 from .overview import Overview
 
 
@@ -89,9 +89,7 @@ class Curve:
 
     def tables(self) -> Tables:
         study, ever = self.study, self.ever
-        tables: Tables = {
-            "OUTPUT": lambda: parcel_table(study, study.actions.of_parcels(ever), **self._budgets())
-        }
+        tables: Tables = {"OUTPUT": lambda: action_table(study, ever, **self._budgets())}
         if study.release_groups:
             tables["RELEASES"] = lambda: release_table(study, ever, **self._budgets())
         return {**tables, "CURVE": self._curve_table}
@@ -141,4 +139,7 @@ class Curve:
             boundary=[one and one.kilometres for one in outlines],
             pieces=[one and one.pieces for one in outlines],
         )
+        if len(study.land.options):
+            alone = [step.solution.buying_only for step in steps]
+            own.update(columns(buying_only=[one and one.rewards.mean() for one in alone]))
         return OutputTable(own)

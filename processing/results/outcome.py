@@ -16,6 +16,7 @@ from ..solving.aim import Aim
 from ..solving.evaluation import Simulations, risks_of, totals_by_species, totals_of
 from ..study.study import Study
 from ..tables.wording import counted
+from .kinds import KindResult
 from .overview import Overview
 
 #: The number outputs of a job, by their names.
@@ -42,6 +43,8 @@ class Outcome:
     #: search, also those with the same money spent on each alone.
     ceilings: Floats | None = None
     own_results: Floats | None = None
+    #: Empty in a study without options.
+    kinds: Sequence[KindResult] = ()
 
     def of_each_species(self) -> list[Outcome]:
         return [
@@ -54,6 +57,15 @@ class Outcome:
     @property
     def bought(self) -> Bools:
         return self.study.actions.of_parcels(self.plan)
+
+    @property
+    def listed(self) -> Plan:
+        """The actions in the plan's layer. The releases have one of their own."""
+        return self.plan & ~self.study.actions.is_release
+
+    @property
+    def offers(self) -> Bools:
+        return self.study.actions.of_options(self.plan)
 
     @property
     def rewards(self) -> Floats:

@@ -10,13 +10,16 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ..engine.arrays import Bools, Floats, Plan
+from ..engine.arrays import Bools, Floats, Ints, Plan
 from ..engine.certificate import BAND, Estimate
 from ..gis.output_table import Column, OutputTable, stacked
 from ..solving.evaluation import risks_of
 from ..study.checks import WITH_TARGET
 from ..study.fields import columns
+from ..study.options.options import Kind
 from ..study.study import Study
+from ..tables.identifiers import NOWHERE
+from .kinds import kind_table
 from .outcome import Outcome
 
 #: By the name of an output, what makes its table. Only those that are asked for are made.
@@ -25,7 +28,11 @@ Tables = dict[str, Callable[[], OutputTable]]
 
 def tables_of(outcome: Outcome) -> Tables:
     study = outcome.study
-    tables: Tables = {"OUTPUT": partial(parcel_table, study, outcome.bought)}
+    tables: Tables = {"OUTPUT": partial(action_table, study, outcome.plan)}
+    if len(study.land.options):
+        tables["KINDS"] = partial(kind_table, outcome.kinds)
+    if study.crossing_links():
+        tables["CROSSINGS"] = partial(crossing_table, study, outcome.plan)
     if study.release_groups:
         tables["RELEASES"] = partial(release_table, study, outcome.plan)
     if study.names:
@@ -44,6 +51,49 @@ def parcel_table(study: Study, chosen: Bools | None = None, **values: Any) -> Ou
     rows = np.arange(len(parcels)) if chosen is None else np.flatnonzero(chosen)
     own = {name: column.take(rows) for name, column in columns(**values).items()}
     return OutputTable.beside(parcels.layer.table, parcels.rows[rows], own)
+
+
+def action_table(study: Study, chosen: Plan, **values: Any) -> OutputTable:
+    """The `chosen` actions but for releases. The `values` of fields are given for all actions."""
+    actions = study.actions
+    return rows_of_actions(study, np.flatnonzero(chosen & ~actions.is_release), columns(**values))
+
+
+def rows_of_actions(
+    study: Study, rows: Ints, of_all: dict[str, Column], own: dict[str, Column] | None = None
+) -> OutputTable:
+    """Each with its parcel's shape and fields, and then the crossings, which have neither.
+
+    The columns are given for all actions, or else for the `rows` as their `own`.
+    """
+    actions, parcels = study.actions, study.land.parcels
+    own = {**{name: column.take(rows) for name, column in of_all.items()}, **(own or {})}
+    if study.is_stored:
+        names = [actions.option[one] for one in rows]
+        kinds = [Kind(one).word for one in actions.kind[rows]]
+        own = {
+            **columns(option=names, option_kind=kinds, option_cost=actions.cost[rows]),
+            **own,
+        }
+    placed, crossings = (np.flatnonzero((actions.parcel[rows] != NOWHERE) == one) for one in (1, 0))
+
+    def among(some: Ints) -> dict[str, Column]:
+        return {name: column.take(some) for name, column in own.items()}
+
+    homes = parcels.rows[actions.parcel[rows[placed]]]
+    table = OutputTable.beside(parcels.layer.table, homes, among(placed))
+    return table.extended(len(crossings), among(crossings)) if len(crossings) else table
+
+
+def crossing_table(study: Study, plan: Plan) -> OutputTable:
+    """For each crossing of the `plan`, a line along its shortest link."""
+    options, taken = study.land.options, study.actions.of_options(plan)
+    links = {offer: ends for offer, ends in study.crossing_links().items() if taken[offer]}
+    lines = [ends[np.hypot(*(ends[:, 0] - ends[:, 1]).T).argmin()] for ends in links.values()]
+    shapes, crs = shapely.linestrings(np.reshape(lines, (-1, 2, 2))), study.land.parcels.layer.crs
+    names = [options.names[options.option[offer]] for offer in links]
+    own = columns(option=names, option_cost=options.cost[list(links)])
+    return OutputTable(own, study.land.projection.send(shapes, crs), "LineString", crs)
 
 
 def release_table(study: Study, plan: Plan, **values: Any) -> OutputTable:

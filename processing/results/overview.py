@@ -19,6 +19,7 @@ from ..study.land import Land
 from ..study.residents import Resident
 from ..study.study import Study
 from ..tables.wording import amount, counted, percent
+from .option_notes import describe_options
 from .trivial_choices import warn_of_trivial_choice
 
 _TRIALS = 30
@@ -36,6 +37,7 @@ class Overview(NamedTuple):
 def describe(study: Study, monitor: Monitor, budgets: Sequence[float] = ()) -> Overview:
     """Log and return what was read, and warn of all that a species loses from the start."""
     lines = [_parcels(study.land), _money(study, budgets), *_threat(study)]
+    lines += describe_options(study, monitor)
     for line in lines:
         monitor.info(line)
     return Overview(lines, [_describe_one(study, *one) for one in _each_species(study, monitor)])
@@ -78,19 +80,23 @@ def look_ahead(
 
     (resident,), actions = study.residents, study.actions
     count = int(np.clip(_MOST_DRAWS / study.draws, _FEWEST_TRIALS, _TRIALS))
-    schedules = at_once([actions.having(Status.AVAILABLE, Status.REQUIRED), actions.nothing()])
+    everything = actions.having(Status.AVAILABLE, Status.REQUIRED)
+    bought = everything & (actions.is_parcel | actions.is_release)
+    schedules = at_once([bought, actions.nothing(), everything])
     (trial,) = evaluate(study, schedules, count, monitor.part(0), workers, Purpose.OVERVIEW)
-    most, least = trial.totals[:, :, -1].mean(axis=1)
+    most, least, helped = trial.totals[:, :, -1].mean(axis=1)
     reached = trial.occupancy.any(axis=0)
     line = (
         f"In {len(trial.extinct[0])} trial futures with all that land, it reached "
         f"{counted(int(reached.sum()), 'territory')} and ended with {most:,.1f} on average. With "
         f"nothing bought, it ended with {least:,.1f}."
     )
+    if options := (everything & ~bought).any():
+        line += f" With all land and all options, it ended with {helped:,.1f}."
     monitor.info(line)
 
     for_sale = np.isin(resident.status_on(study.land), (Status.REQUIRED, Status.AVAILABLE))
-    if trial.extinct[0].all():
+    if trial.extinct[2].all():
         cause = (
             "It seems to die out faster than it spreads. Check the extinction probability, the "
             "foraging radius and gamma."
@@ -105,7 +111,9 @@ def look_ahead(
             "The species died out in every trial future, even with all land for sale bought, so "
             f"probably no plan can save it. {cause}",
         )
-    elif (for_sale & resident.within_reach).any() and not (for_sale & reached).any():
+    elif (
+        not options and (for_sale & resident.within_reach).any() and not (for_sale & reached).any()
+    ):
         monitor.warn(
             "land_out_of_reach",
             "The species reached no land for sale in any trial future, so probably no plan gains "
@@ -164,10 +172,9 @@ def _money(study: Study, budgets: Sequence[float]) -> str:
 
 
 def _territories(resident: Resident, land: Land) -> str:
-    presence, protected = (
-        resident.territories.presence,
-        resident.status_on(land) == Status.CONSERVED,
-    )
+    today = resident.territories.today
+    presence = resident.territories.presence[:today]
+    protected = resident.status_on(land)[:today] == Status.CONSERVED
     drawn = not np.isin(presence, (0, 1)).all()
     now, both = (f"{own.sum():,.{drawn:d}f}" for own in (presence, presence[protected]))
     line = (
@@ -179,7 +186,7 @@ def _territories(resident: Resident, land: Land) -> str:
             " The occupied ones are an average, because each simulated future draws them by their "
             "chances."
         )
-    if spanning := np.count_nonzero(resident.placement.spanning):
+    if spanning := np.count_nonzero(resident.placement.spanning[:today]):
         line += f" More than one parcel is needed for {spanning:,} of them."
     return line
 
@@ -201,7 +208,7 @@ def _changes(study: Study, resident: Resident) -> list[str]:
     """Lines on habitat that comes and goes, and on the releases."""
     lines, dynamics = [], resident.dynamics
     if dynamics.window is not None:
-        now, then = dynamics.habitat_in(0), dynamics.habitat_in(dynamics.horizon)
+        now, then = (dynamics.habitat_in(y)[: dynamics.size_today] for y in (0, dynamics.horizon))
         lines.append(
             f"The number of territories that are habitat is {now.sum():,} now and {then.sum():,} "
             f"at the horizon, and {np.sum(now & then):,} are habitat throughout."
@@ -241,7 +248,8 @@ def _warn_of_losses(resident: Resident, land: Land, monitor: Monitor) -> None:
             "shorter horizon.",
         )
     possible = land.possible(resident.placement, land.protectable)
-    outside = resident.placement.outside
+    outside, required = resident.placement.outside, land.options.status == Status.REQUIRED
+    secured = (land.parcels.status <= Status.REQUIRED) | land.eased_by(required)
     if outside.any():
         rule = " A territory must lie within 1 m of a point." if land.parcels.are_sites else ""
         fate = (
@@ -266,12 +274,7 @@ def _warn_of_losses(resident: Resident, land: Land, monitor: Monitor) -> None:
             "no_colony_can_be_saved",
             "No occupied territory can be protected, so the species dies out under every plan.",
         )
-    elif (
-        occupied.any()
-        and not (
-            occupied & land.possible(resident.placement, land.parcels.status <= Status.REQUIRED)
-        ).any()
-    ):
+    elif occupied.any() and not (occupied & land.possible(resident.placement, secured)).any():
         unless = " and makes no release" if dynamics.releasable.any() else ""
         monitor.warn(
             "no_colony_protected",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..engine.arrays import Bools
 from ..engine.certificate import Estimate
 from ..engine.search.effort import Goal, Search, Workload
 from ..gis.output_table import OutputTable
+from ..landscape.parcels.status import Status
 from ..solving.alternatives import Candidate
 from ..solving.scores import Scores
 from ..solving.solve import GREEDY, LOOSE, NOTHING, PLAN, Solution
@@ -19,7 +21,7 @@ from ..study.fields import columns
 from ..tables.wording import amount, counted
 from .gap_messages import certificate_numbers, cost_in_words, gap_in_words
 from .outcome import Numbers, Outcome
-from .outcome_tables import Tables, parcel_table, tables_of
+from .outcome_tables import Tables, action_table, parcel_table, rows_of_actions, tables_of
 
 
 @dataclass(frozen=True)
@@ -38,19 +40,28 @@ class Recommendation:
 
     @property
     def others(self) -> Bools:
-        """The parcels of each alternative (rows)."""
+        """The actions of each alternative (rows), but for the releases, which all plans share."""
         actions = self.outcome.study.actions
         plans = np.array([one.plan for one in self.alternatives], bool).reshape(-1, len(actions))
-        return actions.of_parcels(plans)
+        return plans & ~actions.is_release
 
     @property
     def in_all(self) -> Bools:
-        """The parcels that the plan and all its alternatives buy."""
-        return self.outcome.bought & self.others.all(axis=0)
+        """Those that the plan and all its alternatives take."""
+        return self.outcome.listed & self.others.all(axis=0)
+
+    @property
+    def gain_from_options(self) -> Estimate | None:
+        """How far the plan is ahead of the best one that only buys."""
+        alone = self.solution.buying_only
+        return alone and Estimate.of(self.solution.rewards[PLAN] - alone.rewards)
 
     def numbers(self) -> Numbers:
         numbers = {**self.outcome.numbers(), **certificate_numbers(self.solution.certificate)}
         numbers.update(COST_BOUND=None, ALTERNATIVE_COUNT=len(self.alternatives))
+        if len(self.outcome.study.land.options):
+            alone = self.solution.buying_only
+            numbers["BUYING_ONLY"] = alone and float(alone.rewards.mean())
         if proof := self.solution.cost_proof:
             cost = self.outcome.cost
             numbers.update(
@@ -60,18 +71,20 @@ class Recommendation:
 
     def tables(self) -> Tables:
         study = self.outcome.study
-        states = study.land.states(self.outcome.bought)
+        states = study.land.states(self.outcome.bought, self.outcome.offers)
         tables: Tables = {"PARCEL_STATES": partial(parcel_table, study, plan_state=states)}
         if self.scores:
             tables["PARCEL_SCORES"] = partial(self._score_table, self.scores, states)
+            if len(study.land.options):
+                tables["OPTION_SCORES"] = partial(self._option_scores, self.scores)
         if self.search.alternatives:
             tables["ALTERNATIVE_PLANS"] = self._alternative_table
         tables.update(tables_of(self.outcome))
-        if study.residents[0].inputs.stored:
+        if study.is_stored:
             # A later question about this plan then knows its goal.
             goal = {"plan_goal": self.search.goal.name.lower(), "plan_target": self.search.target}
-            values = {name: [value] * len(states) for name, value in goal.items()}
-            tables["OUTPUT"] = partial(parcel_table, study, self.outcome.bought, **values)
+            values = {name: [value] * len(study.actions) for name, value in goal.items()}
+            tables["OUTPUT"] = partial(action_table, study, self.outcome.plan, **values)
         return tables
 
     def proof_in_words(self) -> str:
@@ -97,6 +110,22 @@ class Recommendation:
         return (
             f"The plan was chosen for {aim.measure}. That is {aim.show(plan)} with the plan, and "
             f"{aim.show(nothing)} if nothing is bought."
+        )
+
+    def options_in_words(self) -> str | None:
+        """None if the search had no option to choose."""
+        aim, alone, gain = self.outcome.aim, self.solution.buying_only, self.gain_from_options
+        if alone is None or gain is None:
+            return None
+        required = (self.outcome.study.land.options.status == Status.REQUIRED).any()
+        which = "takes only the required options" if required else "only buys"
+        unit = "" if aim.is_share else " territories"
+        money = "cost" if self.solution.budget is None else "budget"
+        return (
+            f"For the same {money}, the best plan that was found and that {which} gives "
+            f"{aim.show(float(alone.rewards.mean()))}{unit}. This plan is "
+            f"{'ahead' if gain.mean >= 0 else 'behind'} by {aim.scale * abs(gain.mean):,.2f} "
+            f"{aim.unit} (standard error {aim.scale * gain.error:.2g})."
         )
 
     def shape_in_words(self) -> str | None:
@@ -125,36 +154,49 @@ class Recommendation:
         )
         if not found:
             return f"No alternative plan was found {within}."
+        study, own = self.outcome.study, int(self.outcome.listed.sum())
         fewer = f", although you asked for {asked}" if found < asked else ""
         return (
             f"The search found {counted(found, 'alternative plan')} {within}{fewer}. Of this "
-            f"plan's {counted(int(self.outcome.bought.sum()), 'parcel')}, the number that are in "
+            f"plan's {counted(own, study.actions.noun)}, the number that are in "
             f"all of them is {self.in_all.sum():,}."
         )
 
     def _score_table(self, scores: Scores, states: list[str]) -> OutputTable:
-        return parcel_table(
-            self.outcome.study,
-            plan_state=states,
-            n_terr=self.outcome.study.territory_counts,
-            frequency=scores.frequency,
-            effect=scores.effect,
-            effect_se=scores.error,
-            elsewhere=scores.elsewhere,
-            stepping=scores.stepping_stone,
-            net_loss=scores.net_loss,
-            instead=scores.substitutes,
-            also_drop=scores.given_up,
-        )
+        study = self.outcome.study
+        own = {name: study.actions.of_parcels(one) for name, one in _fields_of(scores).items()}
+        return parcel_table(study, plan_state=states, n_terr=study.territory_counts, **own)
+
+    def _option_scores(self, scores: Scores) -> OutputTable:
+        """A row for each offer that can do something, or that the plan takes."""
+        study, plan = self.outcome.study, self.outcome.plan
+        actions = study.actions
+        usable = study.effective & actions.having(Status.AVAILABLE, Status.REQUIRED)
+        states = np.where(actions.having(Status.REQUIRED), "required", "chosen")
+        states = np.where(plan, states, "not chosen").tolist()
+        shown = (usable | plan) & ~actions.is_parcel
+        return action_table(study, shown, plan_state=states, **_fields_of(scores))
 
     def _alternative_table(self) -> OutputTable:
-        """A row for each parcel of each alternative."""
-        study, (plan, parcel) = self.outcome.study, np.nonzero(self.others)
+        """A row for each action of each alternative."""
+        study, (plan, action) = self.outcome.study, np.nonzero(self.others)
         costs = np.array([study.actions.cost_of(one.plan) for one in self.alternatives])
         values = np.array([one.value for one in self.alternatives])
         values = costs if self.solution.budget is None else values
         own = columns(
-            plan=plan + 1, in_all=self.in_all[parcel], objective=values[plan], plan_cost=costs[plan]
+            plan=plan + 1, in_all=self.in_all[action], objective=values[plan], plan_cost=costs[plan]
         )
-        parcels = study.land.parcels
-        return OutputTable.beside(parcels.layer.table, parcels.rows[parcel], own)
+        return rows_of_actions(study, action, {}, own)
+
+
+def _fields_of(scores: Scores) -> dict[str, Any]:
+    return {
+        "frequency": scores.frequency,
+        "effect": scores.effect,
+        "effect_se": scores.error,
+        "elsewhere": scores.elsewhere,
+        "stepping": scores.stepping_stone,
+        "net_loss": scores.net_loss,
+        "instead": scores.substitutes,
+        "also_drop": scores.given_up,
+    }

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..engine.arrays import Floats, Ints
 from ..engine.certificate import Estimate
+from ..engine.model.threat import NEVER
 from ..engine.search.effort import Goal
 from ..gis.output_table import OutputTable
 from ..landscape.parcels.status import Status
@@ -16,7 +17,7 @@ from ..solving.schedule_search import ScheduleTerms, risk_of_waiting
 from ..study.fields import columns
 from ..tables.wording import amount, risk_in_words
 from .outcome import Numbers, Outcome
-from .outcome_tables import Tables, by_species, parcel_table, tables_of, trajectory_table
+from .outcome_tables import Tables, action_table, by_species, tables_of, trajectory_table
 
 #: The plan of the outcome's simulations that buys everything now.
 NOW = 2
@@ -33,8 +34,10 @@ class Schedule:
 
     @property
     def buy_year(self) -> Ints:
-        """For each parcel."""
-        return self.outcome.study.actions.of_parcels(self.years)
+        """For each parcel, that of the first action on it."""
+        actions, years = self.outcome.study.actions, np.full(len(self.outcome.bought) + 1, NEVER)
+        np.minimum.at(years, actions.parcel, self.years)
+        return years[:-1]
 
     @property
     def buying_now(self) -> Floats:
@@ -60,22 +63,21 @@ class Schedule:
 
     @property
     def chance_lost(self) -> Floats:
-        """For each parcel, the chance that it is lost before its year, and so cannot be bought."""
-        return 1 - (1 - risk_of_waiting(self.outcome.study.land)) ** self.buy_year.astype(float)
+        """For each action, the chance that it comes too late to protect its parcel."""
+        return 1 - (1 - risk_of_waiting(self.outcome.study)) ** self.years.astype(float)
 
     @property
     def _chance_unpaid(self) -> Floats:
         """For each action of the plan. The loss of a required parcel is no saving."""
-        study = self.outcome.study
-        chance = self.chance_lost * ~study.land.having(Status.REQUIRED)
-        return study.actions.buying(chance)[self.outcome.plan]
+        required = self.outcome.study.actions.having(Status.REQUIRED)
+        return (self.chance_lost * ~required)[self.outcome.plan]
 
     def spending(self) -> tuple[Ints, Ints, Floats, Floats]:
         """The years with a purchase, and the parcels, the expected cost and its present value."""
         plan, actions = self.outcome.plan, self.outcome.study.actions
         years, which = np.unique(self.years[plan], return_inverse=True)
         cost = np.bincount(which, actions.cost[plan] * (1 - self._chance_unpaid), len(years))
-        parcels = np.bincount(which[actions.is_parcel[plan]], minlength=len(years))
+        parcels = np.array([actions.count(plan & (self.years == year)) for year in years], int)
         return years, parcels, cost, cost * (1 + self.terms.discount_rate / 100) ** -(1.0 * years)
 
     @property
@@ -153,7 +155,7 @@ class Schedule:
     def _plan_table(self) -> OutputTable:
         study = self.outcome.study
         threat = {"p_lost": self.chance_lost} if study.threatened else {}
-        return parcel_table(study, self.outcome.bought, buy_year=self.buy_year, **threat)
+        return action_table(study, self.outcome.plan, buy_year=self.years, **threat)
 
     def _spending_table(self) -> OutputTable:
         years, counts, cost, present = self.spending()

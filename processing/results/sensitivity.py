@@ -13,9 +13,10 @@ from ..engine.cascades.gates import CLOSED
 from ..engine.cascades.sample import Sample
 from ..engine.cascades.streams import Purpose, cascade_keys
 from ..engine.certificate import Estimate
+from ..engine.model.plans import Plans
 from ..engine.model.simulation import simulate
 from ..engine.model.species import PARAMETERS, Species
-from ..engine.model.threat import NEVER, Plans
+from ..engine.model.threat import NEVER
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers, threads
@@ -79,7 +80,7 @@ def sensitivity_of(outcome: Outcome, schedule: Ints | None, monitor: Monitor) ->
     (resident,), scenarios = study.residents, study.residents[0].scenarios
     species = scenarios.middle if scenarios else resident.population.species
     changes = [(None, None), *_changes(species, resident.population.parameters)]
-    changes += [(LOSS_RATE, factor) for factor in (1 - SHARE, 1 + SHARE) if resident.threat]
+    changes += [(LOSS_RATE, factor) for factor in (1 - SHARE, 1 + SHARE) if resident.threatened]
     years = at_once(outcome.plan) if schedule is None else schedule
     plans = study.plans_for(resident, np.array([years, at_once(study.actions.nothing())]))
     trials, needs = [], None
@@ -126,8 +127,14 @@ def _trial(
     if name == LOSS_RATE and plans.threat:
         rate = np.minimum(plans.threat.rate * value, 1)
         plans = replace(plans, threat=replace(plans.threat, rate=rate))
+    population = resident.population
+    if population.additions:
+        habitable = np.arange(len(resident.territories))
+        population = replace(population, species=changed, scenarios=None)
+    else:
+        population = population.confined(habitable, changed)
     try:
-        dynamics, _ = link(resident.population.confined(habitable, changed), monitor.part(0))
+        dynamics, _ = link(population, monitor.part(0))
     except InputError:
         return None
     # After a quick run, the trials should not take longer than the search.

@@ -18,12 +18,15 @@ _SAME_UNIT = (
 
 def warn_of_trivial_choice(study: Study, budget: float, monitor: Monitor) -> None:
     land, actions, residents = study.land, study.actions, study.residents
+    left = exact_sum([budget]) - exact_sum(actions.cost[actions.having(Status.REQUIRED)])
+    offers = actions.of_options(actions.having(Status.AVAILABLE) & study.effective)
+    if (land.options.cost[offers] <= float(left)).any():
+        return
     cost, available = land.parcels.cost, land.having(Status.AVAILABLE)
     required, placements = land.having(Status.REQUIRED), [one.placement for one in residents]
-    left = exact_sum([budget]) - exact_sum(cost[required])
     empty = f"Nothing can be bought{' beyond the required parcels' if required.any() else ''}"
     on_offer = [one.status_on(land) == Status.AVAILABLE for one in residents]
-    releases = actions.cost[actions.having(Status.AVAILABLE) & ~actions.is_parcel]
+    releases = actions.cost[actions.having(Status.AVAILABLE) & actions.is_release]
     if (releases <= float(left)).any():
         return
     if len(releases):

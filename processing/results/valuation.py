@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from ..engine.arrays import Bools
+from ..engine.arrays import Plan
 from ..engine.search.effort import Search, Workload
 from ..solving.prices import Prices
-from ..tables.wording import amount, counted
+from ..tables.wording import amount
 from .outcome import Numbers, Outcome
 from .outcome_tables import Tables, tables_of
 
@@ -17,8 +17,8 @@ _MUCH_LEFT = 0.1
 
 @dataclass(frozen=True)
 class Valuation:
-    #: The offered parcels, and their price if it is known.
-    offered: Bools
+    #: The offered actions, and their price if it is known.
+    offered: Plan
     asking: float | None
     prices: Prices
     budget: float
@@ -33,7 +33,7 @@ class Valuation:
 
     @property
     def accepted(self) -> bool:
-        return bool(self.outcome.bought[self.offered].all())
+        return bool(self.outcome.plan[self.offered].all())
 
     def numbers(self) -> Numbers:
         prices = self.prices
@@ -49,7 +49,7 @@ class Valuation:
         return tables_of(self.outcome)
 
     def limit_in_words(self) -> str:
-        offer = f"the offer of {counted(int(self.offered.sum()), 'parcel')}"
+        offer = f"the offer of {self.outcome.study.actions.in_words(self.offered)}"
         if not self.prices.matters:
             return (
                 f"Do not pay for {offer}. No plan was found that gains from it and does as well "

@@ -6,10 +6,25 @@ may import NumPy.
 
 from __future__ import annotations
 
-from . import fitting, habitat, land, network, preparing, question, schedule, search, species, study
+from . import (
+    fitting,
+    habitat,
+    land,
+    network,
+    options,
+    preparing,
+    question,
+    schedule,
+    search,
+    species,
+    study,
+)
 from .setting import Setting
 
-_SUBJECTS = (land, habitat, species, question, search, schedule, preparing, fitting, network, study)
+_SUBJECTS = (
+    *(land, habitat, species, options, study),
+    *(question, search, schedule, preparing, fitting, network),
+)
 _GROUPS = [one for module in _SUBJECTS for one in vars(module).values() if isinstance(one, tuple)]
 
 SETTINGS = {one.name: one for group in _GROUPS for one in group if isinstance(one, Setting)}

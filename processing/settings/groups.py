@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .habitat import FUTURE, HABITAT, HABITAT_DETAILS
 from .land import LOCKS, PARCEL_DETAILS, PARCELS, THREAT
+from .options import OPTIONS, RESTORABLE
 from .species import (
     LINKS,
     OCCUPIED,
@@ -32,5 +33,7 @@ FURTHER = (
     *LINKS,
     *RELEASE_SITES,
     *RELEASE_COSTS,
+    *OPTIONS,
+    *RESTORABLE,
 )
 OF_A_STUDY = (*USUAL, *SEVERAL_SPECIES, *FURTHER, *SCENARIOS)

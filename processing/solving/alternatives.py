@@ -22,8 +22,8 @@ from ..landscape.parcels.status import Status
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from ..study.lots import Lots
-from ..tables.identifiers import NOWHERE
-from .choice import Choice
+from ..study.options.options import Kind
+from .choice import Choice, on_offer
 from .least_cost import reaches_targets
 
 #: So many plans are tested beside the best one, in each of so many simulations.
@@ -71,10 +71,13 @@ class _Neighbourhood:
         workers: Workers,
     ) -> _Neighbourhood:
         study, problem, actions = choice.study, choice.problem, choice.study.actions
-        held = choice.lots.held | (centre & ~actions.is_parcel)
-        for_sale = actions.having(Status.AVAILABLE) & actions.buying(land) & ~held
-        lots = Lots.of(study, for_sale, held, barren=barren)
         limit = actions.cost_of(centre) * (1 + percent / 100) if limit is None else limit
+        held = choice.lots.held | (centre & actions.is_release)
+        within = actions.on(land) | (actions.kind == Kind.CONNECT)
+        useful = study.effective | actions.protects
+        lots = Lots.of(
+            study, on_offer(study, [limit]) & within & useful & ~held, held, barren=barren
+        )
         budget = lots.budget(study, limit, centre & lots.left_out).knowing(lots.among(centre))
         affordable = min(_NODES / study.draws, _MOST_CASCADES)
         keys = cascade_keys(
@@ -119,8 +122,7 @@ def most_compact(
 ) -> Plan:
     """The plan with the shortest boundary that was found. Land without habitat may fill a hole."""
     land, actions, percent = choice.study.land, choice.study.actions, choice.search.compactness
-    fixed = land.having(Status.CONSERVED) | actions.of_parcels(choice.lots.held)
-    bought = actions.of_parcels(best)
+    fixed, bought = choice.study.protected_by(choice.lots.held), actions.parcels_of(best)
     around = neighbours_of(land.parcels, neighbours_of(land.parcels, bought) | fixed)
     if np.count_nonzero(land.having(Status.AVAILABLE)) <= 60:
         around = np.ones_like(around)
@@ -165,10 +167,11 @@ def _shortest_that_hold(
 def _boundary(near: _Neighbourhood, fixed: Bools, monitor: Monitor) -> Penalty:
     """What each lot adds to the boundary of the `fixed` land, in metres."""
     lots, study = near.lots, near.choice.study
-    of_parcel = study.actions.of_parcels(lots.of_action)
-    members = np.flatnonzero(of_parcel != NOWHERE)
-    own, shared = shared_edges(study.land.parcels, of_parcel != NOWHERE, fixed, monitor)
-    pairs = of_parcel[members], members
+    protecting = study.actions.protects & ~lots.left_out
+    members = np.flatnonzero(protecting)
+    chosen = study.actions.parcels_of(protecting)
+    own, shared = shared_edges(study.land.parcels, chosen, fixed, monitor)
+    pairs = lots.of_action[members], study.actions.parcel[members]
     in_lot = sparse.coo_matrix((np.ones(len(members)), pairs), shape=(len(lots), len(own))).tocsr()
     between = (in_lot @ shared @ in_lot.T).tocsr()
     inside = between.diagonal()

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..engine.arrays import Plan
-from ..engine.budget import Budget
+from ..engine.budget import Budget, exact_sum
 from ..engine.certificate import bias_of_lowest
 from ..engine.search.effort import Method, Search
 from ..engine.search.memory import KeptWork
@@ -53,7 +53,7 @@ class Choice:
         nested: bool = False,
     ) -> Choice:
         actions, seed = study.actions, study.seed
-        lots = Lots.of(study, actions.having(Status.AVAILABLE), actions.having(Status.REQUIRED))
+        lots = Lots.of(study, on_offer(study, limits), actions.having(Status.REQUIRED))
         budgets, objective = _budgets(study, lots, limits, monitor), aim.objective(lots.models)
         wanting = aim.needs_ceilings and aim.ceilings is None
         # Where the ceilings scale the rewards, a memory must wait for them.
@@ -75,16 +75,22 @@ class Choice:
     def search(self) -> Search:
         return self.problem.search
 
+    @property
+    def has_options(self) -> bool:
+        """Whether a plan could take an option that it need not take."""
+        return not self.study.actions.of_options(self.lots.left_out).all()
+
     def holding(self, held: Plan, limit: float | None, monitor: Monitor) -> Choice:
         """The choice for one budget, where these actions are paid for in any case."""
         study, limits = self.study, None if limit is None else [limit]
-        lots = Lots.of(study, study.actions.having(Status.AVAILABLE) & ~held, held)
+        lots = Lots.of(study, on_offer(study, limits) & ~held, held)
         problem = replace(
             self.problem,
             model=self.aim.objective(lots.models),
             budgets=_budgets(study, lots, limits, monitor),
             nested=False,
             kept_work=None,
+            hints=(),
         )
         return Choice(study, self.aim, limits, lots, problem)
 
@@ -104,8 +110,9 @@ class Choice:
         """Say why the plan for the last budget is empty or leaves money, unless that was plain."""
         chosen, budget = self.lots.among(plan), self.problem.budgets[-1]
         shut = np.concatenate([one.gate[~one.protected_by(chosen)] for one in self.lots.models])
-        wanted = self.problem.model.gates.members[np.unique(shut.clip(0))]
-        prices = wanted @ np.where(chosen, 0, budget.costs)
+        gates = self.problem.model.gates
+        wanted = gates.needs[np.unique(shut.clip(0))]
+        prices = wanted @ (budget.costs[gates.cheapest(budget.costs)] * ~gates.met_by(chosen))
         affordable = prices <= budget.left(chosen) + budget.rounding
         if not ((wanted.getnnz(axis=1) > 0) & affordable).any():
             return
@@ -122,6 +129,16 @@ class Choice:
                 + nothing_found(self.search, "parcel")
                 + " Only plans that meet the limits were tried." * (self.study.limits is not None),
             )
+
+
+def on_offer(study: Study, limits: Sequence[float] | None) -> Plan:
+    """What a search may choose. An option that no budget pays for must leave no trace in it."""
+    actions = study.actions
+    available = actions.having(Status.AVAILABLE)
+    if limits is not None and len(options := study.land.options):
+        left = exact_sum([max(limits)]) - exact_sum(actions.cost[actions.having(Status.REQUIRED)])
+        actions.of_options(available)[options.cost > float(left) * (1 + 1e-12)] = False
+    return available
 
 
 def _budgets(

@@ -67,19 +67,25 @@ def aim_for(
 
 
 def ceilings_of(study: Study, aim: Aim, count: int, monitor: Monitor, workers: Workers) -> Ceilings:
-    """On the test cascades, so that no plan's share of a ceiling is above 1.
+    """On the test cascades, so that no purchase gives a share of a ceiling above 1.
 
     The locks of a question do not change them, so that the values of all its plans can be compared.
-    Only the cheapest plan must know what can really be reached.
+    Options count only for a species that cannot persist without them, since one that is too dear
+    must change nothing. Only the cheapest plan must know what can really be reached.
     """
-    everything = study.actions.having(Status.AVAILABLE, Status.REQUIRED)
-    if aim.goal is not Goal.CHEAPEST:
-        everything |= study.actions.buying(study.on_the_market)
+    actions, cheapest = study.actions, aim.goal is Goal.CHEAPEST
+    everything = actions.having(Status.AVAILABLE, Status.REQUIRED)
+    if not cheapest:
+        everything |= study.on_the_market
+    plans = [everything]
+    if len(study.land.options) and not cheapest:
+        plans.insert(0, everything & (actions.is_parcel | actions.is_release))
     stage = monitor.part(0, "Finding the ceilings")
-    simulations = evaluate(study, at_once([everything]), count, stage, workers)
-    final = np.array([own[0, :, -1].mean() for own in totals_by_species(simulations)])
-    values = aim.results(simulations)[:, 0].mean(axis=1)
-    return Ceilings(values, final, risks_of(simulations)[:, 0])
+    simulations = evaluate(study, at_once(plans), count, stage, workers)
+    final = np.array([own[:, :, -1].mean(axis=1) for own in totals_by_species(simulations)])
+    values, risks = aim.results(simulations).mean(axis=2), risks_of(simulations)
+    saved = (risks[:, 0] >= HOPELESS_RISK) & (risks[:, -1] < HOPELESS_RISK) | (values[:, 0] == 0)
+    return Ceilings(*(np.where(saved, own[:, -1], own[:, 0]) for own in (values, final, risks)))
 
 
 def with_ceilings(study: Study, aim: Aim, count: int, monitor: Monitor, workers: Workers) -> Aim:
@@ -106,10 +112,11 @@ def check_targets(study: Study, aim: Aim) -> None:
     if aim.goal is not Goal.CHEAPEST or aim.ceilings is None:
         return
     whose = [f" for {name}" for name in study.names] or [""]
+    options = " and all options are taken" * bool(len(study.land.options))
     beyond = [
         f"The target of {target:,.6g} territories{name} cannot be reached. Even if all "
-        f"available land is bought, {ceiling:,.2f} territories are expected. Choose a target "
-        "up to that ceiling."
+        f"available land is bought{options}, {ceiling:,.2f} territories are expected. Choose a "
+        "target up to that ceiling."
         for name, target, ceiling, counts in zip(
             whose, aim.targets, aim.ceilings.values, aim.counted
         )

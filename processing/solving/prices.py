@@ -59,7 +59,7 @@ class Prices:
 
 @dataclass(frozen=True)
 class Pricing:
-    #: The parcels that are sold together.
+    #: The actions that are sold together.
     offer: Plan
     budget: float
     #: The choice in which the offer cannot be had, and the one in which it costs nothing.
@@ -109,7 +109,8 @@ class Pricing:
         workers: Workers,
     ) -> tuple[list[Trial], Floats]:
         """Those `plans` that the budget allows; and the rewards of the `rival` and the `others`."""
-        plans = [self._having_offer(plan, True) for plan in plans if self._left_by(plan) >= 0]
+        plans = [self._having_offer(plan, True) for plan in plans]
+        plans = [plan for plan in plans if self._left_by(plan) >= 0]
         stripped = [self._having_offer(plan, False) for plan in plans]
         simulations = self.gift.simulate([*plans, *stripped, rival, *others], monitor, workers)
         rewards = self.gift.aim.rewards(simulations)
@@ -122,7 +123,10 @@ class Pricing:
         return trials, rest
 
     def _having_offer(self, plan: Plan, held: bool) -> Plan:
-        return np.where(self.offer, held, plan)
+        """The offer takes the place of any other way to protect its land."""
+        return np.where(self.offer, held, plan) & ~(
+            held & self.gift.study.actions.rivals_of(self.offer)
+        )
 
     def _left_by(self, plan: Plan) -> float:
         return float(exact_sum([self.budget]) - exact_sum([self.gift.study.actions.cost_of(plan)]))

@@ -26,7 +26,6 @@ from ..landscape.parcels.status import Status
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from ..study.actions import at_once
-from ..study.land import Land
 from ..study.lots import Lots
 from ..study.study import Study
 from .aim import Aim
@@ -57,7 +56,7 @@ class ScheduleTerms:
 class ScheduleSearch:
     """A schedule has a year for every action of the study, and `NEVER` outside the plan.
 
-    Only parcels can wait. The loss that is kept within the tolerance is that of the aim's value.
+    All but releases can wait. The loss that stays within the tolerance is that of the aim's value.
     """
 
     def __init__(
@@ -72,9 +71,8 @@ class ScheduleSearch:
         self._study, self._aim, self._plan, self._terms = study, aim, plan, terms
         self._cascade_count, self._workers = cascade_count, workers
         actions = study.actions
-        self._lots = lots = Lots.of(
-            study, plan & actions.is_parcel, plan & ~actions.is_parcel, barren=True
-        )
+        released = plan & actions.is_release
+        self._lots = lots = Lots.of(study, plan & ~released, released, barren=True)
         self._costs, self._members = lots.costs, lots.models[0].gates.members
         # If only the last year counts, a colony may be given up, but not a release that is paid.
         gate = np.concatenate(
@@ -90,7 +88,7 @@ class ScheduleSearch:
         self._colonies = np.bincount(gate[gate > FREE], minlength=self._members.shape[0])
         self._required = lots.among(actions.having(Status.REQUIRED))
         #: A required parcel must not be lost while it waits.
-        self._at_risk = self._required & lots.among(risk_of_waiting(study.land) > 0)
+        self._at_risk = self._required & lots.among(risk_of_waiting(study) > 0)
         self._urgent = self._at_risk | (self._members.T @ self._colonies > 0)
 
     def find(self, monitor: Monitor) -> tuple[Ints, Simulations]:
@@ -213,16 +211,20 @@ class ScheduleSearch:
         return np.array([np.where(lots.held, 0, lots.spread(own, NEVER)) for own in years])
 
 
-def risk_of_waiting(land: Land) -> Floats:
-    """The yearly chance that each parcel is no longer for sale. With a rate of 1, it stays so."""
-    return np.where(land.loss_rates < 1, land.loss_rates, 0)
+def risk_of_waiting(study: Study) -> Floats:
+    """For each action, the yearly chance that the parcel which it would protect is lost.
+
+    With a rate of 1, a parcel stays for sale.
+    """
+    rates = study.land.loss_rates[study.actions.parcel]
+    return np.where(study.actions.protects & (rates < 1), rates, 0)
 
 
-def nearest_first(study: Study, parcels: Ints) -> Ints:
-    """An order of `parcels`, by the distance of their nearest territory from an occupied one."""
+def nearest_first(study: Study, actions: Ints) -> Ints:
+    """An order of `actions`, by the distance of their nearest territory from an occupied one."""
     nearest = np.full(len(study.land.parcels), np.inf)
     for one in study.residents:
         xy, starts = one.territories.xy, one.territories.likeliest | one.dynamics.releasable
         territory, parcel = one.placement.pairs()
         np.minimum.at(nearest, parcel, cKDTree(xy[starts]).query(xy)[0][territory])
-    return np.argsort(nearest[parcels], kind="stable")
+    return np.argsort(np.append(nearest, 0)[study.actions.parcel[actions]], kind="stable")

@@ -20,7 +20,8 @@ from ..landscape.parcels.status import Status
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from ..study.lots import Lots
-from .choice import Choice
+from ..study.options.options import Kind
+from .choice import Choice, on_offer
 from .substitutes import find_replacements
 
 #: Scoring takes this many times the pilot's cascades, and a resample this share of them.
@@ -33,7 +34,7 @@ _SEARCH_NODES, _FEWEST_SEARCHES = 300_000, 5
 
 @dataclass(frozen=True)
 class Scores:
-    """An entry for each parcel; NaN where a figure does not apply."""
+    """An entry for each action; NaN where a figure does not apply."""
 
     #: How often it is chosen when the choice is made again on other cascades.
     frequency: Floats
@@ -62,10 +63,8 @@ def score_parcels(
     workers: Workers,
 ) -> Scores:
     study, problem, actions = choice.study, choice.problem, choice.study.actions
-    for_sale, pilots = (
-        actions.having(Status.AVAILABLE, Status.REQUIRED),
-        problem.load.pilot_cascades,
-    )
+    for_sale = on_offer(study, [limit]) | actions.having(Status.REQUIRED) | chosen
+    pilots = problem.load.pilot_cascades
     lots = Lots.of(study, for_sale, actions.nothing())
     model, plan = choice.aim.objective(lots.models), lots.among(chosen)
     required = lots.among(actions.having(Status.REQUIRED))
@@ -78,6 +77,7 @@ def score_parcels(
     counts = plan | (lots.sizes == 1)
     # The last year alone tells a parcel's own land from other land.
     helps = counts & (worth.mean > 0) & (choice.aim.goal is not Goal.MOST_OVER_THE_YEARS)
+    helps &= lots.among(actions.protects | (actions.kind == Kind.RESTORE))
     share = np.divide(worth.elsewhere, worth.mean, out=np.full(len(lots), np.nan), where=helps)
     elsewhere = lots.spread(share.clip(0, 1), np.nan)
     effect, error = (
@@ -97,7 +97,7 @@ def score_parcels(
         plan,
         Substitutes(sample, budget, plan, required),
         scorer,
-        lots.among(actions.xy),
+        lots.among(study.xy),
         others.any(axis=0),
         max(_FEWEST_SEARCHES, _SEARCH_NODES * sample.count // sample.nodes),
         monitor.part(0.75),
@@ -124,5 +124,4 @@ def score_parcels(
         often = frequencies(plan, rivals, rewards, budget, size, problem.seed, monitor)
         frequency[for_sale] = np.where(barren, 1, lots.spread(often, 0))[for_sale]
 
-    figures = frequency, effect, error, elsewhere, net_loss, substitutes, given_up
-    return Scores(*map(actions.of_parcels, figures))
+    return Scores(frequency, effect, error, elsewhere, net_loss, substitutes, given_up)

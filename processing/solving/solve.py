@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from ..engine.search.problem import Observer, Selection
 from ..runtime.monitor import Monitor
 from ..runtime.workers import Workers
 from .alternatives import most_compact
+from .buying_only import buying_only
 from .choice import Choice
 from .evaluation import Simulations
 from .least_cost import CostProof, find_cheapest
@@ -23,6 +25,13 @@ from .updates import Commentary
 #: The plans that are tested for each budget. The last two are the plan as it would be if it were
 #: not compact, and not nested either.
 PLAN, NOTHING, GREEDY, PILOT, LOOSE, UNNESTED = range(6)
+
+
+class BuyingOnly(NamedTuple):
+    plan: Plan
+    #: Its row in the simulations, and its rewards.
+    row: int
+    rewards: Floats
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,8 @@ class Solution:
     selection: Selection
     certificate: Certificate | None
     cost_proof: CostProof | None
+    #: The best plan that was found without options, and its rewards; None if there is no such plan.
+    buying_only: BuyingOnly | None = None
 
     @property
     def plan(self) -> Plan:
@@ -59,13 +70,22 @@ def solve(
 ) -> tuple[list[Solution], Simulations]:
     """The simulations begin with the first plan, and with buying nothing."""
     problem, lots, compact = choice.problem, choice.lots, bool(choice.search.compactness)
-    search, shaping, testing = stages(monitor, 0.6, 0.25 * compact, 0.12)
-    cost_proof = None
+    buying, search, shaping, testing = stages(
+        monitor, 0.12 * choice.has_options, 0.6, 0.25 * compact, 0.12
+    )
+    cost_proof = bought = None
     if choice.limits is None:
         cheapest = find_cheapest(choice, search(), local, remote)
         selections = [Selection(cheapest.plan, cheapest.plan, cheapest.greedy, cheapest.plan)]
         cost_proof = cheapest.proof
+        if choice.has_options:
+            cost = choice.study.actions.cost_of(lots.plan(cheapest.plan))
+            bought = buying_only(choice, [cost], monitor.timed(0.1, until=0.3), local)
     else:
+        if choice.has_options:
+            bought = buying_only(choice, choice.limits, buying("Planning without options"), local)
+            hints = [(lots.among(pilot), lots.among(plan)) for pilot, plan in bought or ()]
+            problem = replace(problem, hints=hints)
         stage = search()
         observer = Commentary.of(choice, monitor, local) if commented else Observer()
         selections = saa.select(problem, stage, local, remote, observer)
@@ -79,6 +99,8 @@ def solve(
         [plan, nothing, *map(lots.plan, (one.greedy, one.pilot, one.plan, one.unnested))]
         for plan, one in zip(plans, selections)
     ]
+    for own, (_, plan) in zip(roles, bought or ()):
+        own.append(plan)
     tested, rows = _distinct([plan for own in roles for plan in own])
     simulations = choice.simulate(tested, testing("Testing on new futures"), local)
     rewards, solutions = choice.aim.rewards(simulations), []
@@ -87,8 +109,9 @@ def solve(
             selection = replace(selection, plan=lots.among(own[PLAN]), no_choice=False)
         bias = choice.bias(simulations, row[PLAN], row[PILOT])
         certificate = selection.certificate(rewards[row[PLAN]], rewards[row[PILOT]], bias)
+        alone = BuyingOnly(own[-1], int(row[-1]), rewards[row[-1]]) if bought else None
         solutions.append(
-            Solution(limit, own, row, rewards[row], selection, certificate, cost_proof)
+            Solution(limit, own, row, rewards[row], selection, certificate, cost_proof, alone)
         )
     return solutions, simulations
 

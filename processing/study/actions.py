@@ -13,11 +13,12 @@ from scipy import sparse
 from ..engine.arrays import Bools, Floats, Ints, Plan, offsets
 from ..engine.budget import exact_sum
 from ..engine.model.threat import NEVER
-from ..gis.shapes import centres_of
 from ..landscape.parcels.parcels import Parcels
 from ..landscape.parcels.status import Status
 from ..landscape.territories.releases import Releases
+from ..tables.identifiers import NOWHERE
 from ..tables.wording import counted
+from .options.options import BUY, Kind, Options, actions_in_words
 
 
 class ReleaseGroup(NamedTuple):
@@ -31,41 +32,91 @@ class ReleaseGroup(NamedTuple):
 
 @dataclass(frozen=True)
 class Actions:
-    """A row for each parcel, in their own order, and then one for each release site."""
+    """A row for each parcel in their own order, for each release site, and for each offer."""
 
     parcels: Parcels
     groups: Sequence[ReleaseGroup]
+    options: Options
 
     def __len__(self) -> int:
         return len(self.cost)
 
     @cached_property
     def cost(self) -> Floats:
-        return np.concatenate([self.parcels.cost, *(one.sites.cost for one in self.groups)])
+        releases = (one.sites.cost for one in self.groups)
+        return np.concatenate([self.parcels.cost, *releases, self.options.cost])
 
     @property
     def price(self) -> Floats:
         """The cost, and 0 where there is none."""
         return np.nan_to_num(self.cost, nan=0.0, posinf=0.0).clip(0)
 
-    def at_parcels(self) -> tuple[sparse.csr_matrix, sparse.csr_matrix]:
-        """By parcel (rows) and action: whether the action protects it, and what it spends there."""
-        purchases = sparse.eye(len(self.parcels), len(self), format="csr")
-        return purchases, purchases @ sparse.diags(self.price, format="csr")
+    @cached_property
+    def kind(self) -> Ints:
+        counts = len(self.parcels), len(self) - len(self.parcels) - len(self.options)
+        return np.append(np.repeat([Kind.BUY, Kind.RELEASE], counts), self.options.kind)
 
     @cached_property
-    def status(self) -> Ints:
-        """A release that can do nothing is excluded."""
-        useful = np.concatenate([np.zeros(0, bool), *(one.sites.useful for one in self.groups)])
-        return np.append(self.parcels.status, np.where(useful, Status.AVAILABLE, Status.EXCLUDED))
+    def parcel(self) -> Ints:
+        """The one that each action is on; `NOWHERE` for a release and a crossing."""
+        releases = np.full(len(self) - len(self.parcels) - len(self.options), NOWHERE)
+        return np.concatenate([np.arange(len(self.parcels)), releases, self.options.parcel])
 
     @cached_property
-    def xy(self) -> Floats:
-        return np.vstack([centres_of(self.parcels.geometry), *(g.sites.xy for g in self.groups)])
+    def option(self) -> list[str]:
+        """What a plan's field option says of each action but a release."""
+        named = [self.options.names[one] for one in self.options.option]
+        return [BUY] * (len(self) - len(named)) + named
+
+    @property
+    def protects(self) -> Bools:
+        return self.kind <= Kind.PROTECT
 
     @property
     def is_parcel(self) -> Bools:
-        return np.arange(len(self)) < len(self.parcels)
+        """The purchases."""
+        return self.kind == Kind.BUY
+
+    @property
+    def is_release(self) -> Bools:
+        return self.kind == Kind.RELEASE
+
+    def on(self, parcels: Bools) -> Plan:
+        """All actions on some parcels."""
+        return np.append(parcels, False)[self.parcel]
+
+    def parcels_of(self, plan: Plan) -> Bools:
+        """The parcels on which the `plan` does anything."""
+        own = self.parcel[plan & (self.parcel != NOWHERE)]
+        return np.bincount(own, minlength=len(self.parcels)) > 0
+
+    def rivals_of(self, plan: Plan) -> Plan:
+        """The other ways to protect the parcels that the `plan` protects."""
+        return self.protects & self.on(self.parcels_of(plan & self.protects)) & ~plan
+
+    def at_parcels(self) -> tuple[sparse.csr_matrix, sparse.csr_matrix]:
+        """By parcel (rows) and action: whether the action protects it, and what it spends there."""
+
+        def matrix(actions: Ints, values: Floats) -> sparse.csr_matrix:
+            entries = values[actions], (self.parcel[actions], actions)
+            return sparse.coo_matrix(entries, shape=(len(self.parcels), len(self))).tocsr()
+
+        protecting = matrix(np.flatnonzero(self.protects), np.ones(len(self)))
+        return protecting, matrix(np.flatnonzero(self.parcel != NOWHERE), self.price)
+
+    @cached_property
+    def status(self) -> Ints:
+        """A release that can do nothing is excluded, and so are the rivals of a required action."""
+        useful = np.concatenate([np.zeros(0, bool), *(one.sites.useful for one in self.groups)])
+        releases = np.where(useful, Status.AVAILABLE, Status.EXCLUDED)
+        status = np.concatenate([self.parcels.status, releases, self.options.status])
+        status[self.rivals_of(status <= Status.REQUIRED)] = Status.EXCLUDED
+        return status
+
+    @property
+    def noun(self) -> str:
+        """What a sentence calls one row of a plan."""
+        return "action" if len(self.options) else "parcel"
 
     def having(self, *statuses: Status) -> Plan:
         return np.isin(self.status, statuses)
@@ -77,9 +128,10 @@ class Actions:
         """The plan of these parcels alone."""
         return np.pad(parcels, (0, len(self) - len(parcels)))
 
-    def taking(self, parcels: Bools, released: Sequence[Bools]) -> Plan:
-        """The plan of these parcels, and of these sites of each group."""
+    def taking(self, parcels: Bools, offers: Bools, released: Sequence[Bools] = ()) -> Plan:
+        """The plan of these parcels, these offers, and these sites of each group."""
         plan = self.buying(parcels)
+        self.of_options(plan)[:] = offers
         for (_, rows), own in zip(self.releases(), released):
             plan[rows] = own
         return plan
@@ -87,6 +139,10 @@ class Actions:
     def of_parcels(self, values: np.ndarray) -> np.ndarray:
         """From a value for each action, those of the parcels. From a plan, what it buys."""
         return values[..., : len(self.parcels)]
+
+    def of_options(self, values: np.ndarray) -> np.ndarray:
+        """The same for the offers."""
+        return values[..., len(self) - len(self.options) :]
 
     def releases(self) -> list[tuple[ReleaseGroup, Ints]]:
         """Each group, with the row of each of its sites."""
@@ -107,13 +163,16 @@ class Actions:
         return float(exact_sum(self.cost[plan]))
 
     def count(self, plan: Plan) -> int:
-        """The parcels that it buys."""
-        return int(self.of_parcels(plan).sum())
+        """The parcels that it buys, or on which it takes an option."""
+        return int(self.parcels_of(plan).sum())
 
     def in_words(self, plan: Plan) -> str:
-        releases = int(plan.sum()) - self.count(plan)
-        further = f" and {counted(releases, 'release')}" if releases else ""
-        return counted(self.count(plan), "parcel") + further
+        purchases, options = int(plan[self.is_parcel].sum()), self.options
+        others = options.in_words(self.of_options(plan))
+        if not (releases := int(plan[self.is_release].sum())):
+            return actions_in_words(purchases, others)
+        first = [] if purchases or others else [counted(0, "parcel")]
+        return actions_in_words(purchases, [*first, *others, counted(releases, "release")])
 
     def names(self, plan: Plan) -> list[Any]:
         """The IDs of its parcels, and a few words for each other action."""
@@ -121,7 +180,7 @@ class Actions:
         for (*_, sites), actions in self.releases():
             rows = sites.rows[plan[actions]]
             found += [f"release at {sites.table.mention([row])}" for row in rows]
-        return found
+        return found + self.options.labels(np.flatnonzero(self.of_options(plan)), self.parcels)
 
 
 def at_once(plans: Plan | Sequence[Plan]) -> Ints:

@@ -16,12 +16,14 @@ from ..landscape.territories.releases import ReleaseTerms, read_releases
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.problems import InputProblems
-from .actions import ReleaseGroup
+from .actions import Actions, ReleaseGroup
 from .given import Given
 from .inputs import CheckedSpecies, check_alone, check_on_land
-from .land import Land, read_land
+from .land import Land, read_land, with_options
+from .options.locking import locked
+from .options.restorable import restoring_option
 from .residents import Resident, Settled, resident_of, settle
-from .species_inputs import SpeciesInputs, species_from
+from .species_inputs import UNNAMED, SpeciesInputs, species_from
 from .study import Heading, Study
 
 Result = TypeVar("Result")
@@ -63,7 +65,7 @@ class Draft:
 
     def locked(self, given: Given, monitor: Monitor) -> Draft:
         """With the required and excluded parcels of one question."""
-        return replace(self, land=self.land.locked(given.locks(), given.problems, monitor))
+        return replace(self, land=locked(self.land, given.locks(), given.problems, monitor))
 
     def study(self, monitor: Monitor, threads: int | None = None) -> Study:
         land, built = self.stored_land or self.land, self._built
@@ -79,7 +81,9 @@ class Draft:
             built.groups = [placed[one[:2]] for one in self.release_groups]
             built.residents = [resident for resident, _ in found]
         monitor.reach(1)
-        market = land.having(Status.AVAILABLE, Status.REQUIRED)
+        for_sale = land.having(Status.AVAILABLE, Status.REQUIRED)
+        actions = Actions(land.parcels, built.groups, land.options)
+        market = actions.taking(for_sale, land.options.is_open)
         return Study(self.land, built.residents, built.groups, market, self.heading)
 
     def settled(self, monitor: Monitor) -> list[Settled]:
@@ -157,6 +161,9 @@ def checked_draft(
     checked = each(check_on_land, species, land)
     if land is None:
         raise problems.error()
+    land = with_options(land, given, [name or UNNAMED for name in names], monitor)
+    for one in species if not problems else ():
+        restoring_option(one.territories, land.options, problems)
     groups = []
     for setting, terms in releases.items():
         whole = read_releases(terms, land.projection, problems, monitor)

@@ -13,7 +13,7 @@ from ..engine.search.effort import Goal, Search
 from ..gis.layer import Layer
 from ..gis.rasters.raster import Raster, warn_of_unused_bands
 from ..landscape.habitat.future import future_from
-from ..landscape.habitat.habitat import Habitat, habitat_from
+from ..landscape.habitat.habitat import Habitat, habitat_from, with_restorable
 from ..landscape.parcels.locks import Locks
 from ..landscape.parcels.status import ParcelFields
 from ..landscape.records.filters import RecordFilter
@@ -120,7 +120,7 @@ class Given(Reader):
             (first,) = open_bands([1])
             projection = first.name, len(first.band_names)
         years, bands = self.listed("future_years"), self.listed("future_bands")
-        return habitat_from(
+        habitat = habitat_from(
             self.raster("suitability", "band"),
             self.layer("habitat"),
             self.number("threshold"),
@@ -129,6 +129,8 @@ class Given(Reader):
             self.choice("layout"),
             future_from(projection, years, bands, open_bands),
         )
+        terms = self.listed("restorable_values"), self.text("restorable_option")
+        return with_restorable(habitat, self.raster("restorable_raster"), *terms)
 
     def plan(self, name: str = "plan") -> tuple[Layer | None, str | None]:
         """The plan as a layer, and as a field of the parcels."""

@@ -13,7 +13,6 @@ from ..engine.search.effort import Goal
 from ..gis.layer import Layer
 from ..gis.plane import Projection
 from ..gis.shapes import POINT, POLYGON, inner_points, shapes_of
-from ..landscape.parcels.matching import RULE, match_parcels
 from ..landscape.parcels.parcels import AT_SITE
 from ..landscape.parcels.status import Status
 from ..runtime.monitor import Monitor
@@ -22,10 +21,12 @@ from ..tables.flags import read_marks
 from ..tables.identifiers import key_of
 from ..tables.numbers import number_in
 from ..tables.problems import InputProblems
-from ..tables.wording import amount, counted
+from ..tables.wording import amount, counted, listing
 from .draft import Draft
 from .given import Given
 from .land import Land
+from .options.naming import Named, named_in
+from .options.options import Kind
 from .study import Study
 
 #: The fields in which a study's plan remembers what it was made for.
@@ -35,11 +36,12 @@ GOAL_FIELD, TARGET_FIELD = "plan_goal", "plan_target"
 @dataclass(frozen=True)
 class CheckedPlan:
     bought: Bools
+    offers: Bools
     #: For each group of the draft's release sites, those that the plan uses.
     released: list[Bools]
 
     def on(self, study: Study) -> Plan:
-        return study.actions.taking(self.bought, self.released)
+        return study.actions.taking(self.bought, self.offers, self.released)
 
 
 @dataclass(frozen=True)
@@ -76,8 +78,11 @@ class GivenPlan:
         else:
             released = [np.full(len(one.sites), one.setting == self.setting) for one in groups]
         any_release = any(own.any() for own in released)
-        bought = _parcels_bought(self, draft.land, any_release, problems, monitor)
-        return CheckedPlan(bought, released)
+        named = _named(self, draft.land, problems, monitor)
+        further = any_release or named.offers.any()
+        bought = _parcels_bought(self, named.bought, draft.land, further, problems, monitor)
+        offers = _offers_taken(self.name, named.offers, bought, draft.land, problems, monitor)
+        return CheckedPlan(bought, offers, released)
 
 
 def goal_of(
@@ -133,27 +138,61 @@ def _sites_of(
     return found
 
 
-def _parcels_bought(
-    plan: GivenPlan, land: Land, released: bool, problems: InputProblems, monitor: Monitor
-) -> Bools:
-    """The plan's parcels that are for sale, and all required ones."""
-    name, layer, field = plan.name, plan.layer, plan.field
-    parcels = land.parcels
-    chosen = np.zeros(len(parcels), bool)
+def _named(plan: GivenPlan, land: Land, problems: InputProblems, monitor: Monitor) -> Named:
+    name, layer, field, parcels = plan.name, plan.layer, plan.field, land.parcels
+    named = Named.nothing(land)
     if layer is not None and field:
         problems.add(f"The {name} is given twice. Choose either a plan layer or a plan field.")
     elif field:
         check_roles(parcels.layer.table, {"plan": field}, monitor)
-        chosen = read_marks(parcels.layer.table, field, "plan", problems, monitor)[parcels.rows]
+        marks = read_marks(parcels.layer.table, field, "plan", problems, monitor)
+        named = named._replace(parcels=marks[parcels.rows])
     elif layer is not None and len(layer.table):
-        chosen = parcels_of(layer, land, problems, monitor)
-        if len(parcels) > 1 and chosen.all():
+        named = named_in(layer, land, problems, monitor)
+        if len(parcels) > 1 and named.parcels.all():
             monitor.warn(
                 "every_parcel_chosen",
                 f"The plan layer '{layer.name}' holds every parcel, so all land is bought. To use "
                 "only some parcels, select them and tick 'Selected features only'.",
             )
-    if not (chosen & (parcels.status != Status.CONSERVED)).any() and not (problems or released):
+    return named
+
+
+def _offers_taken(
+    name: str, chosen: Bools, bought: Bools, land: Land, problems: InputProblems, monitor: Monitor
+) -> Bools:
+    """The plan's offers that can be taken, and all required ones."""
+    options, parcels = land.options, land.parcels
+    required, protecting = options.status == Status.REQUIRED, options.kind == Kind.PROTECT
+    if (barred := chosen & ~options.is_open).any():
+        monitor.warn(
+            "barred_option_chosen",
+            f"The {name} takes options that are excluded or cannot be had "
+            f"({listing(options.labels(np.flatnonzero(barred), parcels))}). They are left out.",
+        )
+    if added := options.in_words(required & ~chosen):
+        monitor.info(f"Required options are always taken, so the {name} also has {listing(added)}.")
+    taken = (chosen & options.is_open) | required
+    ways = np.bincount(options.parcel[taken & protecting], minlength=len(parcels)) + bought
+    if len(twice := np.flatnonzero(ways > 1)):
+        problems.add(
+            f"With what is required, the {name} protects a parcel in more than one way "
+            f"({parcels.mention(twice)}). Keep its purchase, or one option that protects it."
+        )
+    return taken
+
+
+def _parcels_bought(
+    plan: GivenPlan,
+    chosen: Bools,
+    land: Land,
+    further: bool,
+    problems: InputProblems,
+    monitor: Monitor,
+) -> Bools:
+    """Those `chosen` that are for sale, and all required ones. It may take `further` actions."""
+    name, parcels = plan.name, land.parcels
+    if not (chosen & (parcels.status != Status.CONSERVED)).any() and not (problems or further):
         which = " that is not conserved already" if chosen.any() else ""
         monitor.warn(
             "empty_plan",
@@ -184,7 +223,7 @@ def warn_of_wasted_releases(
 ) -> None:
     """`name` says what buys the land."""
     land, residents = study.land, {one.name: one for one in study.residents}
-    protected = study.actions.of_parcels(bought_now) | land.having(Status.CONSERVED)
+    protected = study.protected_by(bought_now)
     for (_, species, sites), actions in study.actions.releases():
         possible = land.possible(residents[species].placement, protected)
         if (wasted := plan[actions] & sites.useful & ~possible[sites.territory]).any():
@@ -194,17 +233,3 @@ def warn_of_wasted_releases(
                 f"{sites.wasted_in_words(wasted, reason)} Their price of "
                 f"{amount(sites.cost[wasted].sum())} is still part of the cost.",
             )
-
-
-def parcels_of(layer: Layer, land: Land, problems: InputProblems, monitor: Monitor) -> Bools:
-    """The parcels that the features of a `layer` stand for."""
-    parcels = land.parcels
-    if not Projection.fits(layer, parcels.layer, problems):
-        return np.zeros(len(parcels), bool)
-    match = match_parcels(layer, parcels.geometry, land.projection, problems, monitor)
-    if len(match.stray):
-        problems.add(
-            f"In '{layer.name}', {layer.table.mention(match.stray)} cannot be matched to a parcel "
-            f"of '{parcels.layer.name}'. {RULE}"
-        )
-    return match.parcels

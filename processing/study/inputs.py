@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Real
 
 import numpy as np
@@ -11,7 +11,8 @@ from ..engine.arrays import Floats
 from ..engine.model.threat import NEVER
 from ..gis.layer import Layer
 from ..landscape.dispersal.connections import Connections, ListedDistances
-from ..landscape.dispersal.link_table import read_links
+from ..landscape.dispersal.crossings import Crossings
+from ..landscape.dispersal.link_table import read_crossings, read_links
 from ..landscape.dispersal.scenarios import Scenarios, read_scenarios
 from ..landscape.habitat.derive import deriver_for, grouping_area
 from ..landscape.habitat.derived import Deriver
@@ -43,6 +44,7 @@ class CheckedSpecies:
     #: Links among territories that are yet to be derived are read only then.
     links: Connections | ListedDistances | None
     scenarios: Scenarios | None
+    crossings: Crossings = field(default_factory=Crossings)
 
 
 def check_alone(inputs: SpeciesInputs, problems: InputProblems, monitor: Monitor) -> SpeciesInputs:
@@ -75,7 +77,8 @@ def check_on_land(
     horizon = int(horizon) if isinstance(horizon, Real) and 0 <= horizon < NEVER else NEVER
     territories: Territories | Deriver | None = None
     if isinstance(source, Layer):
-        projection, linked = land.projection if land else None, inputs.links is not None
+        projection = land.projection if land else None
+        linked = inputs.links is not None or inputs.crossings is not None
         territories = read_territories(
             source,
             inputs.fields,
@@ -93,7 +96,7 @@ def check_on_land(
     if land is None or territories is None:
         raise problems.error()
 
-    sites, links = np.empty((0, 2)), None
+    sites = np.empty((0, 2))
     if inputs.occupied:
         area = grouping_area(source, land.parcels) if isinstance(source, Habitat) else None
         sites = read_sites(inputs.occupied, land.projection, area, problems, monitor)
@@ -107,8 +110,10 @@ def check_on_land(
                 f"No territory of '{territories.table.name}' is occupied, so nothing can spread: "
                 f"{'no occupied site is near one' if len(sites) else cause}."
             )
-        links = links_among(territories, inputs.links, scenarios, problems, monitor)
-    return CheckedSpecies(inputs, territories, sites, links, scenarios)
+    checked = CheckedSpecies(inputs, territories, sites, None, scenarios)
+    if isinstance(territories, Territories):
+        return with_links(checked, territories, problems, monitor)
+    return checked
 
 
 def check_territory_count(layer: Layer) -> None:
@@ -157,7 +162,30 @@ def occupied_records(
     return kept
 
 
-def links_among(
+def with_links(
+    checked: CheckedSpecies, territories: Territories, problems: InputProblems, monitor: Monitor
+) -> CheckedSpecies:
+    inputs, scenarios = checked.inputs, checked.scenarios
+    links = _links_among(territories, inputs.links, scenarios, problems, monitor)
+    if inputs.crossings is None:
+        return replace(checked, links=links)
+    if inputs.links is None:
+        monitor.info(
+            f"All links in '{inputs.crossings.name}' name an option, so the other links come "
+            "from the straight lines between the territories."
+        )
+    by_distance = not isinstance(links, Connections)
+    own_kernels = by_distance and scenarios is not None and scenarios.set_kernel
+    crossings = read_crossings(inputs.crossings, territories, own_kernels, problems, monitor)
+    if crossings.straight is not None and not by_distance:
+        problems.add(
+            f"In '{inputs.crossings.name}', the links that name an option have distances, but the "
+            "others have probabilities. Give them probabilities too."
+        )
+    return replace(checked, links=links, crossings=crossings)
+
+
+def _links_among(
     territories: Territories,
     table: Table | None,
     scenarios: Scenarios | None,

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from ..landscape.parcels.parcels import Parcels, read_parcels
 from ..landscape.parcels.status import Status
 from ..landscape.territories.placement import Placement
 from ..runtime.monitor import Monitor
-from ..tables.numbers import read_quantities
+from ..tables.numbers import read_numbers, read_quantities
 from ..tables.problems import InputProblems
 from .given import Given
+from .options.options import Kind, Options
+from .options.reading import read_options
 
 _STATES = {
     Status.CONSERVED: "conserved",
@@ -36,23 +39,33 @@ class Land:
     #: The yearly chance that each parcel is lost while it is unprotected, and other land too.
     loss_rates: Floats
     outside_loss_rate: float
+    options: Options = field(default_factory=Options)
 
     def having(self, *statuses: Status) -> Bools:
         return np.isin(self.parcels.status, statuses)
 
     @property
     def protectable(self) -> Bools:
-        return self.parcels.status <= Status.AVAILABLE
+        """By a purchase or by an option."""
+        return (self.parcels.status <= Status.AVAILABLE) | self.eased_by(self.options.is_open)
+
+    def eased_by(self, offers: Bools) -> Bools:
+        """The parcels that one of these `offers` protects."""
+        protecting = offers & (self.options.kind == Kind.PROTECT)
+        return self.options.parcels_of(protecting, len(self.parcels))
 
     def possible(self, placement: Placement, protectable: Bools) -> Bools:
         """The territories where a species can ever live, if only these parcels can be protected."""
         lost = ~protectable & (self.loss_rates == 1)
         return ~placement.highest(lost, self.outside_loss_rate == 1)
 
-    def states(self, bought: Bools) -> list[str]:
-        """The role of each parcel in a plan."""
-        chosen, codes = bought & self.having(Status.AVAILABLE), self.parcels.status.tolist()
-        return ["chosen" if own else _STATES[Status(code)] for own, code in zip(chosen, codes)]
+    def states(self, bought: Bools, offers: Bools) -> list[str]:
+        """The role of each parcel in a plan that also takes some `offers`."""
+        states = np.array([_STATES[one] for one in Status], object)[self.parcels.status]
+        worked = self.options.parcels_of(offers, len(states))
+        states[worked & ~self.having(Status.CONSERVED, Status.REQUIRED)] = "option"
+        states[bought & self.having(Status.AVAILABLE)] = "chosen"
+        return states.tolist()
 
     def changed(self, chosen: Bools, status: Status, cost: Floats | None = None) -> Land:
         """The same land, where the `chosen` parcels have another `status`."""
@@ -86,6 +99,18 @@ def read_land(
         return None
     return Land(
         projection, parcels, _loss_rates(parcels, fields.loss, rate, problems, monitor), rate
+    )
+
+
+def with_options(land: Land, given: Given, species: Sequence[str], monitor: Monitor) -> Land:
+    """A share of the price is one of the price in the table, even for a reserve."""
+    if (table := given.table("options")) is None:
+        return land
+    parcels, column = land.parcels, given.parcel_fields().cost or ""
+    listed = read_numbers(parcels.layer.table, column, InputProblems(), money=True)[parcels.rows]
+    prices = np.where(land.having(Status.CONSERVED), listed, parcels.cost)
+    return replace(
+        land, options=read_options(table, parcels, prices, species, given.problems, monitor)
     )
 
 

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..engine.arrays import Bools, Floats, Ints, Plan, offsets
+from ..engine.arrays import Bools, Floats, Ints, Plan
 from ..engine.budget import Budget, exact_sum
-from ..engine.cascades.gates import CLOSED, FREE, Gates
-from ..engine.model.metapopulation import Exposure, Metapopulation
-from ..landscape.parcels.status import Status
+from ..engine.model.metapopulation import Metapopulation
 from ..tables.identifiers import NOWHERE
+from .gating import Gating
 from .land import Land
 from .residents import Resident
 from .study import Study
@@ -22,7 +21,7 @@ from .study import Study
 
 @dataclass(frozen=True)
 class Lots:
-    """A lot holds all the parcels that just the same territories need, or one release.
+    """A lot holds all the parcels that just the same territories need, or one other action.
 
     Twenty small parcels under one territory thus cost the search no more than one large parcel.
     Under a threat each parcel is a lot, because the others may stay intact. So is each parcel
@@ -49,56 +48,39 @@ class Lots:
         A parcel that no plan could use for a territory is left out, unless the `barren` are wanted
         or a limit seeks it.
         """
-        land, actions, residents = study.land, study.actions, study.residents
+        land, actions = study.land, study.actions
+        for_sale = for_sale & ~actions.rivals_of(held)
+        possible = [_possible(study, one, for_sale | held) for one in study.residents]
+        exposed = ~actions.parcels_of(held & actions.is_parcel) & (land.loss_rates > 0)
         offered = actions.of_parcels(for_sale)
-        safe = actions.of_parcels(held) | land.having(Status.CONSERVED) | (land.loss_rates == 0)
         # The territories of all species are numbered together here.
-        possible = np.concatenate([land.possible(r.placement, offered | safe) for r in residents])
-        bounds = offsets(np.array([len(one.territories) for one in residents]))
         pairs: list[tuple[int, int]] = []
-        releases: list[tuple[int, int]] = []
-        for resident, before in zip(residents, bounds):
+        others, before = actions.nothing(), 0
+        releases: list[int] = []
+        for resident, own in zip(study.residents, possible):
             territory, parcel = resident.placement.pairs()
-            wanted = possible[territory + before] & (offered & ~safe)[parcel]
+            wanted = own[territory] & (offered & exposed)[parcel]
             pairs += zip((territory[wanted] + before).tolist(), parcel[wanted].tolist())
+            before += len(own)
             release, home = actions.homes(resident.name)
-            wanted = possible[home + before] & for_sale[release]
-            releases += zip((home[wanted] + before).tolist(), release[wanted].tolist())
+            releases += release[own[home] & for_sale[release]].tolist()
+            actions.of_options(others)[_useful_offers(study, resident, own, for_sale | held)] = True
+        others &= for_sale & ~(actions.protects & actions.on(~exposed))
+        needless = for_sale & ~others & (study.sought | barren) & ~actions.is_release
+        offers = np.flatnonzero((others | needless) & ~actions.is_parcel).tolist()
+
         sought = actions.of_parcels(study.sought)
-        members = _group(land, offered, pairs, sought | barren, sought | study.threatened)
+        eased = land.eased_by(actions.of_options(others))
+        members = _group(land, offered, pairs, sought | barren, sought | eased | study.threatened)
         needed = {parcel for _, parcel in pairs}
-        idle = sum(own[0] not in needed for own in members)
-        sizes = [*map(len, members), *[0] * len(releases)]
-        members += [[release] for _, release in releases]
+        idle = sum(own[0] not in needed for own in members) + len(offers) - int(others.sum())
+        sizes = [*map(len, members), *[0] * len(releases), *[1] * len(offers)]
+        members += [[action] for action in (*releases, *offers)]
         of_action = np.full(len(actions), NOWHERE)
-        for lot, own in enumerate(members):
-            of_action[own] = lot
+        for lot, lot_members in enumerate(members):
+            of_action[lot_members] = lot
 
-        buyers: list[list[int]] = [[] for _ in possible]
-        for one, needed in pairs:
-            buyers[one].append(int(of_action[needed]))
-        buyers += [[*buyers[home], int(of_action[release])] for home, release in releases]
-        gates, gate = Gates.of(len(members), buyers, joint=True)
-        land_gate = np.where(possible, gate[: bounds[-1]], CLOSED)
-        starts = np.concatenate(
-            [r.dynamics.occupied | study.released_in(r, held) for r in residents]
-        )
-        start_gate, release_gate = np.where(starts, land_gate, CLOSED), np.full(len(starts), FREE)
-        for (home, release), both in zip(releases, gate[bounds[-1] :]):
-            start_gate[home], release_gate[home] = both, of_action[release] + 1
-        of_parcel = actions.of_parcels(of_action)
-        parcel_gate = np.where(safe, FREE, np.where(of_parcel == NOWHERE, CLOSED, of_parcel + 1))
-        holding_gate = np.append(parcel_gate, CLOSED if land.outside_loss_rate else FREE)
-
-        def model(resident: Resident, own: slice) -> Metapopulation:
-            threat, weight = resident.threat, resident.territories.weight
-            exposure = None
-            if threat:
-                exposure = Exposure(threat, holding_gate[resident.holdings], release_gate[own])
-            needs = land_gate[own], gates, start_gate[own], exposure
-            return Metapopulation(resident.dynamics, weight, *needs, land=_land(resident, land))
-
-        models = list(map(model, residents, map(slice, bounds, bounds[1:])))
+        models = Gating.of(study, of_action, held, len(members)).models(possible)
         costs = np.array([float(exact_sum(actions.cost[own])) for own in members])
         firsts = np.array([own[0] for own in members], int)
         return cls(of_action, firsts, np.array(sizes, int), costs, held, models, idle)
@@ -140,18 +122,26 @@ class Lots:
         return values[self.first]
 
 
-def _land(resident: Resident, land: Land) -> Ints:
-    """As `Metapopulation.land`. Rows keep their order when a lock changes, and parcels do not."""
-    needs: list[set[int]] = [set() for _ in range(len(resident.territories))]
-    territory, parcel = resident.placement.pairs()
-    for_sale = ~land.having(Status.CONSERVED)[parcel]
-    for one, row in zip(territory[for_sale].tolist(), land.parcels.rows[parcel[for_sale]].tolist()):
-        needs[one].add(row)
-    everywhere = np.ones(len(land.parcels), bool)
-    for one in np.flatnonzero(~land.possible(resident.placement, everywhere)):
-        needs[one] = {NOWHERE}
-    numbers: dict[frozenset[int], int] = {frozenset(): FREE}
-    return np.array([numbers.setdefault(frozenset(own), len(numbers)) for own in needs], np.int32)
+def _possible(study: Study, resident: Resident, taken: Plan) -> Bools:
+    """The territories where the species can ever live, if at most these actions are `taken`."""
+    possible = study.land.possible(resident.placement, study.protected_by(taken))
+    if (works := resident.effects.additions.restorations) is not None:
+        unpaid = ~study.actions.of_options(taken)[resident.effects.restored_by]
+        possible[works.territory[unpaid]] = False
+    return possible
+
+
+def _useful_offers(study: Study, resident: Resident, possible: Bools, taken: Plan) -> Ints:
+    """Those that do something for a territory that is `possible`."""
+    effects, aids = resident.effects, resident.dynamics.aids
+    offers = [effects.eased_by[resident.threat.needs.T @ possible.astype(float) > 0].ravel()]
+    if (works := effects.additions.restorations) is not None:
+        offers.append(effects.restored_by[possible[works.territory]])
+    if aids is not None:
+        lacking = effects.aided_by @ (~study.actions.of_options(taken)).astype(float)
+        offers.append(effects.aided_by[possible[aids.territory] & (lacking == 0)].indices)
+    found = np.concatenate(offers)
+    return found[found != NOWHERE]
 
 
 def _group(

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.model.colonization import FarColonization, Ways
-from ..engine.model.dynamics import Dynamics, reachable
+from ..engine.model.dynamics import Dynamics
 from ..engine.model.threat import Threat
 from ..gis.extent import warn_if_within_one_step
 from ..gis.output_table import OutputTable
@@ -26,8 +26,10 @@ from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.problems import InputProblems
 from ..tables.wording import counted
-from .inputs import MOST_TERRITORIES, CheckedSpecies, links_among
+from .inputs import MOST_TERRITORIES, CheckedSpecies, with_links
 from .land import Land
+from .options.effects import Effects, check_crossings, check_needs
+from .options.restorable import as_offered
 from .species_inputs import SpeciesInputs
 from .territory_table import territory_table
 from .unused import note_unused_in_model
@@ -56,9 +58,12 @@ class Resident:
     dynamics: Dynamics
     #: The territories that the species could reach with any luck, if all land were bought.
     within_reach: Bools
-    #: None if all unprotected land is lost at once. Otherwise the parcel of each of its holdings.
-    threat: Threat | None
+    threat: Threat
+    #: The parcel of each of its holdings.
     holdings: Ints
+    #: Whether some of its unprotected land outlasts year 0.
+    threatened: bool
+    effects: Effects
 
     @property
     def name(self) -> str | None:
@@ -100,23 +105,24 @@ def settle(checked: CheckedSpecies, land: Land, threads: int | None, monitor: Mo
     found = territories.derive(
         checked.sites, False, limits, monitor.part(1, "Deriving territories")
     )
+    found = as_offered(found, inputs.territories, land, monitor)
     if not found.occupied.any() and not inputs.released:
         raise InputError(
             "No territory is occupied, so nothing can spread: all occupied sites lie too far "
             f"from the habitat of '{inputs.territories.name}' in the parcels."
         )
     territories = from_derived(found, "territories", inputs.fields.size)
-    if inputs.links is not None:
+    if inputs.links is not None or inputs.crossings is not None:
         monitor.warn(
             "links_to_derived_territories",
             "The links name territories by their IDs, and this run has derived the territories "
             "anew. The IDs are the same only if the raster, the parcels, the sites and the "
             "territory area are the same as when the links were made.",
         )
-    links = links_among(territories, inputs.links, checked.scenarios, problems, monitor)
+    checked = with_links(checked, territories, problems, monitor)
     problems.refuse()
     return Settled(
-        replace(checked, links=links),
+        checked,
         territories,
         Placement(len(parcels), found.parcel, found.several),
         territory_table(found, parcels, inputs.span, land.projection, inputs.territories.crs),
@@ -127,10 +133,16 @@ def resident_of(settled: Settled, land: Land, releasable: Bools, monitor: Monito
     """Link the territories. A plan may release the species in those that are `releasable`."""
     checked, territories, placement = settled.checked, settled.territories, settled.placement
     inputs, species, scenarios = checked.inputs, checked.inputs.species, checked.scenarios
+    today, parcels, problems = territories.today, len(land.parcels), InputProblems()
+    holdings, needs = placement.holdings(today)
+    check_needs(land.options, territories, holdings, needs, parcels, problems)
+    check_crossings(land.options, checked.crossings, problems)
+    problems.refuse()
+    own = inputs.name, territories, holdings, needs, checked.crossings
+    effects = Effects.of(land.options, *own, parcels)
     if inputs.answers is not None:
-        species, scenarios = described(
-            inputs.answers, territories.xy, territories.likeliest, species, monitor
-        )
+        homes = territories.xy[:today], territories.likeliest[:today]
+        species, scenarios = described(inputs.answers, *homes, species, monitor)
     population = Population(
         species,
         StraightLines(territories.xy) if checked.links is None else checked.links,
@@ -140,6 +152,7 @@ def resident_of(settled: Settled, land: Land, releasable: Bools, monitor: Monito
         territories.extinction,
         territories.window,
         releasable,
+        effects.additions,
     )
     note_unused_in_model(population, None if inputs.stored else inputs.fields.size, monitor)
     if checked.links is None:
@@ -154,13 +167,12 @@ def resident_of(settled: Settled, land: Land, releasable: Bools, monitor: Monito
             "No territory is occupied, and a release can do nothing at any of the sites, so "
             "nothing can spread. The warnings say why."
         )
-    holdings, needs = placement.holdings()
     rates = np.append(land.loss_rates, land.outside_loss_rate)[holdings]
     exposed = np.append(land.parcels.status, Status.EXCLUDED)[holdings] != Status.CONSERVED
     possible = land.possible(placement, land.protectable)
-    within_reach, starts = dynamics.reachable, dynamics.perhaps_occupied | dynamics.releasable
+    within_reach = dynamics.without_works.reachable
     if not possible.all():
-        within_reach = reachable([ways], starts, dynamics.horizon, possible)
+        within_reach = dynamics.reach_over([ways], possible)
     return Resident(
         inputs,
         territories,
@@ -169,15 +181,18 @@ def resident_of(settled: Settled, land: Land, releasable: Bools, monitor: Monito
         population,
         dynamics,
         within_reach,
-        Threat(rates, needs) if (rates[exposed] < 1).any() else None,
+        Threat(rates, needs, effects.easements),
         holdings,
+        bool((rates[exposed] < 1).any()),
+        effects,
     )
 
 
 def link(population: Population, monitor: Monitor) -> tuple[Dynamics, Ways]:
     dynamics, ways = population.linked(monitor)
     check_draws(dynamics.draws)
-    far = (one for one in dynamics.colonizations if isinstance(one, FarColonization))
+    plain = dynamics.without_works.colonizations
+    far = (one for one in plain if isinstance(one, FarColonization))
     if (hits := sum(one.rare_load for one in far)) > MOST_DRAWS / 2:
         raise InputError(
             f"One very good year could hold {hits:,.0f} colonizations, more than the limit of "

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..gis.rasters.raster import Raster
 from ..landscape.habitat.future import future_from
-from ..landscape.habitat.habitat import Habitat, habitat_from
+from ..landscape.habitat.habitat import Habitat, habitat_from, with_restorable
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.table import Table
@@ -86,7 +86,7 @@ def _habitat(given: Given, own: dict[str, Any]) -> Habitat:
         (first,) = future_bands([1])
         projection = first.name, len(first.band_names)
     future = future_from(projection, setting("future_years"), setting("future_bands"), future_bands)
-    return habitat_from(
+    habitat = habitat_from(
         raster,
         polygons,
         setting("threshold"),
@@ -95,3 +95,8 @@ def _habitat(given: Given, own: dict[str, Any]) -> Habitat:
         setting("layout"),
         future,
     )
+    restorable = None
+    if "restorable_raster" in own or given.is_set("restorable_raster"):
+        (restorable,) = bands("restorable_raster", "restorable_raster", [1])
+    terms = setting("restorable_values"), setting("restorable_option")
+    return with_restorable(habitat, restorable, *terms)

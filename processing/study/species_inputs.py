@@ -9,6 +9,7 @@ from ..engine.model.species import Species
 from ..gis.layer import Layer
 from ..gis.plane import LayerOrRaster
 from ..landscape.dispersal.description import Answers
+from ..landscape.dispersal.link_table import split_crossings
 from ..landscape.dispersal.scenarios import Scenarios
 from ..landscape.habitat.habitat import Habitat
 from ..landscape.records.filters import RecordFilter
@@ -16,10 +17,14 @@ from ..landscape.territories.releases import ReleaseTerms
 from ..landscape.territories.territories import TerritoryFields
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
+from ..settings.options import RESTORABLE
 from ..tables.table import Table
 from .given import Given
 from .species_habitats import habitats_of, note_unused_habitats
 from .species_table import SpeciesRow, read_species, rows_by_species, warn_of_defaults
+
+#: In a study, the name of a species that was given without a table.
+UNNAMED = "species"
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,8 @@ class SpeciesInputs:
     features: Sequence[int] = field(default_factory=list)
     #: Whether the territories come from a study, where each lists its parcels for good.
     stored: bool = False
+    #: The rows of the links that name an option. They are not among the `links`.
+    crossings: Table | None = None
 
     @property
     def answers(self) -> Answers | None:
@@ -81,6 +88,11 @@ def species_from(
             "The territories are given, so no habitat and no future suitability can be used. "
             "Leave them empty, or leave out the territories."
         )
+    elif territories and any(given.is_set(one.name) for one in RESTORABLE):
+        given.problems.add(
+            "The territories are given, so no restorable land can be derived. Add those that must "
+            "be restored to them, and name their option in a field needs."
+        )
     elif not territories and (fields := given.territory_fields()) != TerritoryFields(
         size=fields.size
     ):
@@ -110,10 +122,22 @@ def _inputs(
     links: Table | None,
     release_rows: Mapping[str, Sequence[int]],
 ) -> SpeciesInputs:
-    shared = given.territory_fields(), occupied, given.record_filter(), given.flag("span_parcels")
-    return SpeciesInputs(
-        name, species, scenarios, source, *shared, links, release_rows, stored=given.is_stored
-    )
+    fields, crossings = given.territory_fields(), None
+    if given.has("options"):
+        fields = replace(
+            fields,
+            needs="needs" if isinstance(source, Layer) and source.table.find("needs") else None,
+        )
+        links, crossings = (None, None) if links is None else split_crossings(links)
+    elif links is not None and split_crossings(links)[1] is not None:
+        given.monitor.warn(
+            "unused_field",
+            f"Some links in '{links.name}' name an option, but only a study has options. So here, "
+            "they are always there like all other links.",
+        )
+    shared = fields, occupied, given.record_filter(), given.flag("span_parcels")
+    own = name, species, scenarios, source, *shared, links, release_rows
+    return SpeciesInputs(*own, stored=given.is_stored, crossings=crossings)
 
 
 def _listed_species(
@@ -171,12 +195,6 @@ def _listed_species(
     found = []
     for index, row in enumerate(rows):
         own_links = links.take(linked[index]) if links is not None and linked[index] else None
-        warn_of_defaults(table, row, own_links, monitor)
-        if own_links is not None and row.answers is not None:
-            problems.add(
-                f"The species '{row.name}' has both links and answers about its dispersal. "
-                "Choose one of them."
-            )
         inputs = _inputs(
             given,
             row.name,
@@ -187,6 +205,12 @@ def _listed_species(
             own_links,
             {name: own[index] for name, own in released.items()},
         )
+        warn_of_defaults(table, row, inputs.links, monitor)
+        if inputs.links is not None and row.answers is not None:
+            problems.add(
+                f"The species '{row.name}' has both links and answers about its dispersal. "
+                "Choose one of them."
+            )
         own = features[index] if territories else []
         found.append(replace(inputs, row=row, whole_layer=territories, features=own))
     return found

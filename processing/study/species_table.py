@@ -25,8 +25,12 @@ OF_ANSWERS = [f"{name}{end}" for name in _ANSWERS for end in ("", "_low", "_high
 #: The numbers that hold for a species as a whole, with the least that each may be.
 _NUMBERS = {"importance": 0, "target": 0, "band": 1, "threshold": -np.inf, "territory_area": 1e-6}
 _NUMBERS.update(dict.fromkeys(OF_ANSWERS, 0))
-_FILES = ("raster", "habitat", "future_suitability")
-_TEXTS = (*_FILES, "suitable_values", "layout", "future_years", "future_bands")
+_FILES = ("raster", "habitat", "future_suitability", "restorable_raster")
+_TEXTS = (
+    *_FILES,
+    *("suitable_values", "layout", "future_years", "future_bands"),
+    *("restorable_values", "restorable_option"),
+)
 #: A blank in any other parameter switches its term off.
 MAIN_PARAMETERS = [name for name in IN_SCENARIOS if not PARAMETERS[name].term_of]
 OF_HABITAT = ("band", "threshold", "territory_area", *_TEXTS)

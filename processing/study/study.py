@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,13 +10,16 @@ from functools import cached_property
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints, Plan
-from ..engine.model.threat import NEVER, Plans
+from ..engine.model.plans import Plans
+from ..engine.model.threat import NEVER
 from ..engine.rows import Rows
+from ..gis.shapes import centres_of
 from ..landscape.parcels.boundary import Outline, outline_of
 from ..landscape.parcels.status import Status
 from .actions import Actions, ReleaseGroup
 from .land import Land
 from .limits.limits import Limits
+from .options.options import Kind
 from .residents import Resident
 
 
@@ -33,14 +37,14 @@ class Study:
     land: Land
     residents: Sequence[Resident]
     release_groups: Sequence[ReleaseGroup]
-    #: The parcels that were for sale before a question locked any. The ceilings rest on these.
-    on_the_market: Bools
+    #: The actions that could be had before a question locked any. The ceilings rest on these.
+    on_the_market: Plan
     heading: Heading = field(default_factory=Heading)
     limits: Limits | None = None
 
     @cached_property
     def actions(self) -> Actions:
-        return Actions(self.land.parcels, self.release_groups)
+        return Actions(self.land.parcels, self.release_groups, self.land.options)
 
     @cached_property
     def sought(self) -> Plan:
@@ -49,7 +53,43 @@ class Study:
 
     def rules(self, budget: float | None) -> Rows | None:
         """All that a plan must meet beside the `budget`, over the actions."""
-        return None if self.limits is None else self.limits.rows(self.actions, budget)
+        rows = None if self.limits is None else self.limits.rows(self.actions, budget)
+        protecting = self.actions.at_parcels()[0]
+        if not (rivalled := protecting.getnnz(axis=1) > 1).any():
+            return rows
+        one_way = Rows.of(protecting[rivalled], upper=1)
+        return one_way if rows is None else rows + one_way
+
+    @cached_property
+    def effective(self) -> Plan:
+        """All actions but the offers that can do nothing for any species."""
+        actions, options = self.actions, self.land.options
+        matter = np.zeros(len(options), bool)
+        for one in self.residents:
+            matter |= one.effects.matter(len(options))
+        matter &= ~(options.on(self.land.loss_rates == 0) & (options.kind == Kind.PROTECT))
+        return np.append(np.ones(len(actions) - len(options), bool), matter)
+
+    @cached_property
+    def xy(self) -> Floats:
+        """Where each action lies. A crossing is among the ends of its links."""
+        actions, centres = self.actions, centres_of(self.land.parcels.geometry)
+        xy = centres[actions.parcel]
+        for group, rows in actions.releases():
+            xy[rows] = group.sites.xy
+        for offer, ends in self.crossing_links().items():
+            actions.of_options(xy.T)[:, offer] = ends.mean(axis=(0, 1))
+        return xy
+
+    def crossing_links(self) -> dict[int, Floats]:
+        """For the offer of each crossing, the two ends of each of its links."""
+        ends = defaultdict(list)
+        for one in self.residents:
+            by, added = one.effects.aided_by, one.effects.additions
+            pairs = np.column_stack([added.crossings.tail, added.crossings.head])
+            for offer, pair in zip(by.indices[by.indptr[len(added.managed)] :].tolist(), pairs):
+                ends[offer].append(one.territories.xy[pair])
+        return {offer: np.array(own) for offer, own in ends.items()}
 
     @property
     def horizon(self) -> int:
@@ -58,6 +98,11 @@ class Study:
     @property
     def seed(self) -> int:
         return int(self.residents[0].population.species.seed)
+
+    @property
+    def is_stored(self) -> bool:
+        """Whether the user holds it as a study. Otherwise it serves a single run."""
+        return all(one.inputs.stored for one in self.residents)
 
     @property
     def several(self) -> bool:
@@ -71,7 +116,7 @@ class Study:
     @property
     def threatened(self) -> bool:
         """Whether some unprotected land outlasts year 0."""
-        return any(one.threat for one in self.residents)
+        return any(one.threatened for one in self.residents)
 
     @property
     def draws(self) -> float:
@@ -80,18 +125,21 @@ class Study:
 
     @property
     def territory_counts(self) -> Ints:
-        """How many territories have land in each parcel."""
-        ones = [np.ones(len(one.territories)) for one in self.residents]
+        """How many of today's territories have land in each parcel."""
+        ones = [np.arange(len(r.territories)) < r.territories.today for r in self.residents]
         return self.per_parcel(ones).astype(int)
 
     def per_parcel(self, values: Sequence[Floats | Bools]) -> Floats:
         """For each parcel, the sum of the `values` of each species' territories in it."""
         return sum(one.placement.per_parcel(own) for one, own in zip(self.residents, values))
 
+    def protected_by(self, plan: Plan) -> Bools:
+        """The reserves, and the parcels that the plan protects in any way."""
+        own = self.actions.parcels_of(plan & self.actions.protects)
+        return own | self.land.having(Status.CONSERVED)
+
     def outline_with(self, plan: Plan) -> Outline | None:
-        """Of all the land that is protected under the plan."""
-        protected = self.actions.of_parcels(plan) | self.land.having(Status.CONSERVED)
-        return outline_of(self.land.parcels, protected)
+        return outline_of(self.land.parcels, self.protected_by(plan))
 
     def only(self, resident: Resident) -> Study:
         """The same actions, for one of the species."""
@@ -105,11 +153,22 @@ class Study:
     def plans_for(self, resident: Resident, schedules: Ints) -> Plans:
         """For the engine, from the year in which each plan (rows) takes each action."""
         starts = np.array([self.released_in(resident, own < NEVER) for own in schedules])
-        years = self.actions.of_parcels(schedules)
-        if resident.threat is None:
+        years, offers = self.actions.of_parcels(schedules), self.actions.of_options(schedules)
+        effects, threat = resident.effects, resident.threat
+        aided_from, aided_until = effects.aided(offers, self.land.options.years)
+        plans = Plans(effects.opening(offers, starts.shape[1]), starts)
+        plans = replace(plans, aided_from=aided_from, aided_until=aided_until)
+        eased_in = _or_never(offers)[:, effects.eased_by]
+        if not (eased := (eased_in < NEVER).any()) and not resident.threatened:
             years = np.where(self.land.having(Status.CONSERVED), 0, years)
-            return Plans(
-                np.array([resident.placement.highest(own, NEVER) for own in years]), starts
-            )
-        years = np.pad(years, ((0, 0), (0, 1)), constant_values=NEVER)[:, resident.holdings]
-        return Plans(np.zeros(starts.shape, int), starts, resident.threat, years).waiting()
+            land = np.array([resident.placement.highest(own, NEVER) for own in years])
+            return replace(plans, opening=np.maximum(plans.opening, land))
+        plans = replace(plans, bought_in=_or_never(years)[:, resident.holdings])
+        if eased:
+            return replace(plans, threat=threat, eased_in=eased_in).waiting()
+        return replace(plans, threat=threat.without_easements()).waiting()
+
+
+def _or_never(years: Ints) -> Ints:
+    """With a last column for `NOWHERE`."""
+    return np.pad(years, ((0, 0), (0, 1)), constant_values=NEVER)

@@ -36,6 +36,8 @@ def territory_table(
     if derived.window is not None:
         first, last = derived.window
         own.update(columns(from_year=first, until_year=np.where(last < NEVER, last, np.nan)))
+    if derived.restorable:
+        own.update(columns(needs=[None] * (len(derived.xy) - derived.restorable) + derived.needs))
     if span and parcels:
         lists = Placement(len(parcels), derived.parcel, derived.several).lists()
         in_layer_order = (sorted(one, key=parcels.rows.item) for one in lists)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas
 import pytest
 
 from mixtures.oracle import ERRORS, FUTURES, RARE, Figure, Oracle
@@ -30,12 +31,23 @@ def agree(found, true):
 
 def plan_in(parcels, releases=None):
     has_sites = releases is not None and len(releases)
-    return Plan(frozenset(parcels.parcel_id), frozenset(releases.site if has_sites else ()))
+    keys = keys_in(parcels)
+    offers = frozenset(key for key in keys if isinstance(key, tuple))
+    return Plan(frozenset(keys) - offers, frozenset(releases.site if has_sites else ()), offers)
+
+
+def keys_in(rows):
+    """For a purchase its parcel, and for an offer its option and parcel."""
+    pairs = zip(rows.option, rows.parcel_id.fillna(0).astype(int))
+    return [parcel if option == "buy" else (option, parcel) for option, parcel in pairs]
 
 
 def frames_of(world, plan):
     sites = world.sites.loc[sorted(plan.sites)] if plan.sites else None
-    return world.parcels.loc[sorted(plan.parcels)], sites
+    if not plan.offers:
+        return world.parcels.loc[sorted(plan.parcels)], sites
+    rows = [("buy", parcel) for parcel in plan.parcels] + [(n, p or None) for n, p in plan.offers]
+    return pandas.DataFrame(rows, columns=["option", "parcel_id"]), sites
 
 
 def question_of(world):
@@ -83,7 +95,11 @@ def check_objective(oracle, plan, found, buy_year=None):
 def check_result(oracle, result, buy_year=None):
     plan = plan_in(result.plan, result.releases)
     check_totals(oracle, plan, result, buy_year)
-    assert result.count == len(plan.parcels) == len(result.plan)
+    assert len(result.plan) == len(plan.parcels) + len(plan.offers)
+    assert result.count == len({*plan.parcels, *(parcel for _, parcel in plan.offers)} - {0})
+    assert result.plan.option_cost.sum() == oracle.world.cost(plan._replace(sites=frozenset()))
+    if oracle.world.offers:
+        check_kinds(oracle, plan, result.kinds, buy_year)
     several, yearly = len(oracle.populations) > 1, result.yearly_occupancy()
     fates = oracle.fates(plan, buy_year), oracle.fates(Plan()), oracle.ceilings
     for one, fate, baseline, ceiling in zip(oracle.populations, *fates):
@@ -106,6 +122,25 @@ def check_result(oracle, result, buy_year=None):
             agree(row.extinction_risk, fate.risk)
             assert not row.ceiling or row.share == pytest.approx(row.expected / row.ceiling)
     return plan
+
+
+def check_kinds(oracle, plan, kinds, buy_year):
+    world = oracle.world
+    assert kinds.cost.sum() == world.cost(plan)
+    for row in kinds.itertuples():
+        kept = frozenset(key for key in plan.offers if world.offers[key]["kind"] != row.kind)
+        less = Plan(
+            *(
+                own - own if row.kind == kind else own
+                for own, kind in zip(plan, ("buy", "release"))
+            ),
+            kept,
+        )
+        assert row.cost == world.cost(plan) - world.cost(less)
+        years = buy_year and {k: v for k, v in buy_year.items() if k in {*less.parcels, *kept}}
+        whole, without = oracle.value(plan, buy_year), oracle.value(less, years)
+        unit = world.target if world.goal is Goal.CHEAPEST and len(world.names) == 1 else 1
+        agree(row.gain / unit, Figure(whole.value - without.value, whole.margin + without.margin))
 
 
 def check_choice(oracle, plan, budget, loss=0.0, plans=None):
@@ -141,7 +176,22 @@ def check_scores(oracle, plan, scores):
         if row.parcel_id in world.for_sale and row.parcel_id in plan.parcels:
             assert row.plan_state == "chosen"
         if row.parcel_id in world.for_sale and world.goal is not Goal.CHEAPEST:
-            more, less = (oracle.value(one([row.parcel_id])) for one in (plan.plus, plan.less))
+            more, less = world.buying(plan, [row.parcel_id]), plan.less([row.parcel_id])
+            more, less = oracle.value(more), oracle.value(less)
+            margin = ERRORS * row.effect_se + more.margin + less.margin
+            agree(row.effect, Figure(more.value - less.value, margin))
+
+
+def check_option_scores(oracle, plan, scores):
+    world = oracle.world
+    for key, row in zip(keys_in(scores), scores.itertuples()):
+        assert (row.plan_state != "not chosen") == (key in plan.offers)
+        more, less = (
+            plan._replace(offers=own) for own in (plan.offers | {key}, plan.offers - {key})
+        )
+        alone = len(world.protected(more)) == len(set(world.protected(more)))
+        if alone and world.goal is not Goal.CHEAPEST and row.effect == row.effect:
+            more, less = oracle.value(more), oracle.value(less)
             margin = ERRORS * row.effect_se + more.margin + less.margin
             agree(row.effect, Figure(more.value - less.value, margin))
 
@@ -172,6 +222,12 @@ def plan(study, oracle, random):
         assert getattr(again, name) == pytest.approx(getattr(result, name)), name
     if result.parcel_scores is not None:
         check_scores(oracle, chosen, result.parcel_scores)
+    if result.option_scores is not None:
+        check_option_scores(oracle, chosen, result.option_scores)
+    if result.buying_only is not None and budget is not None:
+        fewest = min(len(one.offers) for one in world.plans())
+        best = oracle.best(budget, [one for one in world.plans() if len(one.offers) == fewest])
+        assert best.low * (1 - MISSED) <= result.buying_only <= best.high
     if result.alternative_count:
         others = [rows for _, rows in result.alternative_plans.groupby("plan")]
         plans = [plan_in(rows, result.releases) for rows in others]
@@ -199,7 +255,7 @@ def compare(study, oracle, random):
     plans = [some_plan(world, random) for _ in range(2)]
     (parcels, sites), (others, other_sites) = (frames_of(world, one) for one in plans)
     third = some_plan(world, random)._replace(sites=frozenset())
-    more = world.parcels.loc[sorted(third.parcels)]
+    more, _ = frames_of(world, third)
     result = study.compare(
         parcels, others, more, releases=sites, other_releases=other_sites, **terms_of(world)
     )
@@ -214,9 +270,9 @@ def compare(study, oracle, random):
     unit = world.target if world.goal is Goal.CHEAPEST and len(world.names) == 1 else 1
     agree(result.difference / unit, Figure(one.value - other.value, one.margin + other.margin))
     assert result.difference_error / unit <= (one.margin + other.margin) / ERRORS * 1.15
-    first, second = (one.parcels for one in plans)
+    first, second = (one.parcels | one.offers for one in plans)
     changes = {"added": first - second, "dropped": second - first, "kept": first & second}
-    found = dict(zip(result.parcels.parcel_id, result.parcels.change))
+    found = dict(zip(keys_in(result.parcels), result.parcels.change))
     assert found == {parcel: change for change, own in changes.items() for parcel in own}
     return result
 
@@ -267,7 +323,7 @@ def schedule(study, oracle, random):
         last_year_only=last_year_only,
         **terms_of(world),
     )
-    years = dict(zip(result.plan.parcel_id, result.plan.buy_year))
+    years = dict(zip(keys_in(result.plan), result.plan.buy_year))
     assert check_result(oracle, result, years) == given
 
     losses = [loss_in(year, oracle, given, years) for year in range(world.horizon + 1)]
@@ -280,10 +336,11 @@ def schedule(study, oracle, random):
 
     paid, due = np.zeros((2, max(years.values()) + 1))
     loss = oracle.populations[0].loss
-    for parcel, year in years.items():
-        can_go = loss[parcel - 1] < 1 and parcel not in world.having("required")
-        due[year] += world.parcels.cost[parcel]
-        paid[year] += world.parcels.cost[parcel] * (1 - loss[parcel - 1] * can_go) ** year
+    for key, year in years.items():
+        alone = Plan(offers={key}) if key in world.offers else Plan({key})
+        due[year] += world.cost(alone)
+        rates = [loss[p - 1] for p in world.protected(alone) if p not in world.having("required")]
+        paid[year] += world.cost(alone) * (1 - sum(rate for rate in rates if rate < 1)) ** year
     present = at_once + paid @ (1 + rate / 100) ** -np.arange(len(paid))
     assert result.present_value == pytest.approx(present)
     assert result.spending.present_value.sum() == pytest.approx(present)
@@ -304,10 +361,11 @@ def price(study, oracle, random):
         oracle = Oracle(world)
     assert result.asking_price == world.cost(Plan(offer))
     others = [one for one in world.plans() if not one.parcels & offer and world.cost(one) <= budget]
+    taken = [world.buying(one, offer) for one in others]
     rival, loss = oracle.best(budget, others), world.search.get("compactness", 0)
 
     def limit(matches):
-        costs = [world.cost(one) for one in others if matches(oracle.value(one.plus(offer)))]
+        costs = [world.cost(one.less(offer)) for one in taken if matches(oracle.value(one))]
         return budget - min(costs, default=budget)
 
     least = limit(lambda value: value.low > rival.high * (1 + MISSED))
@@ -316,7 +374,6 @@ def price(study, oracle, random):
     assert result.price_high >= least
     assert result.price_low <= result.price_limit <= result.price_high
     chosen = check_result(oracle, result)
-    taken = [one.plus(offer) for one in others]
     assert not offer <= chosen.parcels or result.asking_price <= result.price_limit
     check_choice(oracle, chosen, budget, loss, taken if offer <= chosen.parcels else others)
     assert offer <= chosen.parcels or result.asking_price > least - PRICE_STEP * budget

@@ -13,6 +13,8 @@ from support.frames import geoframe
 
 #: In so many seeds, each goal meets one, two and three species, and every feature has a turn.
 ROUND = 15
+#: All plans of a world are enumerated.
+MOST_PLANS = 1_200
 FEATURES = []
 
 
@@ -50,13 +52,15 @@ def stream(*key):
 
 def _is_clear(oracle):
     """Whether all species can start, some can persist, and chance cannot decide which."""
+    if len(oracle.world.plans()) > MOST_PLANS:
+        return False
     if not all(fate.totals().value[0] for fate in oracle.ceilings):
         return False
     risks = np.array([fate.risk.value for fate in oracle.ceilings])
     matter = np.array([one.importance > 0 for one in oracle.populations])
     if oracle.world.goal is Goal.CHEAPEST:
         return (risks < HOPELESS).all()
-    return (risks[matter] < HOPELESS).any() and (abs(risks - HOPELESS) > 0.02).all()
+    return (risks[matter] < HOPELESS).any() and (abs(oracle.risks - HOPELESS) > 0.02).all()
 
 
 def set_targets(oracle, random):
@@ -237,6 +241,65 @@ def occupied_by_chance(world, random):
     )
     chance = _some(random, random.uniform(0.05, 0.95, len(own)), 0.6 * lives)
     own["occupied"] = np.where(np.isnan(chance), own.occupied, chance)
+
+
+def _offer(world, random, name, kind, parcel, **terms):
+    row = {"option": name, "kind": kind, "parcel_id": parcel or None, **terms}
+    world.offers[name, parcel] = {**row, "cost": random.integers(1, 7) / 2}
+    world.arguments["options"] = pandas.DataFrame(world.offers.values())
+
+
+def _parcels_of(territory):
+    return list(map(int, str(territory.get("parcel_ids", territory.home)).split(",")))
+
+
+@feature(0.25)
+def easements(world, random):
+    """Both may be on one parcel."""
+    inhabited = sorted(set(world.for_sale) & set(world.territories.home)) or world.for_sale
+    first, second = map(int, random.choice(inhabited, 2))
+    _offer(world, random, "easement", "protect", first, failure_rate=random.choice([0, 0.15, 0.5]))
+    _offer(world, random, "lease", "protect", second, years=random.integers(1, world.horizon + 2))
+
+
+@feature(0.25)
+def restoration(world, random):
+    own, sites = world.territories, world.sites.get("number", [])
+    empty = own[(own.occupied == 0) & ~own.number.isin(sites)]
+    if not len(empty):
+        return
+    chosen = empty.iloc[random.integers(len(empty))]
+    own["needs"] = np.where(own.number == chosen.number, "planting", None)
+    for parcel in _parcels_of(chosen)[:2]:
+        terms = {"delay": random.integers(0, 3), "success": random.choice([1, 0.7])}
+        _offer(world, random, "planting", "restore", parcel, **terms)
+    if "parcel_ids" in own:
+        kept = ", ".join(map(str, _parcels_of(chosen)[:2]))
+        own["parcel_ids"] = own.parcel_ids.mask(own.number == chosen.number, kept)
+
+
+@feature(0.25)
+def management(world, random):
+    chosen = world.territories.iloc[0]
+    for parcel in _parcels_of(chosen)[:2]:
+        _offer(world, random, "burning", "manage", parcel, factor=random.choice([0, 0.3, 0.6]))
+    required = random.random() < 0.3 and chosen.home not in world.having("excluded")
+    terms = {"factor": 0.5, "years": 2, "species": chosen.species, "required": required}
+    if len(_parcels_of(chosen)) == 1:
+        _offer(world, random, "trapping", "manage", int(chosen.home), **terms)
+
+
+@feature(0.25)
+def crossing(world, random):
+    links, rows = world.arguments.get("links"), []
+    by_distance = "distance" in links if links is not None else random.random() < 0.5
+    for name, own in world.territories.groupby("species"):
+        one, other = own.iloc[0], own.iloc[random.integers(1, len(own))]
+        way = one.geometry.distance(other.geometry) * 1.1 if by_distance else random.uniform(0.3, 1)
+        rows.append((name, one.territory_id, other.territory_id, way, "bridge"))
+    names = ["species", "from_id", "to_id", "distance" if by_distance else "probability", "option"]
+    world.arguments["links"] = pandas.concat([links, pandas.DataFrame(rows, columns=names)])
+    _offer(world, random, "bridge", "connect", 0)
 
 
 @feature(0.4)

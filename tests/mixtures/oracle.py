@@ -3,11 +3,13 @@
 A state says which parcels are still intact, and which territories of one species are occupied.
 """
 
-from dataclasses import dataclass, fields
+import itertools
+from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.stats import gmean
 
 from mixtures.world import CELLS, Plan, values
 from spreadwise import Goal, Species
@@ -95,32 +97,89 @@ class Population:
         self.target = values(rows, "target", world.target or np.nan)[0]
         self.sites = world.sites[world.sites.species == name]
         shares = values(rows, "weight", 1)
-        self.scenarios = list(zip(shares / shares.sum(), map(self._step, rows.to_dict("records"))))
+        self.scenarios = list(zip(shares / shares.sum(), rows.to_dict("records")))
         lists = own.get("parcel_ids", own.home).astype(str).str.split(",")
         self.needs = np.array([np.isin(list(CELLS), list(map(int, ids))) for ids in lists])
         self.window = values(own, "first", 0), values(own, "last", np.inf)
         self.weight, self.states = values(own, "worth", 1), all_states(len(own))
+        self.today = own["needs"].isna().values if "needs" in own else np.ones(len(own), bool)
         general = world.arguments.get("loss_rate", 1)
         self.loss = values(world.parcels.sort_index(), "rate", general)
         self.conserved = dict.fromkeys(world.having("conserved"), 0)
-        self._follow = cache(self._follow)
+        self._follow, self._step, self._fate = map(cache, (self._follow, self._step, self._fate))
 
     def fate(self, plan, buy_year=None):
-        years = {**dict.fromkeys(plan.parcels, 0), **(buy_year or {}), **self.conserved}
+        """`buy_year` may give a year to each parcel and each offer."""
+        years = {**dict.fromkeys([*plan.parcels, *plan.offers], 0), **(buy_year or {})}
+        years.update(self.conserved)
         # Land that the species does not use need not be tried again.
-        used = zip(CELLS, self.needs.any(axis=0))
-        safe_from = tuple(years.get(parcel, np.inf) if needed else 0 for parcel, needed in used)
-        return self._follow(safe_from, plan.sites.intersection(self.sites.index))
+        used = dict(zip(CELLS, self.needs.any(axis=0)))
+        safe_from = tuple(years.get(parcel, np.inf) if used[parcel] else 0 for parcel in CELLS)
+        offers = frozenset((key, years[key]) for key in plan.offers if used.get(key[1], True))
+        return self._fate(safe_from, plan.sites.intersection(self.sites.index), offers)
 
-    def _step(self, row):
+    def _fate(self, safe_from, sites, offers):
+        """A mixture over how long each easement lasts, and which restorations succeed."""
+        horizon, courses, aids = self.world.horizon, [], []
+        for key, start in offers:
+            row = self.world.offers[key]
+            if row["kind"] == "protect":
+                rate, most = row.get("failure_rate", 0), min(row.get("years", np.inf), horizon + 1)
+                ends = {
+                    n: (1 - rate) ** (n - 1) * (rate if n < most else 1) for n in range(1, most + 1)
+                }
+                courses.append(
+                    [(p, "eased", key[1], (start, start + n)) for n, p in ends.items() if p]
+                )
+            elif row["kind"] == "restore":
+                ready, success = start + row["delay"], row["success"]
+                courses.append(
+                    [(success, "ready", key[1], ready), (1 - success, "ready", key[1], np.inf)]
+                )
+            else:
+                aids.append((key, start, start + row.get("years", np.inf)))
+        chance = 0
+        for course in itertools.product(*courses):
+            spans = {parcel: (first, np.inf) for parcel, first in zip(CELLS, safe_from)}
+            ready = dict.fromkeys(CELLS, np.inf)
+            for _, what, parcel, value in course:
+                (spans if what == "eased" else ready)[parcel] = value
+            years = np.where(self.needs, list(ready.values()), 0).max(axis=1)
+            own = tuple(spans.values()), sites, tuple(np.where(self.today, 0, years))
+            chance = chance + np.prod([one[0] for one in course]) * self._follow(
+                *own, frozenset(aids)
+            )
+        return Fate(chance, self.states, self.weight)
+
+    def _step(self, scenario, aids):
+        """In a year with these offers that manage or connect."""
+        row, own = self.scenarios[scenario][1], self.territories
         species = Species(**{one.name: row[one.name] for one in fields(Species) if one.name in row})
-        own = self.territories
-        xy = np.column_stack([own.geometry.x, own.geometry.y])
-        p = kernel_matrix(xy, species.foraging_radius, species.alpha, species.gamma, species.tail)
+        xy, today = np.column_stack([own.geometry.x, own.geometry.y]), self.today
+        kernel = species.foraging_radius, species.alpha, species.gamma, species.tail
+        p = straight = kernel_matrix(xy, *kernel)
+        straight[np.ix_(today, today)] = kernel_matrix(xy[today], *kernel)
         if (links := self.world.arguments.get("links")) is not None:
-            p = self._linked(links[links.species == self.name], p, species)
+            links = links[links.species == self.name]
+            gated = links["option"].notna() if "option" in links else np.zeros(len(links), bool)
+            if not gated.all():
+                p = self._linked(links[~gated], straight, species)
+            if ("bridge", 0) in aids:
+                p = 1 - (1 - p) * (1 - self._linked(links[gated], straight, species))
         size = values(own, "acres", 1)
-        return yearly_step(p, species, size, values(own, "frailty", np.nan))
+        species = replace(species, typical_size=gmean(size[today]))
+        return yearly_step(p, species, size, values(own, "frailty", np.nan), self._factor(aids))
+
+    def _factor(self, aids):
+        """An option helps a territory only if it is taken on all its parcels."""
+        factor = np.ones(len(self.needs))
+        for name in ("burning", "trapping"):
+            rows = [self.world.offers[name, p] if (name, p) in aids else {} for p in CELLS]
+            own = [
+                r.get("factor", 1) if r.get("species", self.name) == self.name else 1 for r in rows
+            ]
+            factor *= np.where(self.needs, own, 0).max(axis=1)
+        return factor
 
     def _linked(self, links, straight, species):
         ids, p = list(self.territories.territory_id), np.zeros_like(straight)
@@ -135,23 +194,23 @@ class Population:
                 p[way] = min(chance, straight[way])
         return p
 
-    def _follow(self, safe_from, sites):
-        own, states = self.territories, self.states
+    def _follow(self, spans, sites, ready, aids):
+        """`spans` has the first year in which each parcel is protected, and the first without."""
+        own, states, (first, end) = self.territories, self.states, np.transpose(spans)
         bits, codes = 2 ** np.arange(len(own))[::-1], np.arange(len(states))
         released = own.number.isin([self.sites.number[site] for site in sites])
         start = np.where(released, 1, values(own, "occupied", 0))
+        opening = np.maximum(self.window[0], ready)
         yearly = np.zeros((self.world.horizon + 1, len(states)))
-        for share, step in self.scenarios:
+        for scenario, (share, _) in enumerate(self.scenarios):
             chance = np.zeros((len(_INTACT), len(states)))
             chance[-1] = share * np.where(states, start, 1 - start).prod(axis=1)
             for year in range(len(yearly)):
-                exposed = year < np.array(safe_from)
+                exposed = (year < first) | (year >= end)
                 # With a rate of 1, a parcel is empty but stays for sale.
                 chance = _after_losses(chance, self.loss * exposed * (self.loss < 1))
                 usable = _INTACT & ~(exposed & (self.loss == 1))
-                habitat = (
-                    ~(~usable @ self.needs.T) & (self.window[0] <= year) & (year <= self.window[1])
-                )
+                habitat = ~(~usable @ self.needs.T) & (opening <= year) & (year <= self.window[1])
                 left = len(states) * np.arange(len(_INTACT))[:, None] + (
                     codes & (habitat @ bits)[:, None]
                 )
@@ -159,8 +218,9 @@ class Population:
                     chance.shape
                 )
                 yearly[year] += chance.sum(axis=0)
-                chance = chance @ step
-        return Fate(yearly, states, self.weight)
+                now = frozenset(key for key, since, until in aids if since <= year < until)
+                chance = chance @ self._step(scenario, now)
+        return yearly
 
 
 def _after_losses(chance, rates):
@@ -180,7 +240,18 @@ class Oracle:
         # What a question excludes lowers no ceiling, unless a target must be within reach.
         back = () if world.goal is Goal.CHEAPEST else world.locks.get("excluded", ())
         everything = frozenset(CELLS) - world.having("excluded"), frozenset(world.sites.index)
-        self.ceilings = self.fates(Plan(*everything).plus(back))
+        land = Plan(*everything).plus(back)
+        works = {key for key, row in world.offers.items() if row["kind"] != "protect"}
+        works = frozenset(key for key in works if key[1] in land.parcels or not key[1])
+        plain, helped = self.fates(land), self.fates(land._replace(offers=works))
+        self.risks = np.array([fate.risk.value for fate in (*plain, *helped)])
+        # Options count only where the species has no hope without them.
+        self.ceilings = [
+            best
+            if world.goal is Goal.CHEAPEST or own.risk.value >= HOPELESS > best.risk.value
+            else own
+            for own, best in zip(plain, helped)
+        ]
 
     def fates(self, plan, buy_year=None):
         return [one.fate(plan, buy_year) for one in self.populations]

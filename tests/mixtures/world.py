@@ -21,12 +21,14 @@ NO_SITES = pandas.DataFrame(columns=["species", "price"])
 class Plan(NamedTuple):
     parcels: frozenset = frozenset()
     sites: frozenset = frozenset()
+    #: Pairs of an option's name and its parcel, which is 0 for a crossing.
+    offers: frozenset = frozenset()
 
     def plus(self, parcels):
         return self._replace(parcels=self.parcels | set(parcels))
 
     def holds(self, other):
-        return self.parcels >= other.parcels and self.sites >= other.sites
+        return all(own >= some for own, some in zip(self, other))
 
     def less(self, parcels):
         return self._replace(parcels=self.parcels - set(parcels))
@@ -47,6 +49,8 @@ class World:
     search: dict = field(default_factory=dict)
     locks: dict = field(default_factory=dict)
     features: list = field(default_factory=list)
+    #: By the name of an option and its parcel, its row in the table of options.
+    offers: dict = field(default_factory=dict)
 
     @classmethod
     def plain(cls, random, species_count):
@@ -105,16 +109,39 @@ class World:
     def plans(self):
         """All that the parcels' statuses allow."""
         required = self.having("required")
-        choices = itertools.product(subsets(self.for_sale), subsets(self.sites.index))
-        return [Plan(*choice).plus(required) for choice in choices]
+        owed = {key for key, row in self.offers.items() if row.get("required")}
+        free = [key for key in self.open_offers if key not in owed]
+        choices = itertools.product(
+            subsets(self.for_sale), subsets(self.sites.index), subsets(free)
+        )
+        plans = (Plan(own, sites, offers | owed).plus(required) for own, sites, offers in choices)
+        return [one for one in plans if len(self.protected(one)) == len(set(self.protected(one)))]
+
+    @property
+    def open_offers(self):
+        return [key for key in self.offers if key[1] not in self.having("excluded")]
+
+    def protected(self, plan):
+        """Its parcels, once for each way in which it protects them."""
+        return [
+            *plan.parcels,
+            *(p for n, p in plan.offers if self.offers[n, p]["kind"] == "protect"),
+        ]
+
+    def buying(self, plan, parcels):
+        """With these purchases in place of any easement."""
+        eased = {key for key in plan.offers if self.offers[key]["kind"] == "protect"}
+        replaced = {key for key in eased if key[1] in parcels}
+        return plan.plus(parcels)._replace(offers=plan.offers - replaced)
 
     def cost(self, plan):
         prices = self.parcels.cost.to_dict(), self.sites.price.to_dict()
+        prices += ({key: row["cost"] for key, row in self.offers.items()},)
         return sum(own[item] for own, items in zip(prices, plan) for item in items)
 
     def outline(self, plan):
         """The kilometres around all protected land, and its pieces."""
-        land = [CELLS[parcel] for parcel in plan.parcels | self.having("conserved")]
+        land = [CELLS[parcel] for parcel in {*self.protected(plan), *self.having("conserved")}]
         union = shapely.union_all([shapely.box(x, y, x + 1, y + 1) for x, y in land])
         return union.length * SIDE / 1000, len(shapely.get_parts(union))
 

@@ -88,7 +88,7 @@ FAULTS = [
     (parcel("p2", "parcel_id = NULL"), "'parcels'.*'parcel_id'.*row 3"),
     (COPY.format("parcels", "geom, parcel_id, cost"), "'parcels'.*'parcel_id'.*row 13"),
     ("DELETE FROM parcels WHERE parcel_id = 'p2'", "'territories'.*'parcel_ids'.*row 17"),
-    (ROW.format("occupied = 0.5"), "'territories'.*'occupied'.*row 50"),
+    (ROW.format("occupied = 1.5"), "'territories'.*'occupied'.*row 50"),
     (ROW.format("occupied = 'maybe'"), "'territories'.*'occupied'.*row 50"),
     (ROW.format("species = 'c'"), "'territories'.*'species'.*row 50"),
     (ROW.format("species = NULL"), "'territories'.*'species'.*row 50"),

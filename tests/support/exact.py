@@ -68,7 +68,7 @@ def all_states(count):
     return np.array(list(itertools.product((0, 1), repeat=count)))
 
 
-def yearly_step(p, species, size=None, own_extinction=np.nan):
+def yearly_step(p, species, size=None, own_extinction=np.nan, factor=1):
     """The chance of each state given the one before, with the year's luck integrated on a grid."""
     states = all_states(len(p))
     s = np.ones(len(p)) if size is None else size / (species.typical_size or gmean(size))
@@ -83,7 +83,7 @@ def yearly_step(p, species, size=None, own_extinction=np.nan):
     step, rho = 0, species.year_correlation
     for (z, of_z), (other, of_other) in itertools.product(zip(grid, weights), repeat=2):
         w = rho * z + np.sqrt(1 - rho**2) * other
-        extinction = expit(log_odds + species.year_sd_extinction * w)
+        extinction = factor * expit(log_odds + species.year_sd_extinction * w)
         missed = np.exp(states @ escape * np.exp(species.year_sd_colonization * z))
         empty = (missed * np.where(states, extinction, 1))[:, None]
         step = step + of_z * of_other * np.prod(np.where(states[None], 1 - empty, empty), axis=2)

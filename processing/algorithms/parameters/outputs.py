@@ -114,6 +114,20 @@ def species_results(wanted: bool) -> Iterator[Parameter]:
         yield sink("SPECIES_RESULTS", tr("Results by species"), help_text, TABLE)
 
 
+def of_options(wanted: bool, searched: bool = False) -> Iterator[Any]:
+    if not wanted:
+        return
+    only = tr("It is written only if the study has such options.")
+    help_text = tr("The cost and the gain of each kind of action in the plan.")
+    yield sink("KINDS", tr("Kinds of action"), f"{help_text} {only}", TABLE, by_default=False)
+    help_text = tr("A line for each crossing that the plan builds.")
+    yield sink("CROSSINGS", tr("Crossings"), f"{help_text} {only}", LINES)
+    if searched:
+        help_text = tr("What each option on each parcel adds. This adds to the time of the run.")
+        yield sink("OPTION_SCORES", tr("Option scores"), f"{help_text} {only}", ANY_SHAPE, False)
+        yield from results(BUYING_ONLY=tr("Value of the best plan without options"))
+
+
 def releases() -> Parameter:
     help_text = tr(
         "The chosen release sites. This layer is written only if there are release sites."

@@ -33,6 +33,7 @@ class StudyEvaluate(Question):
     def outputs(self) -> Iterator[Any]:
         yield from outputs.species_results(self.OF_A_STUDY)
         yield from outputs.outcome()
+        yield from outputs.of_options(self.OF_A_STUDY)
 
     def ask(self, open_draft: OpenDraft, run: Run) -> Answer:
         from ...jobs.evaluate import evaluate

@@ -34,8 +34,10 @@ class StudyPlan(Question):
         yield from outputs.recommendation(
             outputs.releases(), *outputs.species_results(self.OF_A_STUDY)
         )
+        yield from outputs.of_options(self.OF_A_STUDY, searched=True)
 
     def ask(self, open_draft: OpenDraft, run: Run) -> Answer:
         from ...jobs.plan import plan
 
-        return plan(open_draft, run.arguments, run.outputs.wants("PARCEL_SCORES"), run.monitor)
+        scored = any(map(run.outputs.wants, ("PARCEL_SCORES", "OPTION_SCORES")))
+        return plan(open_draft, run.arguments, scored, run.monitor)

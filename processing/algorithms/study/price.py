@@ -36,6 +36,7 @@ class StudyPrice(Question):
         yield outputs.releases()
         yield from outputs.species_results(self.OF_A_STUDY)
         yield from outputs.outcome(by_default=False)
+        yield from outputs.of_options(self.OF_A_STUDY)
         yield from results(
             PRICE_LIMIT=tr("Price above which the money does more elsewhere"),
             PRICE_LOW=tr("Lower 95% limit of that price"),

@@ -53,6 +53,7 @@ class StudySchedule(Question):
         )
         yield from outputs.species_results(self.OF_A_STUDY)
         yield from outputs.outcome()
+        yield from outputs.of_options(self.OF_A_STUDY)
         yield from results(
             LOSS=tr(
                 "Loss from waiting (percent, in the worst year unless only the last year counts)"

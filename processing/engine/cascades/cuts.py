@@ -6,7 +6,7 @@ of its parents' sets. The reward of a node then counts at most once for every bo
 its set, which bounds the reward of any plan by a linear function. Choosing the set that weighs
 less at a fractional plan makes the bound low there, and exact if that plan is whole.
 
-A joint gate needs each of its actions, so the lightest of them alone is its set.
+A joint gate needs each of its clauses, so the lightest of them alone is its set.
 """
 
 from __future__ import annotations
@@ -44,11 +44,10 @@ class CutPoint:
         heavy = np.append(np.flatnonzero(point >= 1), -1)
         bits.set_bits(rows, heavy, np.full(len(heavy), _HEAVY_BIT))
         bits.set_bits(rows, np.array([-1]), np.array([_FREE_BIT]))
-        if gates.joint:
-            lightest = gates.lightest(np.where(in_play, point, -1))
-            own_set, weight = rows[np.append(-1, lightest)], np.append(0, point[lightest])
-        else:
-            own_set, weight = gates.combine(rows[:-1], rows[-1]), gates.members @ point
+        of_clause = gates.clauses @ point
+        lightest = gates.lightest(np.where(gates.met_by(in_play), of_clause, -1))
+        own_set = np.vstack([rows[-1], gates.by_clause(rows[:-1])[lightest]])
+        weight = np.append(0, of_clause[lightest])
         #: Each gate's own set, and its weight.
         self.own_set = own_set
         self.own_set[weight > 1] = rows[-1]

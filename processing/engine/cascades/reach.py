@@ -41,9 +41,10 @@ def richest(reward: Floats, gate: Ints, gates: Gates, budget: Budget) -> float:
     actions = np.flatnonzero(budget.within_reach())
     gains = gates.members.T @ by_gate
     if gates.joint:
-        # A joint gate's reward is divided among its actions by their cost.
-        price = 1 / budget.per_cost(np.ones(gates.actions))
-        gains = price * (gates.members[1:].T @ (by_gate[1:] / (gates.members[1:] @ price)))
+        # A joint gate's reward is divided among its clauses by their least cost.
+        price = (1 / budget.per_cost(np.ones(gates.actions)))[gates.cheapest(budget.costs)]
+        needs = gates.needs[1:]
+        gains = gates.clauses.T @ (price * (needs.T @ (by_gate[1:] / (needs @ price))))
     actions = actions[np.argsort(-budget.per_cost(gains)[actions], kind="stable")]
     costs = budget.costs[actions]
     left = float(budget.limit) - (np.cumsum(costs) - costs)

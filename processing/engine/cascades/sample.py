@@ -115,6 +115,9 @@ class Sample:
         self.used: Bools = self._nodes_by_gate > 0
         if gates.joint:
             self.used[1 + gates.actions :] |= gates.opened_by(self.touched)[1 + gates.actions :]
+            # Where one action can stand in for another, it may matter by itself.
+            rivals = gates.clauses[gates.actions :].getnnz(axis=0) > 0
+            self.used[1 : 1 + gates.actions] |= self.touched & rivals
 
     @classmethod
     def draw(

@@ -16,9 +16,9 @@ from ..arrays import Floats, Ints, Words
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 #: The steps from a cascade's key to what all its territories share. Theirs are 0 and up.
-SCENARIO, WEATHER, LOSS, START = -1, -2, -3, -4
+SCENARIO, WEATHER, LOSS, START, FAILURE, RESTORATION = -1, -2, -3, -4, -5, -6
 #: The steps from the key of a territory in a year. Its listed links draw at 0 and up.
-SURVIVAL, FAR = -1, -2
+SURVIVAL, FAR, CROSSING, RESTORED = -1, -2, -3, -4
 
 
 class Purpose(IntEnum):

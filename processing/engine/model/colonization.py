@@ -147,3 +147,31 @@ class FarColonization:
             return plain * self._variation.size_factor(0 if own is None else own, tail, head)
 
         return self._sampler.fire(territory, streams.branch(keys, streams.FAR), factor, hazard)
+
+
+class Confined:
+    """A colonization that knows only the first `size` territories."""
+
+    def __init__(self, inner: Colonization, size: int) -> None:
+        self._inner, self._size, self.load = inner, size, inner.load
+
+    def spread(
+        self, territory: Ints, scenario: Ints | None, factor: Floats | None, keys: Words
+    ) -> tuple[Ints, Ints]:
+        known = np.flatnonzero(territory < self._size)
+        scenario, factor = (one if one is None else one.take(known) for one in (scenario, factor))
+        which, head = self._inner.spread(territory.take(known), scenario, factor, keys.take(known))
+        return known.take(which), head
+
+
+class Branched:
+    """A colonization with random numbers of its own, which leaves those of the first alone."""
+
+    def __init__(self, inner: Colonization) -> None:
+        self._inner, self.load = inner, inner.load
+
+    def spread(
+        self, territory: Ints, scenario: Ints | None, factor: Floats | None, keys: Words
+    ) -> tuple[Ints, Ints]:
+        own = streams.branch(keys, streams.RESTORED)
+        return self._inner.spread(territory, scenario, factor, own)

@@ -14,7 +14,7 @@ from ...runtime.monitor import Monitor
 from ..arrays import Bools, Floats, Ints, Plan, Words
 from ..budget import Budget
 from ..cascades import streams
-from ..cascades.gates import FREE, Gates
+from ..cascades.gates import FREE, GateList
 from ..cascades.graph import Cascades, Graph, adjacency, arrange
 from ..cascades.links import Links, LinkSampler
 from ..cascades.reach import Reach, relevant_actions, richest, within_reach
@@ -67,7 +67,9 @@ class Network:
         for action, node in added_sources:
             starters[node].append(action)
         buyers += [[action] for action in edges.action[for_sale]] + list(starters.values())
-        self.gates, self._gate = Gates.of(actions, buyers)
+        known = GateList(actions)
+        self._gate = np.array([known.gate([own] if own else []) for own in buyers], np.int32)
+        self.gates = known.gates()
 
         self._plain = reward, source, edges, starters
         extra = np.arange(len(reward), len(buyers))

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ...runtime.workers import Workers
 from ..arrays import Bools, Floats, Ints, Words
 from ..cascades.bits import BYTE_BITS
 from .dynamics import Batch, Dynamics
-from .threat import Plans
+from .plans import Plans
 
 #: Keeps a year's arrays in the processor's cache, yet long enough for threads to overlap.
 _DRAWS_PER_YEAR = 1_400_000
@@ -82,10 +83,11 @@ def simulate(
 def _habitable(plans: Plans, keys: Words) -> Iterator[np.ndarray]:
     """Year by year, a bit for each plan under which the species can live in each cell."""
     openings, closings = set(np.unique(plans.opening).tolist()), []
-    if plans.threat is not None and plans.protected_from is not None:
-        loss_years = plans.threat.loss_years(keys)
-        for protected_from in plans.protected_from:
-            closing = plans.threat.closing(loss_years, protected_from).ravel()
+    if plans.threat is not None and plans.bought_in is not None:
+        losses = plans.threat.losses(keys)
+        for plan, bought_in in enumerate(plans.bought_in):
+            eased_in = None if plans.eased_in is None else plans.eased_in[plan]
+            closing = losses.closing(bought_in, eased_in).ravel()
             cells = np.argsort(closing)
             closings.append((cells, closing[cells]))
     intact = np.full(len(keys) * plans.opening.shape[1], 255, np.uint8)
@@ -96,6 +98,12 @@ def _habitable(plans: Plans, keys: Words) -> Iterator[np.ndarray]:
             first, last = closing.searchsorted(np.array([year, year + 1], closing.dtype))
             intact[cells[first:last]] &= 255 ^ (1 << plan)
         yield opened & intact if closings else opened
+
+
+def _aided(plans: Plans, year: int) -> np.ndarray:
+    """For each aid, a bit for each plan that gives it in this year."""
+    first, end = cast("tuple[Ints, Ints]", (plans.aided_from, plans.aided_until))
+    return np.packbits((first <= year) & (year < end), 0, "little")[0]
 
 
 def _simulate_batch(
@@ -123,8 +131,11 @@ def _simulate_batch(
         totals[:, :, year] = np.einsum("rs,sp->pr", by_state.reshape(cascade_count, -1), in_plan)
         counts[year] = (state & 1).reshape(cascade_count, -1).sum(axis=0, dtype=np.uint16)
         if year < dynamics.horizon:
-            origin, landed = batch.spread(cells, year)
-            state = _settle(len(state), landed, present.take(origin)) & next(habitable)
+            spread = batch.spread(cells, year)
+            arrivals = present.take(spread.origin)
+            if len(spread.aid):
+                arrivals[spread.aided] &= _aided(group, year).take(spread.aid)
+            state = _settle(len(state), spread.landed, arrivals) & next(habitable)
         monitor.advance(1 / (dynamics.horizon + 1))
 
     alive = np.bitwise_or.reduce(state.reshape(cascade_count, -1), axis=1)

@@ -1,8 +1,8 @@
-"""Unprotected land that is lost by chance, and the plans that protect it."""
+"""Unprotected land that is lost by chance, and the ways to protect it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +15,42 @@ NEVER = 1 << 30
 
 
 @dataclass(frozen=True)
+class Easements:
+    """By holding (rows), each way to protect it that can end. One that it lacks lasts 0 years."""
+
+    years: Ints
+    failure_rate: Floats
+
+    def lasting(self, keys: Words) -> Ints:
+        """By cascade, holding and way, how many years it protects the land."""
+        luck = streams.luck_of(keys, streams.FAILURE, len(self.years))
+        return np.minimum(1 + _waiting_years(luck[:, :, None], self.failure_rate), self.years)
+
+
+@dataclass(frozen=True)
+class Losses:
+    """What a few cascades (rows) hold for the land."""
+
+    threat: Threat
+    #: For each holding, the year in which it is lost unless it is protected by then.
+    years: Ints
+    #: For each holding and easement; None if there are none.
+    lasting: Ints | None
+
+    def closing(self, bought_in: Ints, eased_in: Ints | None = None) -> Ints:
+        """By cascade and territory, the year of its loss. Protection comes before a loss."""
+        lost, needs = np.where(self.years < bought_in, self.years, NEVER), self.threat.needs
+        if eased_in is not None and self.lasting is not None:
+            # A loss has no memory, so the wait for it simply pauses while an easement lasts. Land
+            # with a rate of 1 is empty until it is protected, but it is not gone.
+            start = np.where(self.threat.rate[:, None] == 1, eased_in, self.years[:, :, None])
+            in_time = (eased_in <= start) & (eased_in < NEVER)
+            ends = np.minimum(start.astype(np.int64) + self.lasting, NEVER)
+            lost = np.maximum(lost, (ends * in_time).max(axis=2).astype(lost.dtype))
+        return np.minimum.reduceat(lost[:, needs.indices], needs.indptr[:-1], axis=1)
+
+
+@dataclass(frozen=True)
 class Threat:
     """A *holding* is land that is lost as a whole. A territory is lost with any that it needs."""
 
@@ -22,18 +58,14 @@ class Threat:
     rate: Floats
     #: A row for each territory, with an entry for each of its holdings. No row is empty.
     needs: sparse.csr_matrix
+    easements: Easements | None = None
 
-    def loss_years(self, keys: Words) -> Ints:
-        """By cascade and holding, the year in which it is lost unless it is protected by then."""
-        luck = streams.luck_of(keys, streams.LOSS, len(self.rate))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            years = np.log1p(-luck) / np.log1p(-self.rate)
-        return np.where(self.rate > 0, np.minimum(years, NEVER), NEVER).astype(np.int32)
+    def losses(self, keys: Words) -> Losses:
+        years = _waiting_years(streams.luck_of(keys, streams.LOSS, len(self.rate)), self.rate)
+        return Losses(self, years, self.easements.lasting(keys) if self.easements else None)
 
-    def closing(self, loss_years: Ints, protected_from: Ints) -> Ints:
-        """By cascade and territory, the year of its loss. A purchase comes before a loss."""
-        lost = np.where(loss_years < protected_from, loss_years, NEVER)
-        return np.minimum.reduceat(lost[:, self.needs.indices], self.needs.indptr[:-1], axis=1)
+    def without_easements(self) -> Threat:
+        return Threat(self.rate, self.needs)
 
     def intact(self, exposed: Bools, year: int) -> Floats:
         """For each territory, the chance that none of its `exposed` holdings is lost by then."""
@@ -41,38 +73,8 @@ class Threat:
         return np.multiply.reduceat(kept[self.needs.indices], self.needs.indptr[:-1])
 
 
-@dataclass(frozen=True)
-class Plans:
-    """What each of a few plans (rows) does for the territories."""
-
-    #: The year from which the species can live in each territory, or `NEVER`.
-    opening: Ints
-    #: The territories where it is released in year 0.
-    released: Bools | None = None
-    threat: Threat | None = None
-    #: Under a threat, the year from which each holding is protected, or `NEVER`.
-    protected_from: Ints | None = None
-
-    def __len__(self) -> int:
-        return len(self.opening)
-
-    def waiting(self) -> Plans:
-        """Land with a rate of 1 is empty until it is bought, but it stays for sale."""
-        threat, years = self.threat, self.protected_from
-        if threat is None or years is None:
-            return self
-        waits = (threat.rate == 1) & (years < NEVER)
-        own = np.where(waits, years, 0)[:, threat.needs.indices]
-        opening = np.maximum(self.opening, np.maximum.reduceat(own, threat.needs.indptr[:-1], 1))
-        return replace(self, opening=opening, protected_from=np.where(waits, 0, years))
-
-    def rows(self, rows: slice) -> Plans:
-        released, years = (
-            v if v is None else v[rows] for v in (self.released, self.protected_from)
-        )
-        return Plans(self.opening[rows], released, self.threat, years)
-
-    def among(self, territories: Ints) -> Plans:
-        released = None if self.released is None else self.released[:, territories]
-        threat = self.threat and replace(self.threat, needs=self.threat.needs[territories])
-        return Plans(self.opening[:, territories], released, threat, self.protected_from)
+def _waiting_years(luck: Floats, rate: Floats) -> Ints:
+    """The years that pass without an event that has this yearly chance."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        years = np.log1p(-luck) / np.log1p(-rate)
+    return np.where(rate > 0, np.minimum(years, NEVER), NEVER).astype(np.int32)

@@ -26,12 +26,14 @@ class Moves:
 
     def __init__(self, sample: Sample, budget: Budget, plan: Plan) -> None:
         self._sample, self._budget, self._plan = sample, budget, plan.copy()
-        self._bundles = _bundles(sample, plan) if sample.gates.joint else None
+        self._bundles = _bundles(sample, plan, budget.costs) if sample.gates.joint else None
         #: Whether a move drops actions, whether it adds some that open a node, and their cost.
         self.drops, self.adds, self.costs = self._plan, sample.touched & ~plan, budget.costs
         if self._bundles is not None:
             self.drops = np.append(plan, np.zeros(len(sample.gates.shared), bool))
             self.adds = (sample.used & ~sample.gates.opened_by(plan))[1:]
+            # A gate of one clause asks for no more than the move of a single action.
+            self.adds[len(plan) :] &= sample.gates.needs[1 + len(plan) :].getnnz(axis=1) > 1
             self.costs = self._bundles @ budget.costs
         if budget.rows is not None and (choices := budget.rows.choices).nnz:
             self._allow_swaps(choices)
@@ -118,17 +120,20 @@ def _scaled(matrix: sparse.spmatrix, factors: np.ndarray) -> sparse.csr_matrix:
     return scaled
 
 
-def _bundles(sample: Sample, plan: Plan) -> sparse.csr_matrix:
-    """A row of actions for each move."""
+def _bundles(sample: Sample, plan: Plan, costs: Floats) -> sparse.csr_matrix:
+    """A row of actions for each move. For a clause that it lacks, it takes the cheapest."""
     gates = sample.gates
-    lacking = gates.members[1:].tocoo()
-    missing = ~plan[lacking.col]
+    lacking = gates.needs[1:].tocoo()
+    missing = ~gates.met_by(plan)[lacking.col]
+    cheapest = gates.cheapest(np.where(sample.touched, costs, np.inf))
 
     in_use = gates.members[np.flatnonzero(sample.used & gates.opened_by(plan))]
+    in_use = _scaled(in_use, plan)
     together = (in_use.T @ in_use).tocoo()
     bound = (together.data == together.diagonal()[together.col]) & (together.row != together.col)
 
     held = np.flatnonzero(plan)
     move = np.concatenate([lacking.row[missing], held, together.row[bound]])
-    action = np.concatenate([lacking.col[missing], held, together.col[bound]])
-    return sparse.coo_matrix((np.ones(len(move)), (move, action)), shape=lacking.shape).tocsr()
+    action = np.concatenate([cheapest[lacking.col[missing]], held, together.col[bound]])
+    pairs = np.ones(len(move)), (move, action)
+    return sparse.coo_matrix(pairs, shape=(lacking.shape[0], len(plan))).tocsr().sign()

@@ -84,6 +84,8 @@ class SearchProblem:
     #: Whether the plan for each budget must hold the one before.
     nested: bool = False
     kept_work: KeptWork | None = None
+    #: For each budget, the pilot and the final plan of a search among fewer actions.
+    hints: Sequence[tuple[Plan, Plan]] = ()
 
     def draw(
         self,

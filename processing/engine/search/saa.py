@@ -71,7 +71,7 @@ def select(
     # The helpers start while the pilots are found.
     with helpers_for(problem, remote) as others:
         stage = monitor.timed(shares[0], until=0.45)
-        greedy_plans, pilots = _find_pilots(problem, stage, local, observer)
+        greedy_plans, pilots = find_pilots(problem, stage, local, observer)
         stage = monitor.timed(
             shares[1], f"Solving {load.replicates} independent samples", until=0.7
         )
@@ -87,6 +87,8 @@ def select(
         )
         for budget, pilot, plan, own in zip(problem.budgets, pilots, greedy_plans, replicates)
     ]
+    for index, (_, hint) in enumerate(problem.hints):
+        candidates[index] = np.vstack([candidates[index], hint])
     kept, plans = _validate(problem, candidates, stage, local)
     if problem.kept_work:
         problem.kept_work.keep("pilot", pilots[-1])
@@ -152,8 +154,8 @@ def _first_plan(
     return decomposition.ascend(sample, budget, start, FIRST_WORK, monitor.part(0.6)).plan
 
 
-def _find_pilots(
-    problem: SearchProblem, monitor: Monitor, workers: Workers, observer: Observer
+def find_pilots(
+    problem: SearchProblem, monitor: Monitor, workers: Workers, observer: Observer = _NOBODY
 ) -> tuple[list[Plan], list[Plan]]:
     """Greedy's plans, just as a greedy search with this seed finds them, and better ones.
 
@@ -177,8 +179,9 @@ def _find_pilots(
         pilots = known[-1:]
     elif problem.search.method is Method.SAA:
         stage, starts = monitor.part(0.4, "Improving on the greedy plan"), []
-        for budget, plan in zip(budgets, plans):
-            own = np.array([plan, *(trim(sample, budget, one) for one in known)])
+        for index, (budget, plan) in enumerate(zip(budgets, plans)):
+            hinted = [pilot for pilot, _ in problem.hints[index : index + 1]]
+            own = np.array([plan, *(trim(sample, budget, one) for one in known), *hinted])
             starts.append(own[np.argmax(sample.values(own))])
         pilots = _improved(problem, sample, starts, stage)
     monitor.reach(1)

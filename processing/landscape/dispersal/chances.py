@@ -16,7 +16,9 @@ from .scenarios import Scenarios
 class KernelChances:
     """Under the kernel of each scenario."""
 
-    def __init__(self, kernels: Sequence[Kernel], distances: Distances) -> None:
+    def __init__(self, kernels: Sequence[Kernel], distances: Distances, skipped: int = 0) -> None:
+        """Straight lines among the first `skipped` territories count as no link."""
+        self._skipped = skipped
         self._kernels = Kernel.side_by_side(kernels)
         self._inner = np.array([kernel.inner for kernel in kernels])
         radii, self._radius = np.unique(self._inner, return_inverse=True)
@@ -32,7 +34,8 @@ class KernelChances:
         """Along the straight line."""
         distance = np.hypot(*(axis.take(tail) - axis.take(head) for axis in self._axes))
         scenario = np.zeros(1, int) if scenario is None else scenario
-        return self.over(scenario, tail, distance, None) * (tail != head)
+        linked = (tail != head) & (np.maximum(tail, head) >= self._skipped)
+        return self.over(scenario, tail, distance, None) * linked
 
 
 class KernelMixture:

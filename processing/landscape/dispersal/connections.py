@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Protocol
 
@@ -63,6 +63,18 @@ class Connections:
     #: The links that are not among those listed.
     far: FarLinks | None = None
 
+    def first(self, count: int) -> Connections:
+        """Of links whose probabilities are given, those among the first `count` territories."""
+        return Connections(self.links.among(np.arange(count)))
+
+    def beyond(self, count: int) -> Connections:
+        """Without the listed links among the first `count` territories."""
+        links = self.links
+        kept = np.maximum(links.tail, links.head) >= count
+        links = Links(links.size, links.tail[kept], links.head[kept], links.probability[kept])
+        distance = None if self.distance is None else self.distance[kept]
+        return replace(self, links=links, distance=distance)
+
 
 class Distances(Protocol):
     @property
@@ -79,6 +91,9 @@ class Distances(Protocol):
 
     def straight(self, tail: Ints, head: Ints) -> Floats | None:
         """The straight lines between pairs; None if those are the distances themselves."""
+
+    def first(self, count: int) -> Distances:
+        """As if there were only the first `count` territories."""
 
 
 class StraightLines:
@@ -100,6 +115,9 @@ class StraightLines:
 
     def straight(self, tail: Ints, head: Ints) -> None:
         return None
+
+    def first(self, count: int) -> StraightLines:
+        return StraightLines(self.places[:count])
 
 
 class ListedDistances:
@@ -139,6 +157,11 @@ class ListedDistances:
     def straight(self, tail: Ints, head: Ints) -> Floats:
         return np.hypot(*(self._xy[tail] - self._xy[head]).T)
 
+    def first(self, count: int) -> ListedDistances:
+        tail, head, distance = self.within(np.arange(count), np.inf)
+        own = (column[head < count] for column in (tail, head, distance))
+        return ListedDistances(self._xy[:count], *own, self._from_edges)
+
 
 class Among:
     """The distances among some territories. The others still count in the crowds."""
@@ -162,6 +185,9 @@ class Among:
 
     def straight(self, tail: Ints, head: Ints) -> Floats | None:
         return self._whole.straight(self._chosen[tail], self._chosen[head])
+
+    def first(self, count: int) -> Among:
+        return Among(self._whole, self._chosen[:count])
 
 
 class TooManyLinks(InputError):

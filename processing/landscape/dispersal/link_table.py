@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...engine.arrays import Ints
+from ...engine.arrays import Floats, Ints
 from ...engine.cascades.links import Links
 from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE, key_of, look_up
@@ -16,6 +17,7 @@ from ...tables.table import Table
 from ...tables.wording import counted, listing
 from ..territories.territories import Territories
 from .connections import Connections, ListedDistances
+from .crossings import MOST_CROSSING_LINKS, Crossings
 from .link_checks import (
     check_distances,
     warn_of_missing_links,
@@ -38,6 +40,17 @@ _DISTANCES = {
 }
 
 
+class _Pairs(NamedTuple):
+    """Directed links between territories, each with its row in the table."""
+
+    row: Ints
+    tail: Ints
+    head: Ints
+    #: Probabilities, or else metres.
+    value: Floats
+    has_probability: bool
+
+
 def read_links(
     table: Table,
     territories: Territories,
@@ -46,7 +59,65 @@ def read_links(
     monitor: Monitor,
 ) -> Connections | ListedDistances | None:
     """The probabilities in the table, or its distances; None if it is unusable."""
+    group = np.zeros(len(table), int)
+    if (
+        pairs := _read_pairs(table, group, territories, prefer_distance, problems, monitor)
+    ) is None:
+        return None
+    _, tail, head, value, has_probability = pairs
+    warn_of_missing_links(table.name, territories, tail, head, monitor)
+    if has_probability:
+        return Connections(Links.between(len(territories), tail, head, value))
+    return ListedDistances(territories.xy, tail, head, value, from_edges=True)
+
+
+def split_crossings(table: Table) -> tuple[Table | None, Table | None]:
+    """The links that are always there, and those that name an option. None in place of no rows."""
+    headed = table.headed_by(_DIRECTED[0], _UNDIRECTED[0])
+    if not headed.find("option") or (plain := headed.blanks("option")).all():
+        return table, None
+    always, optional = (headed.take(np.flatnonzero(own).tolist()) for own in (plain, ~plain))
+    return always if len(always) else None, optional
+
+
+def read_crossings(
+    table: Table,
+    territories: Territories,
+    prefer_distance: bool,
+    problems: InputProblems,
+    monitor: Monitor,
+) -> Crossings:
+    """Each row names an option. It is a link of its own, beside any other of the same pair."""
+    if len(table) > MOST_CROSSING_LINKS:
+        problems.add(
+            f"In '{table.name}', {len(table):,} links name an option, more than the limit of "
+            f"{MOST_CROSSING_LINKS:,}."
+        )
+        return Crossings()
+    names = [key_of(value) or "" for value in table.columns[table.find("option") or ""]]
+    group = np.unique([name.casefold() for name in names], return_inverse=True)[1]
+    if (
+        pairs := _read_pairs(table, group, territories, prefer_distance, problems, monitor)
+    ) is None:
+        return Crossings()
+    row, tail, head, value, has_probability = pairs
+    straight = (
+        None if has_probability else np.hypot(*(territories.xy[tail] - territories.xy[head]).T)
+    )
+    return Crossings(table, row, [names[one] for one in row], tail, head, value, straight)
+
+
+def _read_pairs(
+    table: Table,
+    group: Ints,
+    territories: Territories,
+    prefer_distance: bool,
+    problems: InputProblems,
+    monitor: Monitor,
+) -> _Pairs | None:
+    """Each pair once for each `group` of rows, in order of the territory that it leaves."""
     table, symmetric = _with_standard_names(table, problems, monitor)
+    group = group[: len(table)]
     columns = (*_DISTANCES, "probability") if prefer_distance else ("probability", *_DISTANCES)
     # Several species share the fields of one table, and each may fill in only one.
     present = sorted(filter(table.find, columns), key=lambda name: table.blanks(name).all())
@@ -68,8 +139,12 @@ def read_links(
     value = read_quantities(table, column, problems, ceiling=ceiling, fractions=True)
     if problems:
         return None
-    pair = tail * len(rows) + head
-    order = np.argsort(pair, kind="stable")
+
+    def key(tail: Ints, head: Ints, row: Ints) -> Ints:
+        return (tail * len(rows) + head) * (group.max(initial=0) + 1) + group[row]
+
+    row = np.arange(len(table))
+    order = np.argsort(pair := key(tail, head, row), kind="stable")
     clash = (np.diff(pair[order]) == 0) & (np.diff(value[order]) != 0)
     if clash.any():
         what = "gives one pair of territories different values"
@@ -79,13 +154,13 @@ def read_links(
     if has_probability:
         _compare_places(table, territories, tail, head, monitor)
     if symmetric or not has_probability:
-        back = ~np.isin(head * len(rows) + tail, pair)
+        back = ~np.isin(key(head, tail, row), pair)
         tail, head = np.append(tail, head[back]), np.append(head, tail[back])
-        value = np.append(value, value[back])
-    tail, head, size = territories.of_row[tail], territories.of_row[head], len(territories)
+        row = np.append(row, row[back])
+    tail, head, value = territories.of_row[tail], territories.of_row[head], value[row]
     usable = np.flatnonzero((tail != head) & (tail != NOWHERE) & (head != NOWHERE))
     usable = usable[np.argsort(-value[usable] if has_probability else value[usable], kind="stable")]
-    usable = usable[np.unique(tail[usable] * size + head[usable], return_index=True)[1]]
+    usable = usable[np.unique(key(tail, head, row)[usable], return_index=True)[1]]
     if ignored := len(tail) - len(usable):
         monitor.warn(
             "skipped_links",
@@ -93,14 +168,12 @@ def read_links(
             "if it repeats another, if it leads from a territory to itself, or if its territory "
             "has no geometry or is habitat only after the horizon.",
         )
-    tail, head, value = tail[usable], head[usable], value[usable]
+    row, tail, head, value = row[usable], tail[usable], head[usable], value[usable]
     monitor.info(f"The links are read from field '{table.find(column)}' of '{table.name}'.")
-    warn_of_missing_links(table.name, territories, tail, head, monitor)
-    if has_probability:
-        return Connections(Links.between(size, tail, head, value))
-    metres = value * _DISTANCES[column]
-    check_distances(table.name, territories, (tail, head, metres), problems, monitor)
-    return ListedDistances(territories.xy, tail, head, metres, from_edges=True)
+    if not has_probability:
+        value = value * _DISTANCES[column]
+        check_distances(table.name, territories, (tail, head, value), problems, monitor)
+    return _Pairs(row, tail, head, value, has_probability)
 
 
 def _compare_places(

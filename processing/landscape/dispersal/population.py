@@ -13,10 +13,12 @@ from ...engine.model.dynamics import Dynamics
 from ...engine.model.kernel import Kernel
 from ...engine.model.species import IN_KERNEL, IN_SCENARIOS, OF_SIZE, Species
 from ...engine.model.variation import Variation, geometric_mean
+from ...engine.model.works import Aids, Restorations, Works
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
 from .chances import KernelChances, KernelMixture
 from .connections import Among, Connections, Distances, connect_all
+from .crossings import Crossings
 from .scenarios import Scenarios
 
 #: The draws in one cascade, if every territory were always occupied.
@@ -30,6 +32,21 @@ def check_draws(draws: float) -> None:
             f"the limit of {MOST_DRAWS:,}. Shorten the horizon, plan a smaller area, or check that "
             "gamma is per metre."
         )
+
+
+@dataclass(frozen=True)
+class Additions:
+    """What options could add. As for `Works` and `Aids`."""
+
+    #: How many territories there are without any restoration.
+    today: int
+    restorations: Restorations | None
+    managed: Ints
+    factor: Floats
+    crossings: Crossings
+
+    def __bool__(self) -> bool:
+        return bool(self.restorations or len(self.managed) or len(self.crossings.tail))
 
 
 @dataclass(frozen=True)
@@ -47,6 +64,7 @@ class Population:
     window: Ints | None = None
     #: The territories where a plan may release the species.
     releasable: Bools | None = None
+    additions: Additions | None = None
 
     @property
     def variants(self) -> Sequence[Species]:
@@ -71,31 +89,56 @@ class Population:
         return [name for name in IN_SCENARIOS if name not in idle]
 
     def linked(self, monitor: Monitor) -> tuple[Dynamics, Ways]:
-        variation = Variation(self.variants, self.size, len(self.occupied))
-        extinction = variation.extinction(
-            np.array([one.extinction for one in self.variants], float)
-        )
+        """With the ways among today's territories. These do not depend on the `additions`."""
+        size, added, variants = len(self.occupied), self.additions, self.variants
+        today = added.today if added else size
+        if self.size is not None:
+            usual = geometric_mean(self.size[:today])
+            variants = [replace(one, typical_size=one.typical_size or usual) for one in variants]
+        variation = Variation(variants, self.size, size)
+        extinction = variation.extinction(np.array([one.extinction for one in variants], float))
         if (own := self.own_extinction) is not None:
             extinction = np.where(np.isnan(own), extinction, own)
-        ways, horizon = self._ways(variation, monitor), int(self.species.horizon)
-        presence, changes = self.occupied.astype(float), (self.window, self.releasable)
-        return Dynamics(ways, extinction, presence, horizon, variation, monitor, *changes), ways
+        old = self.ways if today == size else self.ways.first(today)
+        ways = self._ways(old, 0, variation, monitor.part(1 if today == size else 0.5))
+        presence, horizon = self.occupied.astype(float), int(self.species.horizon)
+        changes = self.window, self.releasable
+        dynamics = Dynamics(ways, extinction, presence, horizon, variation, monitor, *changes)
+        if not added:
+            return dynamics, ways
+        new = None if today == size else self._ways(self.ways, today, variation, monitor.part(0.5))
+        works = Works(added.restorations, new, self._aids(added, old))
+        return dynamics.with_works(works, ways, monitor), ways
 
-    def _ways(self, variation: Variation, monitor: Monitor) -> Ways:
-        connections, scenarios, chances, mixture = self.ways, self.scenarios, None, None
-        if not isinstance(connections, Connections):
-            sent, received = variation.emphasis()
-            emphasis = sent * variation.mean_factor, received
-            connections = connect_all(connections, self.kernels, monitor, emphasis)
+    def _ways(
+        self, ways: Distances | Connections, skipped: int, variation: Variation, monitor: Monitor
+    ) -> Ways:
+        """Without the links among the first `skipped` territories."""
+        scenarios, chances, mixture = self.scenarios, None, None
+        if not isinstance(ways, Connections):
+            sent, received = (one[: len(ways)] for one in variation.emphasis())
+            ways = connect_all(
+                ways, self.kernels, monitor, (sent * variation.mean_factor, received)
+            )
+        ways = ways.beyond(skipped) if skipped else ways
         varying = scenarios is not None and scenarios.set_kernel
-        if connections.source is not None and (varying or connections.far is not None):
-            chances = KernelChances([one.kernel for one in self.variants], connections.source)
+        if ways.source is not None and (varying or ways.far is not None):
+            chances = KernelChances([one.kernel for one in self.variants], ways.source, skipped)
         if scenarios is not None:
-            mixture = KernelMixture(scenarios, connections, chances if varying else None)
-        return Ways(connections.links, mixture, connections.far, chances)
+            mixture = KernelMixture(scenarios, ways, chances if varying else None)
+        return Ways(ways.links, mixture, ways.far, chances)
+
+    def _aids(self, added: Additions, today: Distances | Connections) -> Aids | None:
+        if not len(added.managed) and not len(added.crossings.tail):
+            return None
+        sources = [None if isinstance(one, Connections) else one for one in (today, self.ways)]
+        weights = self.scenarios.weights if self.scenarios else np.ones(1)
+        kernels, crossings = [one.kernel for one in self.variants], added.crossings
+        ways = crossings.ways(len(self.occupied), kernels, weights, *sources)
+        return Aids(added.managed, added.factor, ways, crossings.address)
 
     def confined(self, chosen: Ints, species: Species) -> Population:
-        """One version of the `species`, on the `chosen` territories alone."""
+        """One version of the `species`, on the `chosen` territories alone and without options."""
         ways: Distances | Connections
         if isinstance(self.ways, Connections):
             ways = Connections(self.ways.links.among(chosen))

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
-from scipy.ndimage import map_coordinates
 
 from ...engine.arrays import Bools, Floats, Ints
 from ...engine.model.threat import NEVER
-from ...gis.edges import around
 from ...gis.plane import Projection
+from ...gis.rasters.lookup import cells_on, cells_under
 from ...gis.rasters.raster import Grid, Raster
 from ...runtime.monitor import Monitor
 from ...tables.wording import counted
@@ -22,8 +21,6 @@ from .habitat import Habitat
 
 #: A territory's land is judged at so many points a side.
 _SAMPLES = 5
-#: Cells are placed on another raster exactly at so many points a side, and in between by those.
-_LATTICE = 17
 
 
 def ever_suitable(
@@ -37,14 +34,7 @@ def ever_suitable(
         row, column = np.nonzero(~habitat.suits(values))
         if not len(row):
             return values
-        sides = [np.linspace(0, size - 1, min(size, _LATTICE)) for size in values.shape]
-        lattice = np.stack(np.meshgrid(*sides, indexing="ij")[::-1], -1).reshape(-1, 2)
-        ground = own.ground(lattice + np.array([columns.start, rows.start]) + 0.5)
-        corners = _cells_on(future.bands[0], ground, projection).T.reshape(2, *map(len, sides))
-        between = [np.interp(at, side, range(len(side))) for at, side in zip((row, column), sides)]
-        cells = np.column_stack(
-            [map_coordinates(one, between, order=1, mode="nearest") for one in corners]
-        )
+        cells = cells_under(own, rows, columns, row, column, future.bands[0], projection)
         course = np.array([values[row, column], *(one.values_in(cells) for one in future.bands)])
         _fill_gaps(course)
         for later in future.milestones(course, habitat.classes is not None)[:0:-1]:
@@ -59,15 +49,6 @@ def _fill_gaps(values: Floats) -> None:
     """Where a band (a row) has no data, the land stays as it last was."""
     for before, after in zip(values, values[1:]):
         np.copyto(after, before, where=np.isnan(after))
-
-
-def _cells_on(raster: Raster, xy: Floats, projection: Projection) -> Floats:
-    crs = raster.crs or projection.crs
-    native = projection.crs.convert(xy, crs)
-    if crs.geographic:
-        middle = raster.place(np.array([[raster.width, raster.height]]) / 2)[0, 0]
-        native = around(native, middle)
-    return raster.cells_at(native)
 
 
 class ChangingHabitat:
@@ -92,7 +73,7 @@ class ChangingHabitat:
         derived = self._inner.derive(sites, footprints or not self._points_only, limits, monitor)
         owner, xy = _sample_points(derived)
         values = np.array(
-            [one.values_in(_cells_on(one, xy, self._projection)) for one in self._rasters]
+            [one.values_in(cells_on(one, xy, self._projection)) for one in self._rasters]
         )
         future, suits, classes = (
             self._future,

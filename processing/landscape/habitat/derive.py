@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from ...engine.model.threat import NEVER
 from ...gis.layer import Layer
 from ...gis.overlay import Region
 from ...gis.plane import Projection
 from ...gis.rasters.bands import announced
-from ...gis.rasters.raster import Grid
+from ...gis.rasters.raster import Grid, Raster
 from ...gis.shapes import POLYGON, Far, shapes_of
 from ...runtime.monitor import Monitor
 from ...tables.problems import InputProblems
@@ -20,6 +21,7 @@ from .derived import Deriver
 from .habitat import Habitat, TerritoryLayout
 from .patches import Patches
 from .priced_sites import PricedSites
+from .restorable import WithRestorable, restorable_habitat
 
 
 def deriver_for(
@@ -40,11 +42,18 @@ def deriver_for(
             return Patches(own, source, projection, parcels, span, problems)
         return EqualAreas(own, source, projection, parcels, span, problems)
 
+    def with_restorable(deriver: Deriver, suitable: Raster | Region) -> Deriver:
+        if habitat.restorable is None:
+            return deriver
+        own: Any = restorable_habitat(habitat, habitat.restorable, suitable, projection)
+        return WithRestorable(deriver, on(Grid(own.source, projection), own), habitat)
+
     if isinstance(habitat.source, Layer):
-        return on(_region_of(habitat.source, projection, problems, monitor), habitat)
+        region = _region_of(habitat.source, projection, problems, monitor)
+        return with_restorable(on(region, habitat), region)
     today = announced(habitat.source, "suitability", monitor).upright()
     if habitat.future is None:
-        return on(Grid(today, projection), habitat)
+        return with_restorable(on(Grid(today, projection), habitat), today)
 
     future = habitat.future.until(horizon)
     bands = [
@@ -54,9 +63,15 @@ def deriver_for(
     future = replace(future, bands=bands)
     ever = ever_suitable(habitat, today, future, projection)
     inner = on(Grid(ever, projection), replace(habitat, source=ever, future=None))
-    return ChangingHabitat(
-        inner, habitat, today, future, projection, isinstance(inner, PricedSites)
-    )
+    if habitat.restorable is not None:
+        monitor.warn(
+            "restored_land_stays",
+            "The future suitability says nothing of land after its restoration. So restored land "
+            "is taken to stay habitat until the horizon.",
+        )
+    points_only = isinstance(inner, PricedSites)
+    changing = ChangingHabitat(inner, habitat, today, future, projection, points_only)
+    return with_restorable(changing, ever)
 
 
 def _region_of(

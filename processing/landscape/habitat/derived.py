@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -40,23 +40,33 @@ class DerivedTerritories:
     several: Mapping[int, Sequence[int]] = field(default_factory=dict)
     #: In hectares, if the territories are patches.
     size: Floats | None = None
-    #: The first and the last year (rows) in which each is habitat. It is added after `by_place`.
+    #: The first and the last year (rows) in which each is habitat.
     window: Ints | None = None
+    #: How many of them must be restored, and by which option. They are the last ones.
+    restorable: int = 0
+    option: str = ""
+
+    @property
+    def needs(self) -> list[str]:
+        return [self.option] * self.restorable
 
     def by_place(self, projection: Projection) -> DerivedTerritories:
         """In an order that does not depend on the order or the CRS of the inputs."""
-        order = np.argsort(projection.rank(self.xy), kind="stable")
-        number = np.argsort(order).tolist()
-        arrays = {one.name: getattr(self, one.name) for one in fields(self)}
-        return replace(
-            self,
-            several={number[one]: parcels for one, parcels in self.several.items()},
-            **{
-                name: array[order]
-                for name, array in arrays.items()
-                if isinstance(array, np.ndarray)
-            },
-        )
+        return self._take(np.argsort(projection.rank(self.xy), kind="stable"))
+
+    def only(self, kept: Bools) -> DerivedTerritories:
+        restorable = int(kept[len(kept) - self.restorable :].sum())
+        return replace(self._take(np.flatnonzero(kept)), restorable=restorable)
+
+    def _take(self, chosen: Ints) -> DerivedTerritories:
+        number = {old: new for new, old in enumerate(chosen.tolist())} if self.several else {}
+        arrays = {
+            name: array.take(chosen, axis=int(name == "window"))
+            for name, array in vars(self).items()
+            if isinstance(array, np.ndarray)
+        }
+        several = {number[one]: parcels for one, parcels in self.several.items() if one in number}
+        return replace(self, several=several, **arrays)
 
 
 class Deriver(Protocol):

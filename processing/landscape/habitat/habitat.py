@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
@@ -30,6 +30,16 @@ class TerritoryLayout(IntEnum):
 
 
 @dataclass(frozen=True)
+class Restorable:
+    """The cells of a raster that have one of some `classes`, or without those a value above 0."""
+
+    raster: Raster
+    classes: Sequence[Range] | None
+    #: The option that restores it; None for the only one of its kind.
+    option: str | None
+
+
+@dataclass(frozen=True)
 class Habitat:
     #: A raster, or polygons that are all habitat.
     source: Raster | Layer
@@ -39,6 +49,7 @@ class Habitat:
     classes: Sequence[Range] | None = None
     layout: TerritoryLayout = TerritoryLayout.EQUAL_AREAS
     future: Future | None = None
+    restorable: Restorable | None = None
 
     @property
     def name(self) -> str:
@@ -50,7 +61,10 @@ class Habitat:
 
     @property
     def sources(self) -> list[Raster | Layer]:
-        return [self.source, *(self.future.bands[:1] if self.future else ())]
+        further = [*(self.future.bands[:1] if self.future else ())]
+        if self.restorable and self.restorable.raster is not self.source:
+            further.append(self.restorable.raster)
+        return [self.source, *further]
 
     @property
     def area(self) -> float:
@@ -104,3 +118,28 @@ def habitat_from(
     ranges = None if classes is None else parse_ranges(classes, "The suitable values", problems)
     problems.refuse()
     return Habitat(source, threshold, hectares, ranges, TerritoryLayout(layout), future)
+
+
+def with_restorable(
+    habitat: Habitat,
+    raster: Raster | None,
+    classes: str | Iterable[float] | None,
+    option: str | None,
+) -> Habitat:
+    """Without a `raster` of their own, the `classes` are those of the habitat's raster."""
+    if raster is None and classes is None:
+        if option:
+            raise InputError(
+                f"The option '{option}' is chosen for the restorable land, but no such land is "
+                "given. Give restorable values or a raster of restorable land."
+            )
+        return habitat
+    if not isinstance(source := raster or habitat.source, Raster):
+        raise InputError(
+            f"The restorable values need a raster, but the habitat is the polygons "
+            f"'{habitat.name}'. Give a raster of restorable land."
+        )
+    problems = InputProblems()
+    ranges = None if classes is None else parse_ranges(classes, "The restorable values", problems)
+    problems.refuse()
+    return replace(habitat, restorable=Restorable(source, ranges, option))

@@ -52,14 +52,18 @@ class Placement:
         pairs = self._matrix[:, :-1].tocoo()
         return pairs.row, pairs.col
 
-    def holdings(self) -> tuple[Ints, sparse.csr_matrix]:
+    def holdings(self, today: int) -> tuple[Ints, sparse.csr_matrix]:
         """The land that can be lost as a whole, and a row for each territory with what it needs.
 
         Each holding is given by its parcel. A territory outside all parcels is one of its own.
+        The holdings of the first territories, those of `today`, come before all others.
         """
         pairs, parcels = self._matrix.tocoo(), self._matrix.shape[1] - 1
         own = np.where(pairs.col < parcels, pairs.col, parcels + pairs.row)
-        holdings, column = np.unique(own, return_inverse=True)
+        beyond = parcels + len(self.spanning)
+        later = ~np.isin(own, own[pairs.row < today])
+        holdings, column = np.unique(own + beyond * later, return_inverse=True)
+        holdings %= beyond
         needs = sparse.coo_matrix((np.ones(len(own), bool), (pairs.row, column))).tocsr()
         return np.where(holdings < parcels, holdings, NOWHERE), needs
 

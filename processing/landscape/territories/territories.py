@@ -50,11 +50,15 @@ class TerritoryFields:
     size: str | None = None
     from_year: str | None = None
     until_year: str | None = None
+    needs: str | None = None
 
 
 @dataclass(frozen=True)
 class Territories:
-    """Distinct territories, sorted by place so that the order of the rows plays no part."""
+    """Distinct territories, sorted by place so that the order of the rows plays no part.
+
+    Those that must be restored come after all others.
+    """
 
     table: Table
     #: The row of each territory in the layer, and the territory of each row or `NOWHERE`.
@@ -73,9 +77,16 @@ class Territories:
     size: Floats | None = None
     #: The first and the last year (rows) in which each is habitat; None if all always are.
     window: Ints | None = None
+    #: For each territory that must be restored, the option that does it.
+    needs: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
+
+    @property
+    def today(self) -> int:
+        """How many there are without any restoration."""
+        return len(self) - len(self.needs)
 
     @property
     def occupied(self) -> Bools:
@@ -155,13 +166,17 @@ def read_territories(
     if horizon is not None:
         window = read_window(table, fields.from_year, fields.until_year, problems, monitor)
         in_time = starts_in_time(table, window, horizon, occupied, problems, monitor)
+    needs = _read_needs(table, fields.needs, occupied, problems, monitor)
+    later = np.array([name is not None for name in needs], bool)
     if projection is None:
         return None
 
     geometry = shapes_of(layer, projection, (POINT, POLYGON), problems, monitor, Far.KEPT)
     placed = np.flatnonzero(~shapely.is_missing(geometry) & in_time)
     placed = placed[
-        np.lexsort((-size[placed], extinction[placed], -weight[placed], -presence[placed]))
+        np.lexsort(
+            (-size[placed], extinction[placed], -weight[placed], later[placed], -presence[placed])
+        )
     ]
     xy = centres_of(geometry)
     leader = placed[first_at_same_place(xy[placed])]
@@ -173,14 +188,14 @@ def read_territories(
             f"({table.mention(repeats)}). Territories at the same place count as one, which is "
             "occupied if any of them is.",
         )
-    rows = rows[np.argsort(projection.rank(xy[rows]), kind="stable")]
+    rows = rows[np.lexsort((projection.rank(xy[rows]), later[rows]))]
     of_row = np.full(len(table), NOWHERE, np.int64)
     of_row[rows] = np.arange(len(rows))
     of_row[placed] = of_row[leader]
     columns = geometry, xy, presence, weight, extinction
     own = [column[rows] for column in columns]
     own += [size[rows] if fields.size else None, None if window is None else window[:, rows]]
-    return Territories(table, rows, of_row, ids, *own)
+    return Territories(table, rows, of_row, ids, *own, [needs[row] for row in rows[later[rows]]])
 
 
 def from_derived(derived: DerivedTerritories, name: str, size_field: str | None) -> Territories:
@@ -197,24 +212,26 @@ def from_derived(derived: DerivedTerritories, name: str, size_field: str | None)
                 "suitable value, and whether some occupied sites lie outside the habitat."
             )
     columns = derived.occupied.astype(float), weight, rate, size, derived.window
-    return Territories(table, rows, rows, ids, points, derived.xy, *columns)
+    return Territories(table, rows, rows, ids, points, derived.xy, *columns, derived.needs)
 
 
 def homes_of(territories: Territories, sites: Floats, parcels: Parcels | None) -> Ints:
     """The territory of each site, or `NOWHERE`.
 
     That is the one which holds the site, or else the nearest, no further off than territories
-    usually lie apart. With `parcels`, it must lie in the same parcel.
+    usually lie apart. With `parcels`, it must lie in the same parcel. A territory that must be
+    restored is the home of none.
     """
-    xy = territories.xy
+    xy = territories.xy[: territories.today]
     spacing = np.median(cKDTree(xy).query(xy, 2)[0][:, 1]) if len(xy) > 1 else 1e6
     places = [xy, sites]
     if parcels is not None and not parcels.are_sites:
-        holders = parcels.locate(territories.anchors), parcels.locate(sites)
+        holders = parcels.locate(territories.anchors[: len(xy)]), parcels.locate(sites)
         places = [np.column_stack([one, 4 * spacing * own]) for one, own in zip(places, holders)]
     distance, home = cKDTree(places[0]).query(places[1])
     home[distance > spacing] = NOWHERE
-    site, holder = shapely.STRtree(territories.geometry).query(shapely.points(sites), "intersects")
+    tree = shapely.STRtree(territories.geometry[: len(xy)])
+    site, holder = tree.query(shapely.points(sites), "intersects")
     home[site] = holder
     return home
 
@@ -241,6 +258,31 @@ def occupy(
     presence = territories.presence.copy()
     presence[home] = 1
     return replace(territories, presence=presence)
+
+
+def _read_needs(
+    table: Table, column: str | None, occupied: Bools, problems: InputProblems, monitor: Monitor
+) -> list[str | None]:
+    """For each row, the option that restores it, or None."""
+    if not (field := table.find("needs")) or (blank := table.blanks(field)).all():
+        return [None] * len(table)
+    if column is None:
+        monitor.warn(
+            "unused_field",
+            f"'{table.name}' has a field needs, but only a study has options. So here, the "
+            "territories that must be restored count as habitat like all others.",
+        )
+        return [None] * len(table)
+    if len(rows := np.flatnonzero(occupied & ~blank)):
+        advice = "Land that must be restored is not habitat yet. Correct one of the two."
+        problems.add(
+            table.complaint(field, rows, "names an option for occupied territories", advice)
+        )
+    elif not blank.any():
+        problems.add(
+            f"Every territory of '{table.name}' must be restored, so none can be occupied."
+        )
+    return [None if empty else key_of(value) for value, empty in zip(table.columns[field], blank)]
 
 
 def _read_sizes(table: Table, column: str, problems: InputProblems, monitor: Monitor) -> Floats:

@@ -24,10 +24,14 @@ Style = Callable[[Any], None]
 #: Without a reference on the Python side, a post-processor silently does nothing.
 _waiting: set[_Styler] = set()
 #: From the bottom up: land, then dots on it. Other outputs lie in between, in their own order.
-_LOWEST = ("PARCEL_STATES", "PARCEL_SCORES", "ALTERNATIVE_PLANS")
-_HIGHEST = ("OCCUPANCY", "YEARLY_OCCUPANCY", "RELEASES")
+_LOWEST = ("PARCEL_STATES", "PARCEL_SCORES", "OPTION_SCORES", "ALTERNATIVE_PLANS")
+_HIGHEST = ("OCCUPANCY", "YEARLY_OCCUPANCY", "CROSSINGS", "RELEASES")
 #: A layer starts switched off if that of another output would be lost below it, or behind it.
-_GIVES_WAY = {"OCCUPANCY": "YEARLY_OCCUPANCY", "ALTERNATIVE_PLANS": "OUTPUT"}
+_GIVES_WAY = {
+    "OPTION_SCORES": "OUTPUT",
+    "OCCUPANCY": "YEARLY_OCCUPANCY",
+    "ALTERNATIVE_PLANS": "OUTPUT",
+}
 
 
 @dataclass

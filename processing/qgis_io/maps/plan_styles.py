@@ -46,12 +46,13 @@ def all_parcels(layer: QgsVectorLayer, id_field: str | None) -> None:
         "chosen": f"\"plan_state\" = 'chosen' AND NOT {stone}",
         "stepping stone": f"\"plan_state\" = 'chosen' AND {stone}",
         "required": "\"plan_state\" = 'required'",
+        "option": "\"plan_state\" = 'option'",
         "conserved": "\"plan_state\" = 'conserved'",
         "close call": f"\"plan_state\" = 'not chosen' AND {close}",
         "not chosen": f"\"plan_state\" = 'not chosen' AND NOT {close}",
         "excluded": "\"plan_state\" IN ('excluded', 'no cost')",
     }
-    roles = {role: rule for role, rule in roles.items() if _count(layer, rule, 1)}
+    roles = {role: rule for role, rule in roles.items() if count_up_to(layer, rule, 1)}
     labels = {role: tr(palette.ROLES[role][0]) for role in roles}
     apply_rules(
         layer, [(labels[role], rule, role_symbol(layer, role)) for role, rule in roles.items()]
@@ -63,9 +64,9 @@ def all_parcels(layer: QgsVectorLayer, id_field: str | None) -> None:
         )
 
     # Without an ID field, the report numbers the parcels by their rows.
-    name = _id_of(layer, id_field) or f"$id + {1 - min(layer.allFeatureIds(), default=1)}"
+    name = id_of(layer, id_field) or f"$id + {1 - min(layer.allFeatureIds(), default=1)}"
     excluded = "\"plan_state\" = 'excluded'"
-    few = _count(layer, excluded, _MOST_EXCLUDED + 1) <= _MOST_EXCLUDED
+    few = count_up_to(layer, excluded, _MOST_EXCLUDED + 1) <= _MOST_EXCLUDED
     label_with(layer, f"if({BOUGHT} OR {excluded if few else 'FALSE'}, {name}, NULL)")
     cases = (
         f"WHEN {rule} THEN {QgsExpression.quotedString(labels[r])}" for r, rule in roles.items()
@@ -106,17 +107,17 @@ def changes_over_plan(layer: QgsVectorLayer) -> None:
     label_with(layer, 'if("change" = \'dropped\', "parcel", NULL)')
 
 
-def _count(layer: QgsVectorLayer, rule: str, most: int) -> int:
+def count_up_to(layer: QgsVectorLayer, rule: str, most: int) -> int:
     request = QgsFeatureRequest().setFilterExpression(rule).setLimit(most)
     return len(list(layer.getFeatures(request.setFlags(QgsFeatureRequest.Flag.NoGeometry))))
 
 
 def _name_parcels(layer: QgsVectorLayer, id_field: str | None) -> None:
-    if name := _id_of(layer, id_field):
+    if name := id_of(layer, id_field):
         label_with(layer, name)
         tip_with(layer, (tr("Parcel {}"), name))
 
 
-def _id_of(layer: QgsVectorLayer, field: str | None) -> str | None:
+def id_of(layer: QgsVectorLayer, field: str | None) -> str | None:
     known = field is not None and layer.fields().lookupField(field) >= 0
     return str(QgsExpression.quotedColumnRef(field)) if known else None

@@ -81,10 +81,10 @@ def alternatives(found: Recommendation) -> Html:
     title, text = "Alternative plans", paragraph(found.alternatives_in_words())
     if not found.alternatives:
         return section(title, text)
-    study, bought = found.outcome.study, found.outcome.bought
+    study, bought = found.outcome.study, found.outcome.listed
 
     def names(members: np.ndarray) -> str:
-        return listing((study.land.parcels.ids[parcel] for parcel in np.flatnonzero(members)), 12)
+        return listing(study.actions.names(members), 12)
 
     rows = [
         (
@@ -97,11 +97,13 @@ def alternatives(found: Recommendation) -> Html:
         )
         for number, (one, parcels) in enumerate(zip(found.alternatives, found.others), 1)
     ]
-    elsewhere = found.others.any(axis=0) & ~bought
+    own, in_all, others = map(
+        study.actions.parcels_of, (bought, found.in_all, found.others.any(axis=0))
+    )
     groups = [
-        ("In all plans", palette.STEPPING_STONE, found.in_all),
-        ("In this plan, but not in all", palette.BUY, bought & ~found.in_all),
-        ("Only in alternatives", palette.CANDIDATE, elsewhere),
+        ("In all plans", palette.STEPPING_STONE, in_all),
+        ("In this plan, but not in all", palette.BUY, own & ~in_all),
+        ("Only in alternatives", palette.CANDIDATE, others & ~own),
     ]
     caption = (
         "A parcel that is in all plans is hard to replace. The alternatives were not chosen for "

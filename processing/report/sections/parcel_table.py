@@ -1,4 +1,4 @@
-"""The table of the parcels that a plan buys."""
+"""The table of the parcels that a plan buys, and of the options that it takes."""
 
 from __future__ import annotations
 
@@ -12,25 +12,30 @@ from ...results.outcome import Outcome
 from ...solving.aim import Aim
 from ...solving.scores import Scores
 from ...study.study import Study
-from ...tables.identifiers import id_like_fields
+from ...tables.identifiers import NOWHERE, id_like_fields
 from ...tables.wording import amount
 from ..markup import Html, bullets, escaped, shown, table
 
-#: A heading, and what stands under it for a parcel.
+#: A heading, and what stands under it for an action.
 Columns = dict[str, Callable[[int], str]]
 
-_TEXT_COLUMNS = ("Buy instead", "Note", "Bought at")
+_TEXT_COLUMNS = ("Action", "Buy instead", "Note", "Bought at")
 
 
 def parcel_table(study: Study, order: Iterable[int], further: Columns) -> Html:
-    parcels, territory_counts = study.land.parcels, study.territory_counts
-    columns: Columns = {
-        **_names(parcels),
-        "Cost": lambda parcel: amount(parcels.cost[parcel]),
-        "Territories": lambda parcel: f"{territory_counts[parcel]:,}",
-        **further,
-    }
-    rows = ([cell(parcel) for cell in columns.values()] for parcel in order)
+    """A row for each action of the `order`. A crossing has no parcel."""
+    actions, parcels, territory_counts = study.actions, study.land.parcels, study.territory_counts
+
+    def of_parcel(cell: Callable[[int], str]) -> Callable[[int], str]:
+        return lambda action: "" if (own := actions.parcel[action]) == NOWHERE else cell(own)
+
+    columns: Columns = {heading: of_parcel(cell) for heading, cell in _names(parcels).items()}
+    if len(actions.options):
+        columns["Action"] = lambda action: actions.option[action]
+    columns["Cost"] = lambda action: amount(actions.cost[action])
+    columns["Territories"] = of_parcel(lambda parcel: f"{territory_counts[parcel]:,}")
+    columns.update(further)
+    rows = ([cell(action) for cell in columns.values()] for action in order)
     words = [index for index, heading in enumerate(columns) if heading in _TEXT_COLUMNS]
     listed = table(list(columns), rows, [*range(len(_names(parcels))), *words])
     if not any(one.placement.spanning.any() for one in study.residents):
@@ -63,7 +68,8 @@ def plain(outcome: Outcome) -> Html:
     study = outcome.study
     pairs = zip(outcome.simulations, study.residents)
     occupied = study.per_parcel([own.occupancy[-1] * one.territories.weight for own, one in pairs])
-    chosen, required = np.flatnonzero(outcome.bought), study.land.having(Status.REQUIRED)
+    occupied = np.append(occupied, np.nan)[study.actions.parcel]
+    chosen, required = np.flatnonzero(outcome.listed), study.actions.having(Status.REQUIRED)
     columns: Columns = {
         "Occupied at the horizon": lambda parcel: shown(occupied[parcel]),
         "Note": lambda parcel: "required" if required[parcel] else "",
@@ -78,8 +84,8 @@ def loss_unit(aim: Aim) -> str:
 
 def scored(outcome: Outcome, scores: Scores) -> Html:
     """Sorted by what is lost without them."""
-    chosen, stones = np.flatnonzero(outcome.bought), scores.stepping_stone
-    required = outcome.study.land.having(Status.REQUIRED)
+    chosen, stones = np.flatnonzero(outcome.listed), scores.stepping_stone
+    required = outcome.study.actions.having(Status.REQUIRED)
 
     scale, form = (100, ",.2f") if outcome.aim.is_share else (1, ",.1f")
     effect, error, net_loss = scale * np.array([scores.effect, scores.error, scores.net_loss])
@@ -109,6 +115,8 @@ def scored(outcome: Outcome, scores: Scores) -> Html:
         "400 smaller samples of futures. A figure well below 100% marks a close call.",
         "A stepping stone matters mostly for the territories that it opens up elsewhere.",
     ]
+    if outcome.offers.any():
+        key.append("The figures of an option are for that option alone, and not for its parcel.")
     if not outcome.aim.is_plain:
         key.insert(0, loss_unit(outcome.aim))
     order = chosen[np.argsort(-scores.effect[chosen], kind="stable")]

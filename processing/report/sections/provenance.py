@@ -9,11 +9,14 @@ from dataclasses import dataclass
 from datetime import datetime
 from importlib import metadata
 
+import numpy as np
+
 from ...engine.model.species import PARAMETERS
 from ...engine.search.effort import Method, Search, Workload
 from ...installation import version
 from ...landscape.dispersal.population import Population
 from ...results.overview import Overview, about_defaults
+from ...study.options.options import Kind
 from ...study.study import Study
 from ...tables.wording import counted
 from ..markup import Html, bullets, paragraph, section, table
@@ -103,12 +106,22 @@ def warnings_section(warnings: Sequence[str]) -> Html:
     return section("Warnings", bullets(warnings, "warnings") if warnings else paragraph("None."))
 
 
+_OF_OPTIONS = {
+    Kind.PROTECT: "Land under an option that protects it is as good as land that is bought, until "
+    "the option ends or fails. It is not renewed.",
+    Kind.RESTORE: "Restoration succeeds or fails on a whole parcel, and is not tried again. "
+    "Restored land is as good as other habitat.",
+    Kind.MANAGE: "Management lowers only the extinction probability, and never fails.",
+    Kind.CONNECT: "A crossing works as soon as it is built, and lasts until the horizon.",
+}
+
+
 def _assumptions(study: Study, *further: str) -> Html:
     years = (
         "All these events are independent, so there are no good or bad years for the whole "
         "population."
     )
-    if any(one.dynamics.years for one in study.residents):
+    if any(one.dynamics.variation.years_vary for one in study.residents):
         years = (
             "Good and bad years strike all territories at once. One year says nothing about the "
             "next."
@@ -126,7 +139,8 @@ def _assumptions(study: Study, *further: str) -> Html:
     habitat = "The habitat does not change."
     if any(one.dynamics.window is not None for one in study.residents):
         habitat = "Each territory is habitat for one period, which is known in advance."
-    if not study.actions.is_parcel.all():
+    further += tuple(_OF_OPTIONS[kind] for kind in np.unique(study.land.options.kind))
+    if study.actions.is_release.any():
         further += ("A release always succeeds in making one territory occupied in year 0.",)
     assumptions = (
         "Each year an occupied territory may become empty, and it may colonize other "

@@ -28,14 +28,13 @@ from ..fields import columns
 from ..given import Given
 from ..inputs import CheckedSpecies
 from ..land import Land
+from ..options.table import options_table
+from ..options.terms import cells
 from ..residents import Settled
-from ..species_inputs import SpeciesInputs
+from ..species_inputs import UNNAMED, SpeciesInputs
 from ..species_table import OF_ANSWERS, OF_HABITAT
 from .about import about_table
 from .unused import variants_of
-
-#: The name of a species that was given without a table.
-UNNAMED = "species"
 
 
 def tables_for(draft: Draft, settled: Sequence[Settled], given: Given) -> dict[str, OutputTable]:
@@ -51,10 +50,18 @@ def tables_for(draft: Draft, settled: Sequence[Settled], given: Given) -> dict[s
         "species": _species(species),
         "territories": _below_each_other(territories, named, land),
     }
-    if linked := [number for number, one in enumerate(species) if one.links is not None]:
-        links = [_links(settled[number].checked, given) for number in linked]
-        own = {"species": named["species"].take(np.array(linked))}
+    linked = [
+        (number, _links(table, one.checked, given))
+        for number, one in enumerate(settled)
+        for table in (one.checked.inputs.links, one.checked.inputs.crossings)
+        if table is not None
+    ]
+    if linked:
+        numbers, links = zip(*linked)
+        own = {"species": named["species"].take(np.array(numbers))}
         tables["links"] = stacked(links, own, land.projection)
+    if len(land.options):
+        tables["options"] = options_table(land.options)
     if released:
         tables["releases"] = _releases(draft, given)
     return tables
@@ -175,6 +182,8 @@ def _territories(settled: Settled, land: Land, given: Given) -> OutputTable:
             if fields[role]
         ]
         standard.update(columns(**{role: _numbers(source.table, fields[role]) for role in roles}))
+        if fields["needs"]:
+            standard.update(columns(needs=list(map(key_of, cells(source.table, "needs")))))
         read_from = [
             *fields.values(),
             "territory_id",
@@ -185,7 +194,7 @@ def _territories(settled: Settled, land: Land, given: Given) -> OutputTable:
     derived: Any = settled.derived
     kept = {
         name: derived.columns[name]
-        for name in ("from_year", "until_year", "suitability")
+        for name in ("from_year", "until_year", "needs", "suitability")
         if name in derived.columns
     }
     return replace(derived, columns={**standard, **kept})
@@ -208,14 +217,16 @@ def _below_each_other(
     return replace(whole, columns={**first, **whole.columns}, shape=shape_of(whole.shapes))
 
 
-def _links(checked: CheckedSpecies, given: Given) -> OutputTable:
-    links: Any = checked.inputs.links
+def _links(links: Table, checked: CheckedSpecies, given: Given) -> OutputTable:
     if not len(links):
         raise InputError(f"'{links.name}' has no links. Fill it in, or leave it out.")
     table = output_from(as_stored(links))
     left_out = ("fid", "species", plain_name(given.text("species_field") or ""))
     kept = {k: v for k, v in table.columns.items() if plain_name(k) not in left_out}
-    if isinstance(checked.links, ListedDistances) and (unused := links.find("probability")):
+    by_distance = isinstance(checked.links, ListedDistances)
+    if links is checked.inputs.crossings:
+        by_distance = checked.crossings.straight is not None
+    if by_distance and (unused := links.find("probability")):
         # The scenarios have set them aside, but a study with one kernel would use them.
         kept[unused] = Column(float, np.full(len(links), np.nan))
     return OutputTable(kept)

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import shapely
 
 from ...gis.layer import Layer
@@ -32,7 +31,7 @@ from ..inputs import CheckedSpecies
 from ..species_inputs import SpeciesInputs, species_from
 from ..species_table import MAIN_PARAMETERS
 from .about import read_about
-from .schema import OPTIONAL, Tables, usable
+from .schema import Tables, usable
 
 _OF_SETTING = {"release_sites": "releases"}
 
@@ -54,7 +53,7 @@ class _Stored(Given):
                 self._values[f"{role}_field"] = role
         if not parcels.blanks("loss_rate").all():
             self._values["loss_field"] = "loss_rate"
-        self._values.update(dict.fromkeys(set(tables) - {"releases"}, True))
+        self._values.update({"options": None, **dict.fromkeys(set(tables) - {"releases"}, True)})
         if "releases" in tables:
             self._values.update(release_sites=True, release_cost_field="release_cost")
         super().__init__(list(self._values), problems, monitor)
@@ -113,7 +112,7 @@ def _with_known_species(tables: Tables, problems: InputProblems) -> dict[str, Ou
     names = list(dict.fromkeys(filter(None, read_keys(listed, "species", unnamed))))
     unnamed.refuse()
     filled = dict(tables)
-    for name in {"territories", *OPTIONAL} & set(tables):
+    for name in {"territories", "links", "releases"} & set(tables):
         table = table_from(tables[name], name)
         field, only = table.find("species") or "", names[0] if len(names) == 1 else None
         keys = [key_of(value) or only for value in table.columns[field]]
@@ -165,9 +164,6 @@ def _check_territories(table: Table, problems: InputProblems) -> None:
     if rows := [r for r, value in enumerate(occupied) if not 0 <= (number_in(value) or 0) <= 1]:
         advice = "Write 1 where the species lives now, 0 where it does not, or else the chance."
         problems.add(table.complaint("occupied", rows, "is not between 0 and 1", advice))
-    if table.find("needs") and len(needing := np.flatnonzero(~table.blanks("needs"))):
-        advice = "This version of Spreadwise has no options, so leave that field empty."
-        problems.add(table.complaint("needs", needing, "names an option", advice))
 
 
 def _says_anything(table: Table, column: str) -> bool:
@@ -187,7 +183,7 @@ def _as_stored(inputs: SpeciesInputs) -> SpeciesInputs:
         "occupied",
         "territory_id",
         used("weight", 1),
-        *map(used, ("extinction", "size", "from_year", "until_year")),
+        *map(used, ("extinction", "size", "from_year", "until_year", "needs")),
     )
     inputs = replace(inputs, fields=fields)
     if not isinstance(scenarios := inputs.scenarios, Scenarios):

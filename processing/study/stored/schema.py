@@ -21,9 +21,13 @@ NEEDED = {
         *("size", "weight", "extinction", "from_year", "until_year"),
     ),
 }
-OPTIONAL = {"links": ("species",), "releases": ("species", "release_cost")}
+OPTIONAL = {
+    "links": ("species",),
+    "releases": ("species", "release_cost"),
+    "options": ("option", "kind"),
+}
 #: These names are kept for tables that this version cannot use.
-RESERVED = ("options", "limits", "deals")
+RESERVED = ("limits", "deals")
 _WITH_SHAPES = ("parcels", "territories", "releases")
 
 

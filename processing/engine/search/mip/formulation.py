@@ -90,17 +90,14 @@ def add_budget_constraint(model: Formulation) -> None:
 def add_purchase_constraints(model: Formulation) -> None:
     """Constraint (3): x[v] is at most the sum of y[a] over the actions that buy v.
 
-    If v needs all of its actions, x[v] is at most y[a] for each of them.
+    If v needs several clauses, that holds for each of them.
     """
     instance = model.instance
-    sums = []
-    for members, joint in zip(
-        np.split(instance.members, instance.member_bounds[1:-1]), instance.joint
-    ):
-        groups = members[:, None] if joint else members[None]
-        sums.append(
-            [[(model.y[a], -1.0) for a in group if a in model.y] for group in groups.tolist()]
-        )
+    clauses = [
+        [(model.y[a], -1.0) for a in actions if a in model.y]
+        for actions in instance.clauses.tolil().rows
+    ]
+    sums = [[clauses[one] for one in own] for own in instance.needs.tolil().rows]
     for x, gate in zip(model.x, instance.gate.tolist()):
         if gate != FREE:
             for buyers in sums[gate]:

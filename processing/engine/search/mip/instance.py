@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from ...arrays import Bools, Floats, Ints, offsets
 from ...budget import Budget
@@ -19,11 +20,9 @@ class Instance:
     #: Each action's share of the budget, and whether it can be bought at all.
     costs: Floats
     allowed: Bools
-    #: Gate ``g`` is opened by the actions ``members[member_bounds[g]:member_bounds[g + 1]]``.
-    member_bounds: Ints
-    members: Ints
-    #: For each gate, whether it needs all of those actions, and not just one.
-    joint: Bools
+    #: A row for each gate with its clauses, and one for each clause with its actions.
+    needs: sparse.csr_matrix
+    clauses: sparse.csr_matrix
     root: Bools
     gate: Ints
     #: Each node's reward, divided by the number of cascades.
@@ -54,9 +53,8 @@ class Instance:
         return cls(
             budget.costs / (float(budget.limit) or 1.0),
             allowed,
-            sample.gates.members.indptr,
-            sample.gates.members.indices,
-            np.full(sample.gates.count, sample.gates.joint),
+            sample.gates.needs,
+            sample.gates.clauses,
             np.concatenate([np.arange(graph.size) < graph.count for graph in graphs]),
             np.concatenate([graph.gate for graph in graphs]),
             np.concatenate(rewards),

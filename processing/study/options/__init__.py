@@ -1,0 +1,1 @@
+"""What money can do beside buying land: easements, restoration, management and crossings."""
