@@ -60,7 +60,7 @@ class Limits:
         return np.where(self.is_cost, 0, self.amounts @ reserves.astype(float))
 
     def held(self, actions: Actions, plan: Plan) -> Floats:
-        return self.before(actions) + self._by_action(actions) @ plan.astype(float)
+        return self.before(actions) + self.by_action(actions) @ plan.astype(float)
 
     def broken(self, held: Floats, budget: float | None) -> Bools:
         """The ends that these amounts miss."""
@@ -71,14 +71,14 @@ class Limits:
     def rows(self, actions: Actions, budget: float | None) -> Rows:
         """For the engine, over all actions. The minimums come first."""
         least, most = self.ends(budget)
-        return Rows.of(self._by_action(actions), least, most, self.before(actions))
+        return Rows.of(self.by_action(actions), least, most, self.before(actions))
 
     def sought(self, actions: Actions) -> Plan:
         """The actions that count towards a minimum which the reserves do not meet."""
         met = ~np.isfinite(self.typed[LEAST]) | (self.ends(None)[LEAST] <= self.before(actions))
-        return self._by_action(actions)[~met].getnnz(axis=0) > 0
+        return self.by_action(actions)[~met].getnnz(axis=0) > 0
 
-    def _by_action(self, actions: Actions) -> sparse.csr_matrix:
+    def by_action(self, actions: Actions) -> sparse.csr_matrix:
         """What each action adds to each limit."""
         protects, spends = actions.at_parcels()
         unprotected = actions.of_parcels(~actions.having(Status.CONSERVED))
