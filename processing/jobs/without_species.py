@@ -21,6 +21,7 @@ from ..study.study import Study
 from ..study.unused import note_setting
 from ..tables.problems import InputProblems
 from .question import SearchQuestion
+from .under_limits import check_without_budget, judged
 
 _REASON = "the study has no species"
 _OF_FUTURES = (
@@ -38,13 +39,18 @@ def plan(question: SearchQuestion, given: Given, scored: bool) -> CheapestCover:
     if limit is not None:
         question.check_budget(limit)
     else:
-        question.need_no_budget()
+        check_without_budget(question.draft.limits, given.problems)
     given.problems.refuse()
 
     study = question.draft.study(monitor.part(0)).with_budget(limit)
     overview = describe(study, monitor, [limit] if limit else [])
     solving, binding, shaping, varying, scoring = stages(
-        monitor, 0.6, 0.1, 0.6 * bool(search.compactness), 0.3 * bool(search.alternatives), 0.2 * scored + 1e-9
+        monitor,
+        0.6,
+        0.1,
+        0.6 * bool(search.compactness),
+        0.3 * bool(search.alternatives),
+        0.2 * scored + 1e-9,
     )
     covering = Covering.solved(study, limit, search, solving("Looking for the cheapest plan"))
     cut_short, wanted = monitor.cut_short, covering.wanted(binding())
@@ -98,10 +104,8 @@ def _holdings(
     study = draft.study(monitor)
     overview, found = describe(study, monitor), []
     for asked, one in zip(plans, checked):
-        own, plan = study.with_budget(asked.budget), one.on(study)
-        if coverage := Coverage.of(own, plan):
-            coverage.check(asked.name, monitor)
-        found.append(Holding(own, plan, coverage, monitor.warnings, overview))
+        own = judged(study, plan := one.on(study), asked, monitor)
+        found.append(Holding(own, plan, Coverage.of(own, plan), monitor.warnings, overview))
     return found
 
 
@@ -121,7 +125,9 @@ def _check(search: Search, draft: Draft, problems: InputProblems, monitor: Monit
             "table of limits, or create the study with a habitat."
         )
     if search.watch is not None:
-        problems.add("The search of a study without a species cannot be watched. Leave out 'watch'.")
+        problems.add(
+            "The search of a study without a species cannot be watched. Leave out 'watch'."
+        )
     monitor.mark_unused("goal", "reuse")
     greedy = search.method in (Method.GREEDY, Method.GREEDY_PER_COST)
     note_setting("method", greedy, f"{_REASON}, and so is solved as one MIP", monitor)

@@ -74,7 +74,7 @@ def feature_amounts(
 def _own_land(parcels: Parcels, monitor: Monitor) -> Shapes:
     """Land that several parcels cover goes to the first of them, as it does for territories."""
     land, pairs = parcels.geometry.copy(), overlapping(parcels.tree, monitor)[0]
-    for earlier, later in pairs.T.tolist():
+    for earlier, later in pairs.tolist():
         monitor.check()
         rest = shapely.difference(land[later], parcels.geometry[earlier])
         land[later] = shapely.multipolygons(polygons_in(rest))

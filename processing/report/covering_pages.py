@@ -9,8 +9,19 @@ from ..landscape.parcels.status import Status
 from ..results.covering import CheapestCover, Covered, CoversCompared, Holding
 from ..tables.wording import amount, counted, listing
 from .map import Group, parcel_map
-from .markup import Html, bullets, document, escaped, figure, headlines, paragraph, section, shown
-from .markup import table, tag
+from .markup import (
+    Html,
+    bullets,
+    document,
+    escaped,
+    figure,
+    headlines,
+    paragraph,
+    section,
+    shown,
+    table,
+    tag,
+)
 from .sections.coverage_section import coverage_section
 from .sections.parcel_table import Columns, parcel_table
 from .sections.provenance import Provenance, warnings_section

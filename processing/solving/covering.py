@@ -123,7 +123,10 @@ class Covering:
         budget, known = self._dearer(self.search.alternative_loss, plan), [self.lots.among(plan)]
         for _ in range(self.search.alternatives):
             stage = self._in_time(monitor.part(1 / self.search.alternatives), 0.1)
-            if stage.expired() or (found := variations.most_different(budget, known, stage)) is None:
+            if (
+                stage.expired()
+                or (found := variations.most_different(budget, known, stage)) is None
+            ):
                 break
             known.append(found)
         return list(map(self.lots.plan, known[1:]))
@@ -161,7 +164,9 @@ class Covering:
         gap, nodes, _ = _EFFORTS[self.search.effort]
         if len(self.lots) <= _FEW_ACTIONS:
             gap, nodes = 0.0, max(nodes, 5_000)
-        return Precision(gap, nodes, self.search.solver if self.search.method is Method.MIP else None)
+        return Precision(
+            gap, nodes, self.search.solver if self.search.method is Method.MIP else None
+        )
 
     def _in_time(self, monitor: Monitor, share: float = 1.0) -> Monitor:
         seconds = math.inf if self.search.time_limit else share * _EFFORTS[self.search.effort][2]

@@ -38,11 +38,11 @@ def ready_budget(study: Study, lots: Lots, limit: float | None, monitor: Monitor
     enough = 0 if limit is None else float(budget.limit)
     found = least_cost(budget, _CLOSELY if enough else Precision(2e-3, 200), patient, enough)
     if found.plan is None or not budget.allows(found.plan):
-        raise refusal(study, lots, limit, found, monitor)
+        raise _refusal(study, lots, limit, found, monitor)
     return replace(budget, known=found.plan, least=found.bound)
 
 
-def refusal(
+def _refusal(
     study: Study, lots: Lots, limit: float | None, found: Least, monitor: Monitor
 ) -> InputError:
     """Why the cheapest plan that was `found`, or the lack of one, is not good enough."""
@@ -72,7 +72,7 @@ def refusal(
         return InputError(
             f"With a budget of {exact_amount(limit or 0)}, these limits cannot be met together: "
             f"{named}. Loosen one of them, or change the budget."
-            + _budget_for_shares(study, limits, lots, limit or 0, monitor)
+            + _budget_for_shares(study, lots, limit or 0, monitor)
         )
     return InputError(
         f"These limits cannot be met together, with any budget: {named}. Loosen one of them."
@@ -89,7 +89,7 @@ def _too_dear(
     if cost - least > 2 * _CLOSELY.gap * cost:
         text = f"A budget of {_rounded_up(cost)} meets them, and none below {figure(least)} does."
     if limits.of_the_budget.any():
-        text = _budget_for_shares(study, limits, lots, limit, monitor).strip()
+        text = _budget_for_shares(study, lots, limit, monitor).strip()
     if least <= limit:
         return f"The search found no plan that meets the limits with a budget of {budget}. {text}"
 
@@ -105,18 +105,14 @@ def _too_dear(
     ).replace("  ", " ")
 
 
-def _budget_for_shares(
-    study: Study, limits: Limits, lots: Lots, limit: float, monitor: Monitor
-) -> str:
+def _budget_for_shares(study: Study, lots: Lots, limit: float, monitor: Monitor) -> str:
     """A share of the budget grows with it, so the budget that is enough must be searched for."""
 
     def enough(money: float) -> bool:
-        own = lots.budget(study, money)
+        own = lots.budget(study.with_budget(money), money)
         plan = least_cost(own, Precision(1e-3, 50), monitor, float(own.limit)).plan
         return plan is not None and own.allows(plan)
 
-    if limits.budget is not None:
-        return ""
     low = limit
     high = max(limit, float(lots.costs[lots.costs > 0].min(initial=np.inf)))
     for _ in range(40):

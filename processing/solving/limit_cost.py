@@ -39,7 +39,7 @@ def cost_of_limits(
     if limit is None:
         found = find_cheapest(free, monitor.part(0.8), local, remote).plan
     else:
-        found = saa.pilot_plan(free.problem, free.lots.among(best), monitor.timed(0.8), local)
+        found = saa.improve_on(free.problem, free.lots.among(best), monitor.timed(0.8))
     plan = free.lots.plan(found)
     simulations = choice.simulate([best, plan], monitor.part(0.2), local)
     rewards = choice.aim.rewards(simulations)

@@ -34,7 +34,9 @@ def coverage_section(coverage: Coverage | None, *findings: Html, name: str = "pl
     chart = picture(partial(draw_coverage, coverage, shown), 1.2 + 0.22 * len(shown))
     key = ["Today counts the reserves. With the plan counts them too, except for cost."]
     if coverage.binding is not None and coverage.binding.any():
-        key.append("A limit binds if a better plan was found that breaks it, and it is close.")
+        key.append(
+            "A limit binds if it holds the plan back: a better plan was found that breaks it."
+        )
     return section(
         "The limits" if name == "plan" else f"The limits and the {name}",
         paragraph(coverage.in_words(name)),
@@ -63,12 +65,16 @@ def draw_coverage(coverage: Coverage, shown: Ints, axes: Axes) -> None:
     before, held = coverage.before[shown] * scale, coverage.held[shown] * scale
     keys = [
         axes.barh(places, before, 0.65, color=palette.CONSERVED, label="Held today"),
-        axes.barh(places, held - before, 0.65, before, color=palette.BUY, label="Added by the plan"),
+        axes.barh(
+            places, held - before, 0.65, before, color=palette.BUY, label="Added by the plan"
+        ),
     ]
     for end, marker, label in ((LEAST, "|", "At least"), (MOST, "<", "At most")):
         if np.isfinite(ends := coverage.ends[end, shown] * scale).any():
             look = {"color": palette.INK, "ms": 11 if end == LEAST else 5, "mew": 1.8}
-            keys += axes.plot(ends.clip(max=max(100, held.max())), places, marker, label=label, **look)
+            keys += axes.plot(
+                ends.clip(max=max(100, held.max())), places, marker, label=label, **look
+            )
     axes.set_yticks(places)
     axes.set_yticklabels([""] * len(shown))
     for place, limit in zip(places, shown):

@@ -19,7 +19,8 @@ from ...tables.table import Table, is_blank, plain_name
 from ...tables.wording import counted, listing
 from ..given import Given
 from ..land import Land
-from ..limits.table import COUNT, FIELDS, read_limits, storable
+from ..limits.limits import Limits
+from ..limits.table import COUNT, ENDS, FIELDS, read_limits, storable
 from ..unused import note_setting
 
 #: A name, its amount in each row of the parcels, and its minimum if it has one.
@@ -47,9 +48,9 @@ def with_limits(
     stored = replace(stored, labels=stored.columns["parcel_id"], noun="parcel")
     if table is not None:
         # Faults are named by the user's own lines, and before the territories are derived.
-        read_limits(table, stored, land.parcels.rows, given.problems, monitor)
+        limits = read_limits(table, stored, land.parcels.rows, given.problems, monitor)
         given.problems.refuse()
-        listed = _rows_of(table.headed_by("field"))
+        listed = [] if limits is None else _rows_of(table.headed_by("field"), limits)
         if not listed:
             monitor.warn("no_limits", f"'{table.name}' has no rows, so it sets no limit.")
         rows = [*_not_replaced(rows, listed, stored, monitor), *listed]
@@ -61,9 +62,15 @@ def with_limits(
     return tables
 
 
-def _rows_of(table: Table) -> list[dict[str, Any]]:
+def _rows_of(table: Table, limits: Limits) -> list[dict[str, Any]]:
+    """The ends are written as they were read, so that one decimal mark holds for all rows."""
     standard = {table.find(name): name for name in FIELDS}
     columns = {standard.get(k, k): v for k, v in table.columns.items() if k.lower() != "fid"}
+    for name, typed, in_percent in zip(ENDS, limits.typed.tolist(), limits.in_percent):
+        columns[name] = [
+            _share(Decimal(repr(end))) if share else None if end != end else end
+            for end, share in zip(typed, in_percent)
+        ]
     return [dict(zip(columns, cells)) for cells in zip(*columns.values())]
 
 
@@ -147,4 +154,9 @@ def _of_map(land: Land, given: Given, monitor: Monitor) -> list[Feature]:
     )
     least = None if target is None else _share(Decimal(repr(float(target))))
     by_row = np.argsort(land.parcels.rows)
-    return [(name, amounts[by_row].round(6), least) for name, amounts in found]
+    return [(name, _tidy(amounts[by_row]), least) for name, amounts in found]
+
+
+def _tidy(amounts: Floats) -> Floats:
+    """To nine digits, so that a whole hectare is not a hair less."""
+    return amounts.round(9 - int(np.ceil(np.log10(amounts.max() or 1))))
