@@ -28,6 +28,10 @@ _CLOSELY = Precision(1e-4, 2_000)
 _MOST_NAMED, _SECONDS = 6, 20.0
 
 
+class UnmetLimitsError(InputError):
+    """No plan was found that meets the limits."""
+
+
 def ready_budget(study: Study, lots: Lots, limit: float | None, monitor: Monitor) -> Budget:
     """The budget for a search, with a plan that meets the limits. Refuses if there is none."""
     budget = lots.budget(study, limit)
@@ -44,18 +48,18 @@ def ready_budget(study: Study, lots: Lots, limit: float | None, monitor: Monitor
 
 def _refusal(
     study: Study, lots: Lots, limit: float | None, found: Least, monitor: Monitor
-) -> InputError:
+) -> UnmetLimitsError:
     """Why the cheapest plan that was `found`, or the lack of one, is not good enough."""
     if (limits := study.limits) is None:
-        return InputError("No plan is allowed.")
+        return UnmetLimitsError("No plan is allowed.")
     monitor = monitor.unhurried(_SECONDS)
     if found.plan is not None and limit is not None:
-        return InputError(_too_dear(study, limits, lots, limit, found, monitor))
+        return UnmetLimitsError(_too_dear(study, limits, lots, limit, found, monitor))
     if alone := _beyond_reach(study, limits, lots, limit):
-        return InputError(*alone)
+        return UnmetLimitsError(*alone)
     if math.isfinite(found.bound):
         advice = "Loosen some of them a little." if has_solver() else install_advice("highspy")
-        return InputError(
+        return UnmetLimitsError(
             "The search found no plan that meets all limits, but it could not prove that there "
             f"is none. {advice}"
         )
@@ -67,14 +71,14 @@ def _refusal(
     ends = _fewest(np.isfinite(limits.ends(limit)), conflict, monitor)
     named = _named(limits, ends, limit)
     if ends.sum() == 1:
-        return InputError(f"No choice of whole parcels meets the limit {named}. Loosen it.")
+        return UnmetLimitsError(f"No choice of whole parcels meets the limit {named}. Loosen it.")
     if (ends.any(axis=0) & limits.of_the_budget).any():
-        return InputError(
+        return UnmetLimitsError(
             f"With a budget of {exact_amount(limit or 0)}, these limits cannot be met together: "
             f"{named}. Loosen one of them, or change the budget."
             + _budget_for_shares(study, lots, limit or 0, monitor)
         )
-    return InputError(
+    return UnmetLimitsError(
         f"These limits cannot be met together, with any budget: {named}. Loosen one of them."
     )
 
