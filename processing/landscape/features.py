@@ -192,7 +192,8 @@ def _cells(
             known = ~np.isnan(values := band.values_in(cells))
             yield index, placed[known], values[known], np.ones(known.sum())
         return
-    for (rows, columns), parcel, row, column, share in covered_by_tile(grid, land, monitor):
+    covered = covered_by_tile(grid, grid.images(land), monitor)
+    for (rows, columns), parcel, row, column, share in covered:
         hectares = share * grid.cell_areas(np.column_stack([column, row]) + 0.5) / HECTARE
         for index, band in enumerate(bands):
             monitor.check()

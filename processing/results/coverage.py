@@ -20,7 +20,7 @@ from ..tables.wording import counted, listing
 
 Tables = dict[str, Callable[[], OutputTable]]
 #: A sentence names so many limits.
-_MOST_NAMED = 8
+_MOST_NAMED = 6
 
 
 @dataclass(frozen=True)

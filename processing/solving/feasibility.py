@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
-from ..engine.arrays import Bools
+from ..engine.arrays import Bools, Floats
 from ..engine.budget import Budget, exact_sum
 from ..engine.search.limits.integer import has_solver
-from ..engine.search.limits.least import ANY_PLAN, Least, Precision, least_cost
+from ..engine.search.limits.least import ANY_PLAN, ROUNDED, Least, Precision, least_cost
 from ..landscape.parcels.status import Status
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
@@ -22,10 +23,11 @@ from ..study.lots import Lots
 from ..study.study import Study
 from ..tables.wording import exact_amount, listing
 
-#: For the least budget that a refusal names.
-_CLOSELY = Precision(1e-4, 2_000)
-#: A refusal names so many limits, and looks for the causes for about so long.
-_MOST_NAMED, _SECONDS = 6, 20.0
+#: For the least budget. It is worked out exactly for few actions, or if the answer hangs on it.
+_CLOSELY, _EXACTLY, _FEW_ACTIONS = Precision(2e-3, 200), Precision(0.0, 20_000), 100
+#: The seconds for a plan that meets the limits, and for finding those that conflict.
+_SECONDS, _SECONDS_TO_EXPLAIN = 20.0, 8.0
+_MOST_NAMED = 8
 
 
 class UnmetLimitsError(InputError):
@@ -40,7 +42,10 @@ def ready_budget(study: Study, lots: Lots, limit: float | None, monitor: Monitor
     # Even a search that is stopped must return a plan that meets the limits.
     patient = monitor.unhurried(_SECONDS)
     enough = 0 if limit is None else float(budget.limit)
-    found = least_cost(budget, _CLOSELY if enough else Precision(2e-3, 200), patient, enough)
+    found = least_cost(budget, _CLOSELY if len(lots) > _FEW_ACTIONS else _EXACTLY, patient, enough)
+    if found.bound <= enough and (found.plan is None or not budget.allows(found.plan)):
+        closer = least_cost(replace(budget, known=found.plan), _EXACTLY, patient, enough)
+        found = closer._replace(bound=max(found.bound, closer.bound))
     if found.plan is None or not budget.allows(found.plan):
         raise _refusal(study, lots, limit, found, monitor)
     return replace(budget, known=found.plan, least=found.bound)
@@ -52,7 +57,7 @@ def _refusal(
     """Why the cheapest plan that was `found`, or the lack of one, is not good enough."""
     if (limits := study.limits) is None:
         return UnmetLimitsError("No plan is allowed.")
-    monitor = monitor.unhurried(_SECONDS)
+    monitor = monitor.unhurried(_SECONDS_TO_EXPLAIN)
     if found.plan is not None and limit is not None:
         return UnmetLimitsError(_too_dear(study, limits, lots, limit, found, monitor))
     if alone := _beyond_reach(study, limits, lots, limit):
@@ -64,13 +69,12 @@ def _refusal(
             f"is none. {advice}"
         )
 
-    def conflict(ends: Bools) -> bool:
-        budget = lots.budget(replace(study, limits=limits.only(ends)), limit)
-        return math.isinf(least_cost(budget, ANY_PLAN, monitor, math.inf).bound)
+    def conflict(budget: Budget, precision: Precision) -> bool:
+        return math.isinf(least_cost(budget, precision, monitor, math.inf).bound)
 
-    ends = _fewest(np.isfinite(limits.ends(limit)), conflict, monitor)
+    ends = _fewest(study, limits, lots, limit, conflict, monitor)
     named = _named(limits, ends, limit)
-    if ends.sum() == 1:
+    if ends.any(axis=0).sum() == 1:
         return UnmetLimitsError(f"No choice of whole parcels meets the limit {named}. Loosen it.")
     if (ends.any(axis=0) & limits.of_the_budget).any():
         return UnmetLimitsError(
@@ -89,19 +93,20 @@ def _too_dear(
     owed = study.actions.cost_of(lots.held)
     cost = study.actions.cost_of(lots.plan(found.plan))  # type: ignore[arg-type]
     least, budget = owed + found.bound, exact_amount(limit)
-    text = f"The least budget that meets them is {_rounded_up(cost)}."
-    if cost - least > 2 * _CLOSELY.gap * cost:
-        text = f"A budget of {_rounded_up(cost)} meets them, and none below {figure(least)} does."
+    text = f"The least budget that meets them is {_rounded(cost)}."
+    if cost - least > 1e-6 * cost:
+        below = _rounded(least, math.floor)
+        text = f"A budget of {_rounded(cost)} meets them, and none below {below} does."
     if limits.of_the_budget.any():
         text = _budget_for_shares(study, lots, limit, monitor).strip()
     if least <= limit:
         return f"The search found no plan that meets the limits with a budget of {budget}. {text}"
 
-    def conflict(ends: Bools) -> bool:
-        own = lots.budget(replace(study, limits=limits.only(ends)), limit)
-        return least_cost(own, Precision(0.01, 20), monitor, float(own.limit)).bound > own.limit
+    def conflict(own: Budget, precision: Precision) -> bool:
+        precision = precision._replace(gap=0.0) if precision.nodes else precision
+        return least_cost(own, precision, monitor, float(own.limit)).bound > own.limit
 
-    ends = _fewest(np.isfinite(limits.ends(limit)), conflict, monitor)
+    ends = _fewest(study, limits, lots, limit, conflict, monitor)
     cause = "This limit alone needs" if ends.sum() == 1 else "These limits alone need"
     return (
         f"The limits cannot be met with a budget of {budget}. {text} {cause} more than the "
@@ -134,12 +139,19 @@ def _budget_for_shares(study: Study, lots: Lots, limit: float, monitor: Monitor)
     return f" A budget of {exact_amount(high)} meets them." if enough(high) else ""
 
 
+def _extremes(study: Study, limits: Limits, lots: Lots) -> tuple[Floats, Floats]:
+    """What a plan holds at least, and at most. A parcel counts once, however it is protected."""
+    actions = study.actions
+    possible = lots.held | actions.having(Status.AVAILABLE)
+    protected = actions.at_parcels()[0] @ possible.astype(float) > 0
+    land = limits.amounts @ (protected | study.land.having(Status.CONSERVED)).astype(float)
+    most = np.where(limits.is_cost, limits.held(actions, possible), land)
+    return limits.held(actions, lots.held), most
+
+
 def _beyond_reach(study: Study, limits: Limits, lots: Lots, limit: float | None) -> list[str]:
     """The limits that cannot be met even by themselves."""
-    actions = study.actions
-    fewest = limits.held(actions, lots.held)
-    most = limits.held(actions, lots.held | actions.having(Status.AVAILABLE))
-    texts = []
+    (fewest, most), texts = _extremes(study, limits, lots), []
     for index in np.flatnonzero(limits.broken(most, limit)[LEAST]):
         whole = "that can be bought costs" if limits.is_cost[index] else "that can be protected has"
         texts.append(
@@ -160,28 +172,42 @@ def _beyond_reach(study: Study, limits: Limits, lots: Lots, limit: float | None)
     return texts
 
 
-def _fewest(ends: Bools, conflict: Callable[[Bools], bool], monitor: Monitor) -> Bools:
-    """Some of the `ends` that still conflict. Ever smaller runs of them are left out on trial."""
-    ends, run = ends.copy(), int(ends.sum())
+def _fewest(
+    study: Study,
+    limits: Limits,
+    lots: Lots,
+    limit: float | None,
+    conflict: Callable[[Budget, Precision], bool],
+    monitor: Monitor,
+) -> Bools:
+    """Some ends of the limits that still conflict. Ever smaller runs are left out on trial."""
+
+    def under(ends: Bools) -> Budget:
+        return lots.budget(replace(study, limits=limits.only(ends)), limit)
+
+    fewest, most = _extremes(study, limits, lots)
+    ends = np.array([limits.broken(fewest, limit)[LEAST], limits.broken(most, limit)[MOST]])
+    # Mostly not even parts of parcels would do, and that is far quicker to tell.
+    rough = len(lots) > _FEW_ACTIONS and conflict(under(ends), ROUNDED)
+    precision, run = ROUNDED if rough else ANY_PLAN, int(ends.sum())
     while run > 1:
         run, kept = (run + 1) // 2, np.flatnonzero(ends)
         for first in range(0, len(kept), run):
             trial = ends.copy()
             trial.flat[kept[first : first + run]] = False
-            if trial.any() and not monitor.expired() and conflict(trial):
+            if trial.any() and not monitor.expired() and conflict(under(trial), precision):
                 ends = trial
     return ends
 
 
 def _named(limits: Limits, ends: Bools, limit: float | None) -> str:
-    chosen = np.flatnonzero(ends.any(axis=0))
+    """The maximums come first, because one of them is often at odds with many minimums."""
+    chosen = np.append(np.flatnonzero(ends[MOST]), np.flatnonzero(ends[LEAST] & ~ends[MOST]))
     named = [ends_in_words(limits, one, np.flatnonzero(ends[:, one]), limit) for one in chosen]
-    if len(named) > _MOST_NAMED + 1:
-        named[_MOST_NAMED:] = [f"{len(named) - _MOST_NAMED:,} more"]
-    return listing(named)
+    return listing(named, _MOST_NAMED)
 
 
-def _rounded_up(cost: float) -> str:
-    """So that the amount is enough if it is typed in as it stands."""
+def _rounded(cost: float, way: Callable[[Fraction], int] = math.ceil) -> str:
+    """Up, so that the amount is enough if it is typed in as it stands."""
     digits = 5 - math.floor(math.log10(cost)) if 0 < cost < 100 else 2
-    return exact_amount(math.ceil(exact_sum([cost]) * 10**digits) / 10**digits)
+    return exact_amount(way(exact_sum([cost]) * 10**digits) / 10**digits)

@@ -17,7 +17,7 @@ TASMANIA = DATA / "tasmania"
 def tasmania(species=None, reserves=True, **settings):
     parcels = geopandas.read_file(TASMANIA / "tas_pu.gpkg")
     if reserves:
-        settings.update(conserved_field="locked_in")
+        settings.update(conserved_field="locked_in", excluded_field="locked_out")
     if species:
         settings.update(suitability=TASMANIA / "tas_features.tif", band=4, threshold=1)
         settings.update(

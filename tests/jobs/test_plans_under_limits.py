@@ -62,7 +62,8 @@ class Counties:
 @pytest.mark.parametrize("table", [TABLE, TABLE[1:]], ids=["both", "maximums"])
 def test_the_plan_is_the_best_of_those_that_meet_the_limits(seed, table):
     world = Counties(seed, table)
-    result, best = world.study.plan(BUDGET, search=quick()), world.best(world.plans())
+    result = world.study.plan(BUDGET, search=quick(training_cascades=300, replicates=2))
+    best = world.best(world.plans())
     assert world.checked(result.plan) >= 0.97 * best
     assert result.upper_bound == pytest.approx(best, abs=0.12)
     assert result.coverage.met.all()
@@ -115,7 +116,7 @@ def test_a_target_that_the_limits_forbid_is_refused():
     target = (world.best(world.plans(99)) + world.land.optimum(99)) / 2
     with pytest.raises(InputError, match="no plan that reaches the target and meets the limits"):
         world.study.plan(search=quick(goal=Goal.CHEAPEST, target=target))
-    with pytest.raises(InputError, match="'Cap' .* needs a budget"):
+    with pytest.raises(InputError, match=r"'Cap' .* needs a budget"):
         Counties(1).study.plan(search=quick(goal=Goal.CHEAPEST, target=1))
 
 
@@ -131,7 +132,7 @@ def test_a_given_plan_is_told_which_limits_it_breaks():
 
 
 def test_a_price_is_refused_where_a_limit_would_decide_it():
-    with pytest.raises(InputError, match="'Cap' .*covers the offer"):
+    with pytest.raises(InputError, match=r"'Cap' .*covers the offer"):
         Counties(1).study.price([9], BUDGET, search=quick())
     world = Counties(1, limits(("All", "count", 9)))
     with pytest.raises(InputError, match="without the offer"):

@@ -162,7 +162,7 @@ def refusal(table, budget=None, **locks):
 def test_only_the_limits_that_conflict_are_named():
     rows = ("Some heath", "heath", 3), ("Marsh", "marsh", "90%"), ("Wood", "wood", "20%")
     text = refusal(limits(*rows, ("Few", "count", None, 3), ("Cap", "cost", None, 999, "East")))
-    assert re.findall("'(.*?)'", text) == ["Marsh", "Few"]
+    assert re.findall("'(.*?)'", text) == ["Few", "Marsh"]
     assert "with any budget" in text
 
 

@@ -73,7 +73,9 @@ def read_marxan(path: Path, monitor: Monitor) -> MarxanProblem:
     meanings = {value: status_of(value) for value in set(status)}
     if odd := [row for row, value in enumerate(status) if meanings[value] is None]:
         problems.add(units.complaint("status", odd, "is not a status", "Use 0, 1, 2 or 3."))
-    targets = _targets(features, blocks, problems)
+    targets = _targets(features, blocks, problems, monitor)
+    if not amounts.nnz and not problems:
+        problems.add(f"'{listed.name}' has no amount above 0, so no unit holds a feature.")
     problems.refuse()
     _tell_of_unused(folder, [units, features, listed, *filter(None, [blocks])], monitor)
     return MarxanProblem(units, position, cost, status, names, amounts, *targets)
@@ -144,11 +146,14 @@ def _amounts(
         return found
 
     def numbers(column: str) -> Floats:
-        return read_quantities(listed, column, problems, default=0, fractions=True)
+        """A matrix may leave its zeros out."""
+        blank = 0 if is_matrix else None
+        return read_quantities(listed, column, problems, default=blank, fractions=True)
 
     headings = list(listed.columns)
     wide = [heading.removeprefix("F_") for heading in headings[1:]]
-    if wide and all(number_in(heading) is not None for heading in wide):
+    is_matrix = bool(wide) and all(number_in(heading) is not None for heading in wide)
+    if is_matrix:
         rows = look_up(listed.columns[headings[0]], position, units, "unit")
         feature = np.repeat(look_up(wide, of_feature, features, "feature"), len(rows))
         unit, amount = np.tile(rows, len(wide)), np.concatenate(list(map(numbers, headings[1:])))
@@ -195,7 +200,7 @@ def _numbers(table: Table, column: str, problems: InputProblems) -> Floats:
 
 
 def _targets(
-    features: Table, blocks: Table | None, problems: InputProblems
+    features: Table, blocks: Table | None, problems: InputProblems, monitor: Monitor
 ) -> tuple[Floats, Floats, Floats]:
     """As in Marxan, prop replaces target, and a block fills in only what is not set."""
     rules = ("prop", "target", "targetocc")
@@ -212,6 +217,12 @@ def _targets(
             unset = (own == kind) & (targets < 0) & (shares <= 0)
             shares[unset], targets[unset] = share, target
             occurrences[(own == kind) & (occurrences < 0)] = count
+    if len(unset := np.flatnonzero(np.max([shares, targets, occurrences], axis=0) <= 0)):
+        monitor.warn(
+            "marxan_no_target",
+            f"In '{features.name}', there is no target above 0 for {counted(len(unset), 'feature')} "
+            f"({features.mention(unset)}). A plan need not hold such a feature.",
+        )
     return shares.clip(0), targets.clip(0), occurrences.clip(0)
 
 

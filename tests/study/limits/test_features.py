@@ -87,7 +87,7 @@ def test_doubtful_features_get_a_message(tmp_path):
     with pytest.raises(InputError, match=r"negative amounts in band 1 .* -0\.5"):
         study_of(write_raster(tmp_path / "a.tif", CLASSES - 1.5, AFFINE))
     polygons = geoframe(boxes((0, 90)), a="x", b="y")
-    with pytest.raises(InputError, match="Choose the field .* a, b"):
+    with pytest.raises(InputError, match=r"Choose the field .* a, b"):
         study_of(polygons)
     with pytest.raises(InputError, match="no field 'c'"):
         study_of(polygons, feature_field="c")

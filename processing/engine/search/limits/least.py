@@ -32,6 +32,8 @@ class Precision(NamedTuple):
 
 #: Enough to tell whether the rows can be met at all.
 ANY_PLAN = Precision(1.0, 20_000)
+#: Without the solver of MIPs.
+ROUNDED = Precision(1.0, 0)
 
 
 class Least(NamedTuple):
@@ -60,8 +62,9 @@ def least_cost(budget: Budget, precision: Precision, monitor: Monitor, enough: f
     best = _cheaper(costs, budget.known, linear.whole(-weights, monitor))
 
     def settled() -> bool:
-        cost = math.inf if best is None else costs[best].sum()
-        return best is not None and (cost <= enough or cost - bound <= precision.gap * cost)
+        if best is None:
+            return not precision.nodes
+        return (cost := costs[best].sum()) <= enough or cost - bound <= precision.gap * cost
 
     if not settled() and linear.in_play.sum() > 2 * _CORE:
         core, taken = linear.core(answer, _CORE), answer.point > 0.5

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from ....runtime.monitor import Monitor
-from ...arrays import Bools, Floats, Plan
+from ...arrays import Bools, Floats, Ints, Plan
 from ...budget import Budget
 from ...rows import Rows
 from ..exact.lp import FINE, new_program
@@ -44,15 +44,22 @@ class Relaxed:
         self._worth, self._scale = worth, float(np.abs(worth).max(initial=0)) or 1.0
         self._program.aim(worth / self._scale)
 
-    def solve(self, lower: Bools | None = None, upper: Bools | None = None) -> Answer:
-        lower = np.zeros(self._count, bool) if lower is None else lower
-        upper = np.ones(self._count, bool) if upper is None else upper
+    def within(self, lower: Bools, upper: Bools) -> tuple[float, Floats]:
+        """The best worth between these ends, and its point. It is -inf if the rows are broken."""
+        found = self._program.solve(lower, upper)
+        if found is None or found[0][-1] > _MET:
+            return -np.inf, lower.astype(float)
+        point = np.clip(found[0][:-1], lower, upper)
+        return float(self._worth @ point), point
+
+    def solve(self) -> Answer:
+        lower, upper = np.zeros(self._count, bool), np.ones(self._count, bool)
         point, met, prices = lower.astype(float), False, np.zeros(len(self.rows))
         if found := self._program.solve(lower, upper):
             point, met = np.clip(found[0][:-1], lower, upper), found[0][-1] <= _MET
             prices = np.maximum(found[1], 0) * self._scale
         margins = self._worth - self.rows.by_action @ prices
-        terms = np.append(prices * self.rows.limits, margins[np.where(margins > 0, upper, lower)])
+        terms = np.append(prices * self.rows.limits, margins.clip(0))
         return Answer(point, met, terms.sum() + 1e-14 * np.abs(terms).sum(), prices, margins)
 
 
@@ -81,7 +88,7 @@ class Linear:
         if not (answer := relaxed.solve()).met:
             return None
         rows, taken = relaxed.rows, answer.point > 0.5
-        core = _core(rows, answer, _CORE + _CORE_A_FRACTION * _fractions(answer).size)
+        core = _core(rows, answer, _CORE + _CORE_A_FRACTION * _fractions(answer.point).size)
         small = Relaxed(Rows(rows.matrix[:, core], rows.room(taken & ~core)))
         small.aim(own[core])
         if (rounded := _dive(small, monitor)) is None:
@@ -107,7 +114,7 @@ def _core(rows: Rows, answer: Answer, count: int) -> Bools:
     """The actions that are the closest calls in the `answer`, in all and for each dear row."""
     doubt = np.abs(answer.margins)
     core = np.zeros(len(doubt), bool)
-    core[_fractions(answer)] = True
+    core[_fractions(answer.point)] = True
     core[np.argsort(doubt, kind="stable")[: count // 2]] = True
     # A small action is a close call in any case. A large one may be so for its size.
     size = abs(rows.by_action) @ answer.prices
@@ -120,21 +127,21 @@ def _core(rows: Rows, answer: Answer, count: int) -> Bools:
     return core
 
 
-def _fractions(answer: Answer) -> np.ndarray:
-    return np.flatnonzero(np.abs(answer.point - answer.point.round()) > _WHOLE)
+def _fractions(point: Floats) -> Ints:
+    return np.flatnonzero(np.abs(point - point.round()) > _WHOLE)
 
 
 def _dive(relaxed: Relaxed, monitor: Monitor) -> Plan | None:
     """Settle one fraction after another, each in the direction that loses less."""
-    answer = relaxed.solve()
-    lower, upper = np.zeros(len(answer.point), bool), np.ones(len(answer.point), bool)
-    while answer.met and len(fractions := _fractions(answer)):
+    lower, upper = (np.full(relaxed.rows.matrix.shape[1], end) for end in (False, True))
+    worth, point = relaxed.within(lower, upper)
+    while len(fractions := _fractions(point)):
         monitor.check()
-        action = np.arange(len(lower)) == fractions[np.argmax(answer.point[fractions])]
+        action = np.arange(len(lower)) == fractions[np.argmax(point[fractions])]
         sides = [(lower | action, upper), (lower, upper & ~action)]
-        tried = [(relaxed.solve(*side), side) for side in sides]
-        answer, (lower, upper) = max(tried, key=lambda one: (one[0].met, one[0].bound))
-    return answer.point > 0.5 if answer.met else None
+        tried = [(*relaxed.within(*side), *side) for side in sides]
+        worth, point, lower, upper = max(tried, key=lambda one: one[0])
+    return point > 0.5 if worth > -np.inf else None
 
 
 def _exchanged(rows: Rows, worth: Floats, plan: Plan) -> Plan:

@@ -10,7 +10,7 @@ from ...arrays import Floats, Plan
 from ...budget import Budget
 from ...cascades.sample import Sample
 from ...rows import Rows
-from .least import Precision, least_cost, started, without_spare
+from .least import ROUNDED, Precision, least_cost, started, without_spare
 from .linear import Linear
 
 #: Between two sweeps, a plan sheds this share of its excess over the maximums.
@@ -19,8 +19,9 @@ _SHED_SHARE = 0.25
 _MEASUREMENTS = 4
 #: Money counts for this share of what it earns on average, so that none is wasted.
 _THRIFT = 1e-3
-#: A step makes a change only if it gains by so large a margin. Effects do not simply add up.
-_DOUBTS = (0.1, 0.45)
+#: A leap makes a change only if it gains by so large a margin. Effects do not simply add up.
+_DOUBT = 0.2
+#: This takes seconds.
 _TIGHTLY = Precision(0.01, 30)
 
 
@@ -74,14 +75,14 @@ def leaps(sample: Sample, budget: Budget, plan: Plan, monitor: Monitor) -> list[
     """Allowed plans that may be better. Under a minimum, few single exchanges are allowed."""
     linear = Linear(budget, sample.touched | plan)
     change = sample.changes(plan, np.flatnonzero(linear.in_play))[1][: len(plan)]
-    plans = []
-    for doubt in _DOUBTS:
-        worth = (change - doubt * np.abs(change)) * np.where(plan, -1, 1)
-        plans.append(linear.whole(_thrifty(budget, worth, 2 * (plan & sample.touched)), monitor))
-    return [one for one in plans if one is not None]
+    worth = (change - _DOUBT * np.abs(change)) * np.where(plan, -1, 1)
+    found = linear.whole(_thrifty(budget, worth, 2 * (plan & sample.touched)), monitor)
+    return [] if found is None else [found]
 
 
-def cheapest_around(sample: Sample, budget: Budget, plan: Plan, monitor: Monitor) -> list[Plan]:
+def cheapest_around(
+    sample: Sample, budget: Budget, plan: Plan, monitor: Monitor, quick: bool = False
+) -> list[Plan]:
     """Plans that keep most of the value of this one, and meet the minimums for less money."""
     if budget.rows is None or not budget.needed.any():
         return []
@@ -92,7 +93,7 @@ def cheapest_around(sample: Sample, budget: Budget, plan: Plan, monitor: Monitor
     plans = []
     for kept in np.unique([plan & (rate > 0), plan & (rate > earned / 4)], axis=0):
         rest = budget.after(kept).knowing(plan & ~kept)
-        if (found := least_cost(rest, _TIGHTLY, monitor).plan) is not None:
+        if (found := least_cost(rest, ROUNDED if quick else _TIGHTLY, monitor).plan) is not None:
             plans.append(kept | found)
     return [one for one in plans if budget.allows(one) and (one != plan).any()]
 

@@ -20,7 +20,9 @@ from .linear import Linear
 _ROUNDS = 10
 #: The solver gets so many actions at a time, and so many such tries.
 _MOST_AT_ONCE, _TRIES = 2_000, 4
-_ANY = Precision(0.01, 200)
+_LOOSELY = Precision(0.05, 200)
+#: An alternative starts from the plan that best does without one of so many actions.
+_STARTS = 30
 
 
 def most_compact(
@@ -105,7 +107,12 @@ def most_different(budget: Budget, known: Sequence[Plan], monitor: Monitor) -> P
     shunned = np.sum(known, axis=0) ** 2.0 + 1e-3 * costs / (costs.max(initial=0) or 1.0)
     # It must leave out some action of each known plan.
     other = Rows.of(sparse.csr_matrix(np.array(known, float)), upper=np.sum(known, axis=1) - 1.0)
-    found = least_cost(Budget(shunned, budget.limit, rows + other), _ANY, monitor).plan
+    unlike, held = Budget(shunned, budget.limit, rows + other), np.flatnonzero(known[-1])
+    for action in held[np.argsort(-costs[held], kind="stable")][:_STARTS]:
+        start = None if monitor.expired() else without(budget, known[-1], action, monitor)
+        if start is not None and (rows + other).met_by(start):
+            unlike = unlike.knowing(start)
+    found = least_cost(unlike, _LOOSELY, monitor).plan
     if found is None or not all((found & ~one).any() for one in known):
         return None
     return found if budget.allows(found) else None
@@ -116,7 +123,7 @@ def without(budget: Budget, plan: Plan, action: int, monitor: Monitor) -> Plan |
     refused = np.arange(len(plan)) == action
     barred, rest = budget.barring(refused), plan & ~refused
     for kept in (rest, budget.nothing()):
-        found = least_cost(barred.after(kept), _ANY, monitor, np.inf)
+        found = least_cost(barred.after(kept), _LOOSELY, monitor, np.inf)
         if found.plan is not None and budget.rows is not None:
             return without_spare(budget.rows, budget.costs, kept | found.plan, kept)
     return None
