@@ -23,13 +23,23 @@ from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..settings import SETTINGS
 from ..settings.setting import Setting
-from ..study.given import Given
+from ..study.given import OF_A_SPECIES, Given
 from ..tables.problems import InputProblems
 from ..tables.table import Table
 from ..tables.wording import counted
 from .frames import FilePath, layer_of, records_of, table_of
 from .listener import LogListener
 from .rasters import open_raster
+
+_VECTOR_FILES = (".gpkg", ".shp", ".geojson", ".json", ".fgb", ".gml", ".tab")
+
+
+def _layer_in(path: Path, name: str) -> Layer:
+    try:
+        frame = geopandas.read_file(path)
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"'{name}' cannot be opened as a layer: {error}") from error
+    return layer_of(frame, name)
 
 
 class Call(Given):
@@ -80,15 +90,20 @@ class Call(Given):
             )
         return self._open(path, numbers)
 
+    def describes_species(self) -> bool:
+        """In a call, None stands for no species unless a habitat is given."""
+        if "with_species" not in self._values:
+            return True
+        return self._values["with_species"] or any(map(self.is_set, OF_A_SPECIES))
+
+    def _is_raster(self, name: str) -> bool:
+        return not isinstance(self._raw(name), DataFrame)
+
     def listed_bands(self, file_name: str, numbers: Sequence[int]) -> list[Raster]:
         return self._open(self._beside_species(file_name), numbers)
 
     def listed_layer(self, file_name: str) -> Layer:
-        try:
-            frame = geopandas.read_file(self._beside_species(file_name))
-        except (OSError, RuntimeError, ValueError) as error:
-            raise InputError(f"'{file_name}' cannot be opened as a layer: {error}") from error
-        return layer_of(frame, file_name)
+        return _layer_in(self._beside_species(file_name), file_name)
 
     def provenance(self) -> Provenance:
         """The settings that the finished job has used."""
@@ -106,6 +121,12 @@ class Call(Given):
 
     def _layer(self, name: str) -> Layer:
         return layer_of(self._raw(name), name)
+
+    def map(self, name: str) -> Layer | list[Raster] | None:
+        path = self._raw(name)
+        if isinstance(path, (str, os.PathLike)) and Path(path).suffix.lower() in _VECTOR_FILES:
+            return _layer_in(Path(path), Path(path).name)
+        return super().map(name)
 
     def _table(self, name: str) -> Table:
         return table_of(self._raw(name), name, self.monitor)

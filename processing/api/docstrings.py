@@ -38,6 +38,8 @@ _TYPES = {
     Kind.TABLE: "TableLike",
     Kind.RECORDS: "TableLike",
     Kind.RASTER: "FilePath",
+    Kind.MAP: "GeoDataFrame | FilePath",
+    Kind.PATH: "FilePath",
 }
 
 

@@ -24,7 +24,7 @@ from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.delimited import read_delimited
 from ..tables.reading import FieldChoice, chosen_fields
-from ..tables.summary_rows import without_summaries
+from ..tables.summary_rows import data_of
 from ..tables.table import Table, distinct
 
 FilePath = Union[str, "os.PathLike[str]"]
@@ -75,7 +75,7 @@ def _transformer(source: str, target: str, _: threading.Thread) -> pyproj.Transf
 
 def table_of(table: TableLike, name: str, monitor: Monitor) -> Table:
     """A data frame's attributes, or the table in a text file."""
-    return without_summaries(_read(table, name, monitor), monitor)
+    return data_of(_read(table, name, monitor), name, monitor)
 
 
 def _read(

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..report import pages
 from ..results.comparison import Comparison as Compared
+from ..results.covering import CoversCompared
 from ..results.curve import Curve
 from ..results.schedule import Schedule as Scheduled
 from ..results.valuation import Valuation
@@ -19,6 +20,7 @@ from .results import BudgetCurve, Comparison, PriceLimit, Result, Schedule, View
 #: For each kind of answer, the class of its result, and its name for the main table.
 _RESULTS: dict[type, tuple[type, str]] = {
     Compared: (Comparison, "parcels"),
+    CoversCompared: (Comparison, "parcels"),
     Curve: (BudgetCurve, "parcels"),
     Scheduled: (Schedule, "plan"),
     Valuation: (PriceLimit, "plan"),

@@ -15,6 +15,7 @@ from ..engine.model.species import PLAIN, Species
 from ..runtime.errors import SpreadwiseError
 from ..runtime.files import drafting
 from ..runtime.packages import require
+from ..tables.delimited import guarded
 from ..tables.wording import amount
 
 if TYPE_CHECKING:
@@ -127,6 +128,7 @@ class Result(Presentable):
         option_cost. For a network, it is a DataFrame of the actions.
     expected, expected_error : float
         The expected occupied territories at the horizon, and the standard error of that.
+        Without a species they are None, and so are the next two.
     baseline : float
         The same if nothing is bought.
     extinction_risk : float
@@ -164,6 +166,13 @@ class Result(Presentable):
         There, the value for the goal of the best plan that was found without options.
     option_scores, crossings : GeoDataFrame or None
         What each option is worth, if scores were asked for; and a line for each crossing.
+    coverage : DataFrame or None
+        For a study with limits, a row for each: its total, what is held before and with the plan,
+        its two ends, and whether it is met and binds.
+    without_limits : float or None
+        After a search under limits, the objective of the best plan that was found without them.
+    marxan_solution : DataFrame or None
+        For a study, all parcels with the fields PUID and SOLUTION. A reserve has 1 too.
     """
 
     plan: GeoDataFrame | DataFrame
@@ -193,6 +202,33 @@ class Result(Presentable):
     buying_only: float | None = None
     option_scores: GeoDataFrame | None = None
     crossings: GeoDataFrame | None = None
+    coverage: DataFrame | None = None
+    without_limits: float | None = None
+    marxan_solution: DataFrame | None = None
+
+    def to_marxan(self, path: str | os.PathLike[str]) -> None:
+        """Write the plan as Marxan writes its best solution.
+
+        Parameters
+        ----------
+        path : str or path
+            The CSV file to write.
+
+        Examples
+        --------
+        >>> import pandas, tempfile, spreadwise
+        >>> limits = pandas.DataFrame({"field": ["area_ha"], "at_least": ["30%"]})
+        >>> study = spreadwise.create_study(spreadwise.create_example().parcels, limits=limits)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     study.plan().to_marxan(f"{folder}/best.csv")
+        ...     list(pandas.read_csv(f"{folder}/best.csv"))
+        ['PUID', 'SOLUTION']
+        """
+        if self.marxan_solution is None:
+            raise SpreadwiseError("Only the plan of a study can be written for Marxan.")
+        ids = [guarded(one) if isinstance(one, str) else one for one in self.marxan_solution.PUID]
+        with drafting(Path(path)) as draft:
+            self.marxan_solution.assign(PUID=ids).to_csv(draft, index=False)
 
     def yearly_occupancy(self) -> GeoDataFrame:
         """The chance that each territory is occupied in each year.
@@ -215,12 +251,9 @@ class Result(Presentable):
         return self._view("yearly", "occupancy by year")()
 
     def _figures(self) -> dict[str, object]:
-        figures: dict[str, object] = {
-            "count": self.count,
-            "cost": amount(self.cost),
-            "expected": f"{self.expected:.1f}",
-            "baseline": f"{self.baseline:.1f}",
-        }
+        figures: dict[str, object] = {"count": self.count, "cost": amount(self.cost)}
+        if self.expected is not None:
+            figures.update(expected=f"{self.expected:.1f}", baseline=f"{self.baseline:.1f}")
         if self.gap_limit is not None:
             figures["gap_limit"] = f"{self.gap_limit:.1f}%"
         return figures
@@ -295,6 +328,8 @@ class Comparison(Presentable):
     plans : DataFrame
         A row for each plan, with how far the first one is ahead of it. If there are several other
         plans, the attributes above are about the first of them.
+    coverage : DataFrame or None
+        For a study with limits, a row for each plan and limit.
     """
 
     parcels: GeoDataFrame
@@ -306,6 +341,7 @@ class Comparison(Presentable):
     other_cost: float
     warnings: Sequence[str]
     plans: DataFrame | None = None
+    coverage: DataFrame | None = None
 
     def _figures(self) -> dict[str, object]:
         return {"difference": f"{self.difference:+.3g}", "error": f"{self.difference_error:.2g}"}
@@ -325,12 +361,15 @@ class BudgetCurve(Presentable):
         Read these before you trust the result.
     releases : GeoDataFrame or None
         Each release that some budget buys, with the same two fields, if release sites were given.
+    coverage : DataFrame or None
+        For a study with limits, a row for each budget and limit.
     """
 
     curve: DataFrame
     parcels: GeoDataFrame
     warnings: Sequence[str]
     releases: GeoDataFrame | None = None
+    coverage: DataFrame | None = None
 
     def _figures(self) -> dict[str, object]:
         expected = self.curve["expected"]

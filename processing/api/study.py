@@ -27,6 +27,7 @@ from ..runtime.errors import InputError
 from ..runtime.files import Location, obstacle
 from ..runtime.monitor import Monitor
 from ..study.given_plan import GivenPlan
+from ..study.limits.table import storable
 from ..study.stored.file import check_replaceable
 from ..study.stored.schema import NEEDED, OPTIONAL, RESERVED
 from ..tables.identifiers import key_of
@@ -104,13 +105,17 @@ class Study:
     releases = _table("releases", "The possible release sites, or None.")
     options = _table("options", "What money can do beside buying land, or None.")
 
+    limits = _table("limits", "What every plan must meet, or None.")
+
     def __init__(self, opened: OpenStudy, warnings: Sequence[str]) -> None:
         self._open = opened
         #: What was found doubtful when the study was made or opened.
         self.warnings = warnings
 
     def __repr__(self) -> str:
-        sizes = (f"{name}={len(self._open.tables[name])}" for name in ("parcels", "territories"))
+        sizes = (
+            f"{name}={len(self._open.tables.get(name, ()))}" for name in ("parcels", "territories")
+        )
         return f"<Study: species={len(self._open.draft.species)}, {', '.join(sizes)}>"
 
     def save(self, path: FilePath) -> Study:
@@ -135,7 +140,8 @@ class Study:
             if isinstance(frame, GeoDataFrame):
                 new[name] = output_from(layer_of(frame, name))
             elif frame is not None:
-                new[name] = output_from(table_of(frame, name, monitor))
+                table = table_of(frame, name, monitor)
+                new[name] = output_from(storable(table) if name == "limits" else table)
         return Study(OpenStudy.of(new, "The study", monitor), monitor.warnings)
 
     @_documented
@@ -149,7 +155,10 @@ class Study:
         scores: bool = False,
         progress: Progress = False,
     ) -> Result:
-        """Find the best plan within a budget. Only the cheapest plan needs no budget."""
+        """Find the best plan within a budget. The cheapest plan needs no budget.
+
+        Without a species, it is the cheapest plan that meets the limits.
+        """
         return self._ask("plan", partial(ask_plan, scored=scores), locals())
 
     @_documented

@@ -23,7 +23,8 @@ from .study import Study
     *OF_A_STUDY,
     species="One Species, or a table with a row for each species or for each of its scenarios. "
     "The table has the field species, and perhaps parameters or answers, importance, target and "
-    "any of the settings of the habitat. The default is the woodpecker.",
+    "any of the settings of the habitat. With None, a habitat is that of the woodpecker, and "
+    "without a habitat the study has no species.",
     horizon="The years to plan for. The default is that of the Species, or 100.",
     seed="The random seed. The default is that of the Species, or 1.",
 )
@@ -57,7 +58,7 @@ def create_study(
     >>> len(study.parcels), int(study.territories["occupied"].sum())
     (89, 13)
     """
-    species = Species() if species is None else species
+    with_species, species = species is not None, Species() if species is None else species
     with Call("create_study", locals(), optional=["territories"]) as call:
         return Study(job.create_study(call, call.monitor), call.monitor.warnings)
 

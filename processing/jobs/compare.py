@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ..engine.model.simulation import Simulation
 from ..results.comparison import Comparison
+from ..results.covering import CoversCompared
 from ..results.outcome import Outcome
 from ..runtime.monitor import Monitor
 from ..runtime.workers import threads
@@ -16,14 +17,16 @@ from ..study.actions import at_once
 from ..study.draft import OpenDraft
 from ..study.given import Given
 from ..study.given_plan import GivenPlan, goal_of, warn_of_wasted_releases
+from . import without_species
 from .question import begin_without_search
+from .under_limits import judged
 
 MOST_PLANS = 50
 
 
 def compare(
     open_draft: OpenDraft, given: Given, monitor: Monitor, more: Sequence[GivenPlan] = ()
-) -> Comparison:
+) -> Comparison | CoversCompared:
     count, draft = given.number("test_cascades"), open_draft(given, monitor)
     first, other = GivenPlan.of(given), GivenPlan.of(given, "other_")
     others = [*(other.split() if draft.is_stored else [other]), *more]
@@ -32,6 +35,8 @@ def compare(
         raise given.problems.error()
     if len(others) > 1:
         others = [replace(one, name=f"other plan {n}") for n, one in enumerate(others, 1)]
+    if not draft.species:
+        return without_species.compare(draft, [first, *others], given, monitor)
     goal, target, _ = goal_of(given, draft, first, monitor)
     aim = aim_for(draft, goal, target, given.problems, monitor)
     checked = [one.checked(draft, given.problems, monitor) for one in (first, *others)]
@@ -45,6 +50,7 @@ def compare(
         plans = [one.on(study) for one in checked]
         for plan, asked in zip(plans, (first, *others)):
             warn_of_wasted_releases(study, plan, plan, asked.name, monitor)
+        studies = [judged(study, *pair, monitor) for pair in zip(plans, (first, *others))]
         schedules, stage = (
             at_once([*plans, study.actions.nothing()]),
             monitor.part(0.85, "Simulating"),
@@ -53,7 +59,7 @@ def compare(
 
     def outcome(row: int) -> Outcome:
         own = [_beside_nothing(one, row) for one in simulations]
-        return Outcome(study, plans[row], own, aim, monitor.warnings, overview)
+        return Outcome(studies[row], plans[row], own, aim, monitor.warnings, overview)
 
     found = Comparison(outcome(0), list(map(outcome, range(1, len(plans)))))
     monitor.conclude(found.verdict(), found.changes_in_words())

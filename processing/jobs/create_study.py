@@ -56,15 +56,17 @@ def create_study(given: Given, monitor: Monitor) -> OpenStudy:
     draft = read_draft(given, monitor)
     given.problems.refuse()
     note_unused(given, [one.inputs for one in draft.species], monitor)
-    tables = tables_for(draft, draft.settled(monitor.part(0.6)), given)
+    tables = tables_for(draft, given, monitor.part(0.6))
     # What is stored is read as any later question will read it.
     found = OpenStudy.of(tables, "The study", monitor.part(0.4), quiet=True)
     found = found.remembering(monitor.warnings)
     study = found.draft.study(monitor)
     describe(study, monitor)
     territories = sum(len(one.territories) for one in study.residents)
+    living = f"{counted(territories, 'territory')} of {len(study.residents):,} species"
+    limits = "" if study.limits is None else f" It has {counted(len(study.limits), 'limit')}."
     monitor.conclude(
         f"The study holds {counted(len(study.land.parcels), 'parcel')}, and "
-        f"{counted(territories, 'territory')} of {len(study.residents):,} species."
+        f"{living if study.residents else 'no species'}.{limits}"
     )
     return found

@@ -10,6 +10,7 @@ from ..engine.arrays import Floats
 from ..engine.search import saa
 from ..engine.search.effort import Goal
 from ..engine.search.resources import search_workers
+from ..results.covering import CheapestCover
 from ..results.gap_messages import warn_of_cost, warn_of_doubts
 from ..results.outcome import Outcome
 from ..results.recommendation import Recommendation
@@ -19,26 +20,37 @@ from ..runtime.workers import ALONE, Workers
 from ..solving.alternatives import most_different
 from ..solving.choice import Choice
 from ..solving.evaluation import evaluate
+from ..solving.limit_cost import cost_of_limits
 from ..solving.scores import score_parcels
 from ..solving.solve import LOOSE, solve, stages
 from ..study.actions import at_once
 from ..study.draft import OpenDraft
 from ..study.given import Given
 from ..tables.wording import amount
+from . import without_species
 from .question import SearchQuestion, outcome_of
+from .under_limits import check_without_budget
 
 
-def plan(open_draft: OpenDraft, given: Given, scored: bool, monitor: Monitor) -> Recommendation:
+def plan(
+    open_draft: OpenDraft, given: Given, scored: bool, monitor: Monitor
+) -> Recommendation | CheapestCover:
     """If `scored`, also say what each parcel is worth."""
     question = SearchQuestion(open_draft, given, monitor)
+    if not question.draft.species:
+        return without_species.plan(question, given, scored)
     search, monitor, limits = question.search, question.monitor, _limits(question, given)
     given.problems.refuse()
 
     with search_workers(search, monitor) as (local, remote):
         study, aim, overview = question.begin(limits or [], local)
         choice = Choice.of(study, aim, limits, search, monitor, local)
-        shares = 0.72 + 0.25 * bool(search.compactness), 0.3 * bool(search.alternatives)
-        solving, varying, scoring, alone = stages(
+        shares = (
+            0.72 + 0.25 * bool(search.compactness),
+            0.2 * bool(study.limits),
+            0.3 * bool(search.alternatives),
+        )
+        solving, freeing, varying, scoring, alone = stages(
             monitor.part(0.97), *shares, 0.25 * scored, 0.25 * study.several
         )
         (solution,), simulations = solve(choice, solving(), local, remote, commented=True)
@@ -47,6 +59,10 @@ def plan(open_draft: OpenDraft, given: Given, scored: bool, monitor: Monitor) ->
             choice.explain(solution.plans[LOOSE], monitor)
         outcome = outcome_of(study, best, simulations, choice.aim, overview, monitor, local)
         limit, alternatives, scores = outcome.cost if budget is None else budget, [], None
+        freed = None
+        if study.limits is not None:
+            stage = freeing("Planning without the limits")
+            freed = cost_of_limits(choice, solution.plans[LOOSE], stage, local, remote)
         if search.alternatives:
             stage = varying("Looking for alternative plans")
             alternatives = most_different(choice, best, budget, stage, local)
@@ -57,7 +73,9 @@ def plan(open_draft: OpenDraft, given: Given, scored: bool, monitor: Monitor) ->
         if study.several:
             own = _own_results(choice, outcome, limit, alone("Planning for each species"), local)
     outcome = replace(outcome, own_results=own)
-    found = Recommendation(outcome, solution, search, choice.problem.load, alternatives, scores)
+    found = Recommendation(
+        outcome, solution, search, choice.problem.load, alternatives, scores, freed
+    )
     _tell(found, monitor)
     return found
 
@@ -68,6 +86,7 @@ def _limits(question: SearchQuestion, given: Given) -> list[float] | None:
     if question.search.goal is not Goal.CHEAPEST:
         question.check_budget(budget)
         return [budget]
+    check_without_budget(question.draft.limits, given.problems)
     question.monitor.mark_unused("budget")
     if budget:
         question.monitor.warn(
@@ -105,6 +124,7 @@ def _tell(found: Recommendation, monitor: Monitor) -> None:
     monitor.conclude(f"Buy {outcome.purchase} for {amount(outcome.cost)}.", outcome.summary())
     monitor.conclude(found.goal_in_words(), found.shape_in_words(), found.proof_in_words())
     monitor.conclude(found.options_in_words())
+    monitor.conclude(*found.limits_in_words())
     monitor.conclude(range_in_words(outcome), basis_in_words(outcome.study))
     if len(found.alternatives) < search.alternatives:
         monitor.warn("few_alternatives", found.alternatives_in_words())

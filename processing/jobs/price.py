@@ -18,11 +18,13 @@ from ..results.valuation import Valuation
 from ..runtime.monitor import Monitor
 from ..solving.alternatives import most_compact
 from ..solving.choice import Choice
+from ..solving.feasibility import UnmetLimitsError
 from ..solving.prices import ROUNDING, Prices, Pricing, Trial
 from ..study.draft import OpenDraft
 from ..study.given import Given
 from .question import SearchQuestion, outcome_of
 from .reading.offer import read_offer
+from .under_limits import check_offer
 
 
 def price(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Valuation:
@@ -31,6 +33,7 @@ def price(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Valuation:
     question.need_a_budget("A price limit")
     question.check_budget(budget)
     offer = read_offer(draft.land, given, monitor)
+    check_offer(draft.limits, offer.parcels, given.problems)
     given.problems.refuse()
 
     question.draft = replace(draft, land=offer.applied(draft.land, Status.AVAILABLE))
@@ -42,9 +45,18 @@ def price(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Valuation:
             return Choice.of(own, aim, None if free else [budget], search, monitor, local)
 
         # All three choices are judged by the same ceilings.
-        without = choice_if(Status.EXCLUDED)
+        try:
+            without = choice_if(Status.EXCLUDED)
+        except UnmetLimitsError as error:
+            lead = "A price limit needs a plan without the offer, to compare with."
+            raise UnmetLimitsError(*(f"{lead} {text}" for text in error.problems)) from None
         aim = without.aim
-        gift = choice_if(Status.AVAILABLE, free=True)
+        try:
+            # A limit counts all of the offer, and not only the parcels that the species needs.
+            gift = choice_if(Status.AVAILABLE if study.limits is None else Status.REQUIRED, True)
+        except UnmetLimitsError as error:
+            lead = "The offer is worth nothing, because no plan with it meets the limits."
+            raise UnmetLimitsError(*(f"{lead} {text}" for text in error.problems)) from None
         (best,) = saa.select(without.problem, monitor.timed(0.23), local, remote)
         plan, choice = without.lots.plan(best.plan), without
         stage = monitor.timed(0.45, until=0.6)

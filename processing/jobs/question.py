@@ -41,9 +41,9 @@ class SearchQuestion:
         note_unused_in_search(self.search, monitor)
         self.monitor = timed(self.search, monitor)
         self.draft = open_draft(given, self.monitor)
-        self._aim = aim_for(
-            self.draft, self.search.goal, self.search.target, self.problems, monitor
-        )
+        if self.draft.species:
+            goal, target = self.search.goal, self.search.target
+            self._aim = aim_for(self.draft, goal, target, self.problems, monitor)
         if self.search.compactness and (parcels := self.draft.land.parcels).are_sites:
             self.problems.add(
                 f"The parcels of '{parcels.layer.name}' are points, so a plan has no boundary and "
@@ -55,6 +55,7 @@ class SearchQuestion:
 
     def need_a_budget(self, job: str) -> None:
         """Refuse what has no meaning for a `job` that compares the best uses of given money."""
+        self.draft.need_a_species(job, self.problems)
         if self.search.goal is Goal.CHEAPEST:
             self.problems.add(f"{job} cannot have the goal 'cheapest'. Choose another goal.")
         if self.search.alternatives:
@@ -66,6 +67,7 @@ class SearchQuestion:
         """Build the study, and say what it is about."""
         share = min(0.03 * len(self.draft.species), 0.2)
         study = self.draft.study(self.monitor.part(share), self.search.threads)
+        study = study.with_budget(limits[0] if len(limits) == 1 else None)
         overview = look_ahead(
             study, describe(study, self.monitor, limits), limits, self.monitor, workers
         )

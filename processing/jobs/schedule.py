@@ -22,6 +22,7 @@ from ..study.given_plan import GivenPlan, goal_of, warn_of_wasted_releases
 from ..study.study import Study
 from ..tables.wording import amount, counted, risk_in_words
 from .question import begin_without_search, outcome_of
+from .under_limits import judged, tell_of_waiting
 
 #: The parcels of a plan, times the years, that can be scheduled.
 MOST_PARCEL_YEARS = 200_000
@@ -32,6 +33,7 @@ _LOWEST_USUAL_RATE = 0.2
 def schedule(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Schedule:
     terms, count, problems = _terms(given, monitor), given.number("test_cascades"), given.problems
     draft, asked = open_draft(given, monitor), GivenPlan.of(given)
+    draft.need_a_species("A schedule", problems)
     goal, target, known = goal_of(given, draft, asked, monitor)
     aim = aim_for(draft, goal, target, problems, monitor)
     if goal is Goal.MOST_OVER_THE_YEARS and terms.last_year_only:
@@ -54,6 +56,7 @@ def schedule(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Schedule:
     with threads(None, monitor) as workers:
         study, aim, overview = begin_without_search(draft, aim, count, monitor.part(0.03), workers)
         plan = checked.on(study)
+        study = judged(study, plan, asked, monitor)
         _check_first_year(study, plan, terms.yearly_budget)
         check_test_size(study, PROBES + 1, count)
         search = ScheduleSearch(study, aim, plan, terms, count, workers)
@@ -61,6 +64,7 @@ def schedule(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Schedule:
         outcome = outcome_of(study, plan, simulations, aim, overview, monitor, workers, years)
     found = Schedule(outcome, terms, years, known)
     _warn_of_losses(found, monitor)
+    tell_of_waiting(found, monitor)
     monitor.conclude(outcome.summary(), found.summary(), found.goal_in_words())
     return found
 

@@ -60,7 +60,7 @@ def tell_of_waiting(schedule: Schedule, monitor: Monitor) -> None:
             f"The schedule is not chosen for the limits. Until year {first}, the land that has "
             f"been bought falls short of {_named(whole.limits, last)}.",
         )
-    risk = study.actions.buying(schedule.chance_lost) * plan
+    risk = schedule.chance_lost * plan
     if (at_risk := missed_by(plan & (risk == 0))).any():
         monitor.warn(
             "limits_at_risk",

@@ -11,6 +11,7 @@ from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingContext
 from ..report.pages import Answer, page_of
 from ..report.sections.provenance import Provenance
 from ..results.comparison import Comparison
+from ..results.covering import CheapestCover, CoversCompared
 from ..results.curve import Curve
 from ..results.evaluation import Evaluation
 from ..results.recommendation import Recommendation
@@ -95,7 +96,7 @@ class Run:
             self.outputs.layer(name, make, looks.get(name))
         self.outputs.report(lambda: page_of(found, self.provenance(), self.monitor))
         self.outputs.results.update(found.numbers())
-        if isinstance(found, (Recommendation, Valuation)):
+        if isinstance(found, (Recommendation, Valuation, CheapestCover)):
             parcels, bought = study.land.parcels, found.outcome.bought
             if names := [parcels.ids[one] for one in parcels.rows.argsort() if bought[one]]:
                 self.outputs.gist = f"The plan buys these parcels: {listing(names, len(names))}."
@@ -106,7 +107,7 @@ class Run:
     def _styles(self, found: Answer, id_field: str | None) -> dict[str, Style]:
         all_parcels = partial(plan_styles.all_parcels, id_field=id_field)
         main: Style = partial(plan_styles.purchase, id_field=id_field)
-        if isinstance(found, Comparison):
+        if isinstance(found, (Comparison, CoversCompared)):
             main = partial(plan_styles.changes, id_field=id_field)
         elif isinstance(found, (Curve, Schedule)):
             main = styles.first_budget if isinstance(found, Curve) else styles.buy_year

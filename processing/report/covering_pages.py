@@ -22,6 +22,7 @@ from .markup import (
     table,
     tag,
 )
+from .plan_pages import plan_groups
 from .sections.coverage_section import coverage_section
 from .sections.parcel_table import Columns, parcel_table
 from .sections.provenance import Provenance, warnings_section
@@ -71,19 +72,18 @@ def page(found: Covered | CoversCompared, provenance: Provenance) -> str:
 
 
 def groups(found: Covered | CoversCompared) -> list[Group]:
-    bought = found.outcome.bought
-    if isinstance(found, CoversCompared):
-        members = {"added": found.added, "dropped": found.dropped, "kept": bought & ~found.added}
-        return [(*palette.CHANGES[change], own) for change, own in members.items()]
-    required = found.outcome.study.land.having(Status.REQUIRED)
-    return [(*palette.ROLES["chosen"], bought & ~required), (*palette.ROLES["required"], required)]
+    if not isinstance(found, CoversCompared):
+        return plan_groups(found.outcome)
+    kept, parcels_of = found.outcome.plan & ~found.added, found.outcome.study.actions.parcels_of
+    members = {"dropped": found.dropped, "kept": kept, "added": found.added}
+    return [(*palette.CHANGES[change], parcels_of(own)) for change, own in members.items()]
 
 
 def _parcels(found: Covered | CoversCompared) -> Html:
     outcome: Holding = found.outcome
-    land, chosen = outcome.study.land, np.flatnonzero(outcome.bought)
-    chosen = chosen[np.argsort(-land.parcels.cost[chosen], kind="stable")]
-    required, columns, key = land.having(Status.REQUIRED), Columns(), []
+    actions, chosen = outcome.study.actions, np.flatnonzero(outcome.plan)
+    chosen = chosen[np.argsort(-actions.cost[chosen], kind="stable")]
+    required, columns, key = actions.having(Status.REQUIRED), Columns(), []
     if isinstance(found, CheapestCover) and (scores := found.replacements):
         extra = scores.extra_cost
         columns["Extra cost without it"] = lambda p: amount(extra[p]) if extra[p] >= 0 else ""
@@ -103,10 +103,10 @@ def _parcels(found: Covered | CoversCompared) -> Html:
 def _alternatives(found: CheapestCover) -> Html:
     if not found.search.alternatives:
         return Html()
-    study, bought = found.outcome.study, found.outcome.bought
+    study, bought = found.outcome.study, found.outcome.plan
 
     def names(members: np.ndarray) -> str:
-        return listing((study.land.parcels.ids[parcel] for parcel in np.flatnonzero(members)), 12)
+        return listing(study.actions.names(members), 12)
 
     rows = [
         (

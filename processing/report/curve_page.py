@@ -17,6 +17,7 @@ from .canvas import label, money, money_axis, picture
 from .map import by_urgency, parcel_map
 from .markup import Html, document, figure, paragraph, section, shown, table
 from .sections.change_sections import releases_section
+from .sections.coverage_section import coverage_section
 from .sections.outcome_sections import defaults_notice
 from .sections.parcel_table import Columns, parcel_table
 from .sections.provenance import BOUGHT_NOW, Provenance, closing_sections, workload_note
@@ -39,6 +40,8 @@ def page(curve: Curve, provenance: Provenance) -> str:
             f" The plans were chosen for {curve.aim.measure}. The chart, greedy and the bound "
             "show that."
         )
+    if study.limits is not None:
+        opening += " Every plan meets the limits, and the bounds are for such plans."
     if curve.search.compactness:
         opening += f" Each plan gives up at most {curve.search.compactness:g}% to be compact."
     earliest = np.full(len(study.land.parcels) + 1, np.nan)
@@ -69,6 +72,7 @@ def page(curve: Curve, provenance: Provenance) -> str:
                 "The smallest budget that buys each parcel.",
             ),
         ),
+        coverage_section(curve.coverages[0], name="plan of the smallest budget"),
         section("The parcels", parcels),
         releases_section(curve.study, curve.ever),
         *closing_sections(

@@ -60,7 +60,7 @@ def draw_parcels(study: Study, bought: Sequence[Group], plan: Plan, axes: Axes) 
     """All parcels with the `bought` groups on top, the occupied sites, and the releases."""
     keys, sites = (
         draw_land(study, bought, axes),
-        np.vstack([one.colonies for one in study.residents]),
+        np.vstack([np.empty((0, 2)), *(one.colonies for one in study.residents)]),
     )
     if len(sites):
         look = {"c": palette.INK, "mec": "white", "label": "Occupied now"}

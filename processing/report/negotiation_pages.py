@@ -16,6 +16,7 @@ from .map import Group, map_section
 from .markup import Html, document, figure, headlines, paragraph, section, shown, table
 from .sections import parcel_table
 from .sections.change_sections import releases_section
+from .sections.coverage_section import coverage_section
 from .sections.kinds_section import kinds_section
 from .sections.outcome_sections import notices
 from .sections.provenance import BOUGHT_NOW, Provenance, closing_sections, workload_note
@@ -45,6 +46,11 @@ def comparison(found: Comparison, provenance: Provenance) -> str:
         notices(plan),
         map_section(study, change_groups(found), plan.plan),
         _each_species(found),
+        coverage_section(plan.coverage),
+        *(
+            coverage_section(one.coverage, name=name.removeprefix("the "))
+            for one, name in zip(found.others, found.names)
+        ),
         section(
             "Occupancy over the years",
             figure(picture(lambda axes: _draw_years(found, axes)), "The lines are averages."),
@@ -119,6 +125,7 @@ def valuation(found: Valuation, provenance: Provenance) -> str:
         map_section(study, offer_groups(found), outcome.plan),
         kinds_section(outcome),
         species_section(outcome),
+        coverage_section(outcome.coverage),
         section("Other prices", figure(picture(lambda axes: draw_prices(found, axes)), caption)),
         section("The parcels of the offer", offered) if asking is not None else Html(),
         section("The plan at the asking price", parcel_table.plain(outcome)),

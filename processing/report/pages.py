@@ -5,24 +5,29 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Union
 
 from ..results.comparison import Comparison
+from ..results.covering import Covered, CoversCompared
 from ..results.curve import Curve
 from ..results.evaluation import Evaluation
 from ..results.recommendation import Recommendation
 from ..results.schedule import Schedule
 from ..results.valuation import Valuation
 from ..runtime.monitor import Monitor
-from . import curve_page, negotiation_pages, plan_pages
+from . import covering_pages, curve_page, negotiation_pages, plan_pages
 from .map import draw_parcels
 from .sections.provenance import Provenance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Answer = Union[Recommendation, Evaluation, Comparison, Curve, Schedule, Valuation]
+Answer = Union[
+    Recommendation, Evaluation, Comparison, Curve, Schedule, Valuation, Covered, CoversCompared
+]
 
 
 def page_of(found: Answer, provenance: Provenance, monitor: Monitor) -> str:
     """The page of a plan for one species simulates more futures."""
+    if isinstance(found, (Covered, CoversCompared)):
+        return covering_pages.page(found, provenance)
     if isinstance(found, Recommendation):
         return plan_pages.recommendation(found, provenance, monitor)
     if isinstance(found, Evaluation):
@@ -40,7 +45,9 @@ def draw(found: Answer, axes: Axes) -> None:
     if isinstance(found, Curve):
         curve_page.draw_curve(found, axes)
         return
-    if isinstance(found, Schedule):
+    if isinstance(found, (Covered, CoversCompared)):
+        groups = covering_pages.groups(found)
+    elif isinstance(found, Schedule):
         groups = plan_pages.schedule_groups(found)
     elif isinstance(found, Comparison):
         groups = negotiation_pages.change_groups(found)

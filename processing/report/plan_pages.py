@@ -10,6 +10,7 @@ from .. import palette
 from ..engine.arrays import Floats
 from ..engine.model.threat import NEVER
 from ..landscape.parcels.status import Status
+from ..results.covering import Holding
 from ..results.outcome import Outcome
 from ..results.recommendation import Recommendation
 from ..results.schedule import Schedule
@@ -18,10 +19,11 @@ from ..solving.scores import Scores
 from ..tables.wording import amount
 from .canvas import label, money_axis, picture
 from .map import Group, by_urgency, map_section
-from .markup import Html, document, figure, section, table
+from .markup import Html, document, figure, section, shown, table
 from .sections import choice_sections, parcel_table
 from .sections import outcome_sections as sections
 from .sections.change_sections import moving_habitat, releases_section
+from .sections.coverage_section import coverage_section
 from .sections.kinds_section import kinds_section
 from .sections.provenance import BOUGHT_NOW, Provenance, closing_sections, workload_note
 from .sections.sensitivity_section import sensitivity_section
@@ -42,6 +44,7 @@ def recommendation(found: Recommendation, provenance: Provenance, monitor: Monit
         "Which parcels to protect" + " for these species" * outcome.study.several,
         sections.answer(outcome, choice_sections.opening(found), *choice_sections.findings(found)),
         *_outlook(outcome, plan_groups(outcome, scores), found=found),
+        coverage_section(found.coverage, _without_limits(found)),
         choice_sections.comparison(found),
         section("The parcels to buy", parcels),
         choice_sections.alternatives(found),
@@ -62,9 +65,12 @@ def evaluation(outcome: Outcome, provenance: Provenance, monitor: Monitor) -> st
         sections.answer(
             outcome,
             f"The plan buys {_purchase(outcome)}.",
-            *filter(None, [outcome.goal_in_words(), outcome.shape_in_words()]),
+            *filter(
+                None, [outcome.goal_in_words(), outcome.shape_in_words(), outcome.limits_in_words()]
+            ),
         ),
         *_outlook(outcome, plan_groups(outcome)),
+        coverage_section(outcome.coverage),
         section("The parcels of the plan", parcel_table.plain(outcome)),
         sensitivity_section(outcome, None, monitor),
         *closing_sections(
@@ -99,6 +105,7 @@ def schedule(found: Schedule, provenance: Provenance, monitor: Monitor) -> str:
         "When to buy",
         sections.answer(outcome, opening, found.summary(), found.goal_in_words()),
         *_outlook(outcome, schedule_groups(found), found.buying_now),
+        coverage_section(outcome.coverage),
         _spending(found),
         section("The parcels, in order", parcels),
         sensitivity_section(outcome, found.years, monitor),
@@ -106,6 +113,13 @@ def schedule(found: Schedule, provenance: Provenance, monitor: Monitor) -> str:
             outcome.study, outcome.overview, outcome.warnings, provenance.section(), for_sale
         ),
     )
+
+
+def _without_limits(found: Recommendation) -> Html:
+    if found.freed is None or not found.outcome.study.several:
+        return Html()
+    rows = zip(found.outcome.study.names, *(map(shown, own) for own in found.freed.by_species))
+    return table(("Species", "Territories with the limits", "Without them"), rows)
 
 
 def _years(first: int, after: float) -> str:
@@ -118,7 +132,7 @@ def _purchase(outcome: Outcome) -> str:
     return f"{outcome.purchase} for {amount(outcome.cost)}"
 
 
-def plan_groups(outcome: Outcome, scores: Scores | None = None) -> list[Group]:
+def plan_groups(outcome: Outcome | Holding, scores: Scores | None = None) -> list[Group]:
     required = outcome.study.land.having(Status.REQUIRED)
     chosen = outcome.bought & ~required
     groups = [(*palette.ROLES["chosen"], chosen), (*palette.ROLES["required"], required)]

@@ -12,6 +12,7 @@ from ..engine.certificate import Estimate
 from ..gis.output_table import OutputTable
 from ..study.fields import columns
 from ..tables.wording import amount, counted
+from .coverage import several_coverages
 from .outcome import Numbers, Outcome
 from .outcome_tables import Tables, action_table
 
@@ -65,7 +66,9 @@ class Comparison:
         }
 
     def tables(self) -> Tables:
-        return {"OUTPUT": self._change_table, "PLANS": self._plan_table}
+        each = [one.coverage for one in (self.outcome, *self.others)]
+        coverage = several_coverages(each, plan=range(len(each)))
+        return {"OUTPUT": self._change_table, "PLANS": self._plan_table, **coverage}
 
     def verdict(self) -> str:
         return " ".join(map(self._verdict, self.others, self.names))

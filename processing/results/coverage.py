@@ -151,8 +151,7 @@ def several_coverages(each: Sequence[Coverage | None], **shared: Sequence[float]
 
 def marxan_solution(study: Study, plan: Plan) -> OutputTable:
     """As Marxan writes its best solution. A reserve is part of it."""
-    parcels, protects = study.land.parcels, study.actions.at_parcels()[0]
-    protected = (protects @ plan.astype(float) > 0) | study.land.having(Status.CONSERVED)
+    parcels, protected = study.land.parcels, study.protected_by(plan)
     by_row = np.argsort(parcels.rows)
     ids = Column.like([parcels.ids[one] for one in by_row])
     return OutputTable(columns(PUID=ids, SOLUTION=protected[by_row]))

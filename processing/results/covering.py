@@ -18,7 +18,7 @@ from ..study.study import Study
 from ..tables.wording import amount, counted
 from .coverage import Coverage, limit_tables, several_coverages
 from .outcome import Numbers
-from .outcome_tables import Tables, budget_field, parcel_table
+from .outcome_tables import Tables, action_table, budget_field, parcel_table, rows_of_actions
 from .overview import Overview
 
 _OF_SPECIES = ("EXPECTED", "EXPECTED_ERROR", "BASELINE", "EXTINCTION_RISK")
@@ -39,6 +39,10 @@ class Holding:
     @property
     def bought(self) -> Bools:
         return self.study.actions.of_parcels(self.plan)
+
+    @property
+    def offers(self) -> Bools:
+        return self.study.actions.of_options(self.plan)
 
     @property
     def cost(self) -> float:
@@ -78,8 +82,10 @@ class Covered:
 
     def tables(self) -> Tables:
         study, outcome = self.outcome.study, self.outcome
-        bought = partial(parcel_table, study, outcome.bought)
-        return {"OUTPUT": bought, **limit_tables(study, outcome.plan)}
+        return {
+            "OUTPUT": partial(action_table, study, outcome.plan),
+            **limit_tables(study, outcome.plan),
+        }
 
     def sentences(self) -> list[str]:
         outcome = self.outcome
@@ -106,8 +112,7 @@ class CheapestCover(Covered):
 
     @property
     def others(self) -> Bools:
-        actions = self.outcome.study.actions
-        return actions.of_parcels(np.array(self.alternatives, bool).reshape(-1, len(actions)))
+        return np.array(self.alternatives, bool).reshape(-1, len(self.outcome.plan))
 
     def numbers(self) -> Numbers:
         gap = self.gap_of(self.outcome.plan)
@@ -122,14 +127,19 @@ class CheapestCover(Covered):
 
     def tables(self) -> Tables:
         study, outcome, tables = self.outcome.study, self.outcome, super().tables()
-        states = partial(parcel_table, study, plan_state=study.land.states(outcome.bought))
-        tables["OUTPUT"] = partial(parcel_table, study, outcome.bought, **budget_field(study))
+        roles = study.land.states(outcome.bought, outcome.offers)
+        states = partial(parcel_table, study, plan_state=roles)
+        tables["OUTPUT"] = partial(action_table, study, outcome.plan, **budget_field(study))
         tables["PARCEL_STATES"] = states
         if outcome.coverage:
             tables["COVERAGE"] = outcome.coverage.table
         if found := self.replacements:
-            scores = {"instead": found.substitutes, "also_drop": found.given_up}
-            tables["PARCEL_SCORES"] = partial(states, extra_cost=found.extra_cost, **scores)
+            scores = dict(zip(("extra_cost", "instead", "also_drop"), found))
+            of_parcels = {name: study.actions.of_parcels(one) for name, one in scores.items()}
+            tables["PARCEL_SCORES"] = partial(states, **of_parcels)
+            if outcome.offers.any():
+                offers = outcome.plan & ~study.actions.is_parcel
+                tables["OPTION_SCORES"] = partial(action_table, study, offers, **scores)
         if self.search.alternatives:
             tables["ALTERNATIVE_PLANS"] = self._alternative_table
         return tables
@@ -178,12 +188,11 @@ class CheapestCover(Covered):
         )
 
     def _alternative_table(self) -> OutputTable:
-        study, (plan, parcel) = self.outcome.study, np.nonzero(self.others)
+        study, (plan, action) = self.outcome.study, np.nonzero(self.others)
         costs = np.array(list(map(study.actions.cost_of, self.alternatives)))[plan]
-        in_all = (self.outcome.bought & self.others.all(axis=0))[parcel]
+        in_all = (self.outcome.plan & self.others.all(axis=0))[action]
         own = columns(plan=plan + 1, in_all=in_all, objective=costs, plan_cost=costs)
-        parcels = study.land.parcels
-        return OutputTable.beside(parcels.layer.table, parcels.rows[parcel], own)
+        return rows_of_actions(study, action, {}, own)
 
 
 @dataclass(frozen=True)
@@ -204,11 +213,11 @@ class CoversCompared:
 
     @property
     def added(self) -> Bools:
-        return self.outcome.bought & ~self.other.bought
+        return self.outcome.plan & ~self.other.plan
 
     @property
     def dropped(self) -> Bools:
-        return self.other.bought & ~self.outcome.bought
+        return self.other.plan & ~self.outcome.plan
 
     def numbers(self) -> Numbers:
         return {
@@ -225,22 +234,23 @@ class CoversCompared:
         plans = columns(
             plan=range(len(each)),
             cost=[one.cost for one in each],
-            count=[one.bought.sum() for one in each],
+            count=[study.actions.count(one.plan) for one in each],
             objective=[one.cost for one in each],
             difference=[self.outcome.cost - one.cost for one in each],
         )
-        either = self.outcome.bought | self.other.bought
+        either = self.outcome.plan | self.other.plan
         return {
-            "OUTPUT": partial(parcel_table, study, either, change=change),
+            "OUTPUT": partial(action_table, study, either, change=change),
             "PLANS": partial(OutputTable, plans),
             **several_coverages([one.coverage for one in each], plan=range(len(each))),
         }
 
     def sentences(self) -> list[str]:
         each = zip([self.outcome, *self.others], self.names)
+        noun = self.outcome.study.actions.noun
         changes = (
             f"Compared with the {self.names[1]}, the plan adds "
-            f"{counted(int(self.added.sum()), 'parcel')}, and drops {self.dropped.sum():,}."
+            f"{counted(int(self.added.sum()), noun)}, and drops {self.dropped.sum():,}."
         )
         return [
             *(f"The {name} buys {one.purchase}. {one.limits_in_words(name)}" for one, name in each),

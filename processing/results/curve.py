@@ -18,6 +18,7 @@ from ..solving.solve import GREEDY, PLAN, UNNESTED, Solution
 from ..study.fields import columns
 from ..study.study import Study
 from ..tables.wording import amount
+from .coverage import Coverage, several_coverages
 from .gap_messages import limit_in_words
 from .outcome import Numbers
 from .outcome_tables import Tables, action_table, release_table
@@ -80,6 +81,11 @@ class Curve:
         return np.where(self.ever, budgets[self.plans.argmax(axis=0)], np.nan)
 
     @property
+    def coverages(self) -> list[Coverage | None]:
+        steps = self.steps
+        return [Coverage.of(self.study.with_budget(s.budget), s.solution.plan) for s in steps]
+
+    @property
     def sacrifice(self) -> str:
         """What the loss of a step is due to."""
         return "nesting and compactness" if self.search.compactness else "nesting"
@@ -92,6 +98,7 @@ class Curve:
         tables: Tables = {"OUTPUT": lambda: action_table(study, ever, **self._budgets())}
         if study.release_groups:
             tables["RELEASES"] = lambda: release_table(study, ever, **self._budgets())
+        tables.update(several_coverages(self.coverages, budget=[one.budget for one in self.steps]))
         return {**tables, "CURVE": self._curve_table}
 
     def in_words(self, step: Step) -> str:

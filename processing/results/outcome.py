@@ -16,6 +16,7 @@ from ..solving.aim import Aim
 from ..solving.evaluation import Simulations, risks_of, totals_by_species, totals_of
 from ..study.study import Study
 from ..tables.wording import counted
+from .coverage import Coverage
 from .kinds import KindResult
 from .overview import Overview
 
@@ -118,6 +119,13 @@ class Outcome:
     @cached_property
     def outline(self) -> Outline | None:
         return self.study.outline_with(self.plan)
+
+    @cached_property
+    def coverage(self) -> Coverage | None:
+        return Coverage.of(self.study, self.plan)
+
+    def limits_in_words(self) -> str | None:
+        return self.coverage.in_words() if self.coverage else None
 
     def numbers(self) -> Numbers:
         return {

@@ -19,6 +19,7 @@ from ..study.fields import columns
 from ..study.options.options import Kind
 from ..study.study import Study
 from ..tables.identifiers import NOWHERE
+from .coverage import limit_tables
 from .kinds import kind_table
 from .outcome import Outcome
 
@@ -39,6 +40,7 @@ def tables_of(outcome: Outcome) -> Tables:
         tables["SPECIES_RESULTS"] = partial(species_table, outcome)
     return {
         **tables,
+        **limit_tables(study, outcome.plan),
         "OCCUPANCY": partial(occupancy_table, outcome),
         "YEARLY_OCCUPANCY": partial(by_species, outcome, _yearly_table),
         "TRAJECTORY": partial(by_species, outcome, trajectory_table),
@@ -94,6 +96,13 @@ def crossing_table(study: Study, plan: Plan) -> OutputTable:
     names = [options.names[options.option[offer]] for offer in links]
     own = columns(option=names, option_cost=options.cost[list(links)])
     return OutputTable(own, study.land.projection.send(shapes, crs), "LineString", crs)
+
+
+def budget_field(study: Study) -> dict[str, Any]:
+    """With it, a later question about a plan can check a limit that is a share of the budget."""
+    if study.limits is None or not study.limits.of_the_budget.any():
+        return {}
+    return {"plan_budget": [study.limits.budget] * len(study.actions)}
 
 
 def release_table(study: Study, plan: Plan, **values: Any) -> OutputTable:

@@ -73,7 +73,7 @@ def look_ahead(
     """Before a search, add what a few futures show. Several species get their ceilings instead."""
     if not any(one.within_reach.any() for one in study.residents):
         return overview
-    if budgets:
+    if budgets and not study.sought.any():
         warn_of_trivial_choice(study, max(budgets), monitor)
     if study.several:
         return overview

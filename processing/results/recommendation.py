@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,13 +15,23 @@ from ..engine.search.effort import Goal, Search, Workload
 from ..gis.output_table import OutputTable
 from ..landscape.parcels.status import Status
 from ..solving.alternatives import Candidate
+from ..solving.limit_cost import LimitCost
 from ..solving.scores import Scores
 from ..solving.solve import GREEDY, LOOSE, NOTHING, PLAN, Solution
 from ..study.fields import columns
 from ..tables.wording import amount, counted
+from .coverage import Coverage
 from .gap_messages import certificate_numbers, cost_in_words, gap_in_words
+from .limit_cost import held_back, limit_cost_in_words
 from .outcome import Numbers, Outcome
-from .outcome_tables import Tables, action_table, parcel_table, rows_of_actions, tables_of
+from .outcome_tables import (
+    Tables,
+    action_table,
+    budget_field,
+    parcel_table,
+    rows_of_actions,
+    tables_of,
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +42,20 @@ class Recommendation:
     load: Workload
     alternatives: Sequence[Candidate]
     scores: Scores | None
+    #: The same question without the limits, if the study has any.
+    freed: LimitCost | None = None
+
+    @cached_property
+    def coverage(self) -> Coverage | None:
+        coverage = self.outcome.coverage
+        return held_back(coverage, self.freed) if coverage and self.freed else coverage
+
+    def limits_in_words(self) -> list[str]:
+        if self.coverage is None or self.freed is None:
+            return []
+        cost = self.outcome.study.actions.cost_of(self.solution.plans[LOOSE])
+        price = limit_cost_in_words(self.freed, self.coverage, self.outcome.aim, cost)
+        return [self.coverage.in_words(), price]
 
     @property
     def lead(self) -> Estimate:
@@ -62,6 +86,9 @@ class Recommendation:
         if len(self.outcome.study.land.options):
             alone = self.solution.buying_only
             numbers["BUYING_ONLY"] = alone and float(alone.rewards.mean())
+        if self.outcome.study.is_stored:
+            cheapest, freed = self.solution.budget is None, self.freed
+            numbers["WITHOUT_LIMITS"] = freed and (freed.cost if cheapest else freed.value)
         if proof := self.solution.cost_proof:
             cost = self.outcome.cost
             numbers.update(
@@ -80,17 +107,23 @@ class Recommendation:
         if self.search.alternatives:
             tables["ALTERNATIVE_PLANS"] = self._alternative_table
         tables.update(tables_of(self.outcome))
+        if self.coverage:
+            tables["COVERAGE"] = self.coverage.table
         if study.is_stored:
             # A later question about this plan then knows its goal.
             goal = {"plan_goal": self.search.goal.name.lower(), "plan_target": self.search.target}
             values = {name: [value] * len(study.actions) for name, value in goal.items()}
+            values.update(budget_field(study))
             tables["OUTPUT"] = partial(action_table, study, self.outcome.plan, **values)
         return tables
 
     def proof_in_words(self) -> str:
         if self.outcome.aim.goal is Goal.CHEAPEST:
             return cost_in_words(self.solution.cost_proof, self.outcome.cost)
-        return gap_in_words(self.solution.certificate, self.outcome.aim)
+        among = " Only plans that meet the limits count." * bool(
+            self.solution.certificate and self.coverage
+        )
+        return gap_in_words(self.solution.certificate, self.outcome.aim) + among
 
     def goal_in_words(self) -> str | None:
         """None for the expected territories of one species, which are said anyway."""

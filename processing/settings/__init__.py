@@ -10,6 +10,7 @@ from . import (
     fitting,
     habitat,
     land,
+    limits,
     network,
     options,
     preparing,
@@ -22,7 +23,7 @@ from . import (
 from .setting import Setting
 
 _SUBJECTS = (
-    *(land, habitat, species, options, study),
+    *(land, habitat, species, options, limits, study),
     *(question, search, schedule, preparing, fitting, network),
 )
 _GROUPS = [one for module in _SUBJECTS for one in vars(module).values() if isinstance(one, tuple)]

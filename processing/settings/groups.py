@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from .habitat import FUTURE, HABITAT, HABITAT_DETAILS
 from .land import LOCKS, PARCEL_DETAILS, PARCELS, THREAT
+from .limits import LIMITS
 from .options import OPTIONS, RESTORABLE
 from .species import (
     LINKS,
@@ -25,6 +26,7 @@ FURTHER = (
     *PARCEL_DETAILS,
     *LOCKS,
     *THREAT,
+    *LIMITS,
     *HABITAT_DETAILS,
     *FUTURE,
     *TERRITORIES,

@@ -52,6 +52,7 @@ class Reader(ABC):
             Kind.LIST: self.listed,
             Kind.TEXT: self.text,
             Kind.FIELD: self.text,
+            Kind.PATH: self.text,
         }
         return read[self._setting(name).kind](name)
 

@@ -28,10 +28,14 @@ class Kind(Enum):
     RECORDS = auto()
     RASTER = auto()
     FILE = auto()
+    #: A raster or a layer.
+    MAP = auto()
+    #: A file that is no layer.
+    PATH = auto()
 
     @property
     def is_data(self) -> bool:
-        return self in (Kind.LAYER, Kind.TABLE, Kind.RECORDS, Kind.RASTER, Kind.FILE)
+        return self in (Kind.LAYER, Kind.TABLE, Kind.RECORDS, Kind.RASTER, Kind.FILE, Kind.MAP)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -37,13 +38,12 @@ _MANY_PARCELS = 5_000
 _ENTRIES, _FEWEST_REPLACED = 10_000_000, 20
 
 
-@dataclass(frozen=True)
-class Replacements:
-    """For each parcel: what a plan without it costs more, what that adds, and what it drops too."""
+class Replacements(NamedTuple):
+    """For each action: what a plan without it costs more, what that adds, and what it drops too."""
 
     extra_cost: Floats
-    substitutes: list[str | None]
-    given_up: list[str | None]
+    substitutes: np.ndarray
+    given_up: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Covering:
         cls, study: Study, limit: float | None, search: Search, monitor: Monitor
     ) -> Covering:
         actions = study.actions
-        first = np.flatnonzero(actions.having(Status.AVAILABLE))
+        first = np.flatnonzero(actions.having(Status.AVAILABLE) & (actions.protects | study.sought))
         of_action = np.full(len(actions), NOWHERE)
         of_action[first] = np.arange(len(first))
         held = actions.having(Status.REQUIRED)
@@ -101,11 +101,11 @@ class Covering:
     def compact(self, monitor: Monitor) -> Plan:
         land, actions = self.study.land, self.study.actions
         protects = actions.at_parcels()[0]
-        fixed = land.having(Status.CONSERVED) | (protects @ self.lots.held.astype(float) > 0)
+        fixed = self.study.protected_by(self.lots.held)
         of_lots = sparse.csr_matrix(protects[:, self.lots.first])
         near = of_lots.getnnz(axis=1) > 0
         if near.sum() > _MANY_PARCELS:
-            near &= neighbours_of(land.parcels, fixed | (protects @ self.plan.astype(float) > 0))
+            near &= neighbours_of(land.parcels, self.study.protected_by(self.plan))
         own, shared = shared_edges(land.parcels, near, fixed, monitor)
         boundary = Penalty(
             of_lots.T @ (own - 2 * (shared @ fixed.astype(float))),
@@ -132,7 +132,7 @@ class Covering:
         return list(map(self.lots.plan, known[1:]))
 
     def replacements(self, plan: Plan, monitor: Monitor) -> Replacements:
-        """For the dearest parcels of a large plan, and for all of a small one."""
+        """For the dearest actions of a large plan, and for all of a small one."""
         actions, lots, budget = self.study.actions, self.lots, self.budget
         extra, chosen = np.full(len(actions), np.nan), np.flatnonzero(lots.among(plan))
         added, dropped = np.full((2, len(actions)), None)
@@ -150,7 +150,7 @@ class Covering:
                     ", ".join(map(str, actions.names(some))) or None
                     for some in (other & ~plan, rest & ~other)
                 )
-        return Replacements(*(actions.of_parcels(one) for one in (extra, added, dropped)))
+        return Replacements(extra, added, dropped)
 
     def _dearer(self, percent: float, plan: Plan | None = None) -> Budget:
         """For plans that cost so much more than this one, and still keep any given budget."""

@@ -143,8 +143,7 @@ def _extremes(study: Study, limits: Limits, lots: Lots) -> tuple[Floats, Floats]
     """What a plan holds at least, and at most. A parcel counts once, however it is protected."""
     actions = study.actions
     possible = lots.held | actions.having(Status.AVAILABLE)
-    protected = actions.at_parcels()[0] @ possible.astype(float) > 0
-    land = limits.amounts @ (protected | study.land.having(Status.CONSERVED)).astype(float)
+    land = limits.amounts @ study.protected_by(possible).astype(float)
     most = np.where(limits.is_cost, limits.held(actions, possible), land)
     return limits.held(actions, lots.held), most
 

@@ -30,7 +30,7 @@ class Trial(NamedTuple):
     price: float
     #: Over the best plan without the offer.
     lead: Estimate
-    #: Whether the offer changed its result in any test cascade.
+    #: Whether the offer changed its result in any test cascade, or a limit needs it.
     uses_offer: bool
 
     @property
@@ -73,9 +73,12 @@ class Pricing:
         pilots = [self.without.lots.plan(best.pilot)]
         pilots += [gift.lots.plan(rung.selection.pilot) for rung in offers.rungs]
         plans, stage = [rival, *map(gift.lots.plan, offers.plans), bare], monitor.part(0.8)
+        if (known := gift.problem.budgets[0].known) is not None:
+            plans.append(gift.lots.plan(known))
         trials, (of_rival, of_pilot, *of_rungs) = self._test(plans, rival, pilots, stage, workers)
         # If the cheapest match leaves the offer idle, it may still pay with a second purchase.
-        idle = not max((one for one in trials if one.keeps_up), key=_rank).uses_offer
+        best_match = max((one for one in trials if one.keeps_up), key=_rank, default=None)
+        idle = best_match is not None and not best_match.uses_offer
         if idle and (plans := self._with_partners(rival, monitor.timed(0.15, until=0.6), workers)):
             trials += self._test(plans, rival, [], monitor.part(0.05), workers)[0]
         trials.sort(key=_rank)
@@ -93,6 +96,8 @@ class Pricing:
     def _with_partners(self, rival: Plan, monitor: Monitor, workers: Workers) -> list[Plan]:
         """Plans within the budget that beat the `rival` only because they have the offer."""
         gift, lots, study = self.gift, self.gift.lots, self.gift.study
+        if lots.held[self.offer].all():
+            return []
         budget = lots.budget(study, self.budget).knowing(lots.among(rival))
         offered = np.isin(range(len(lots)), lots.of_action[self.offer])
         found = cheapest_that_need(
@@ -111,14 +116,17 @@ class Pricing:
         """Those `plans` that the budget allows; and the rewards of the `rival` and the `others`."""
         plans = [self._having_offer(plan, True) for plan in plans]
         plans = [plan for plan in plans if self._left_by(plan) >= 0]
+        rules = self.gift.study.rules(self.budget)
+        plans = [plan for plan in plans if rules is None or rules.met_by(plan)]
         stripped = [self._having_offer(plan, False) for plan in plans]
         simulations = self.gift.simulate([*plans, *stripped, rival, *others], monitor, workers)
         rewards = self.gift.aim.rewards(simulations)
         of_plans, of_stripped, rest = np.split(rewards, [len(plans), 2 * len(plans)])
         leads, gains = _difference(of_plans, rest[0]), _difference(of_plans, of_stripped)
+        needed = [rules is not None and not rules.met_by(plan) for plan in stripped]
         trials = [
-            Trial(plan, self._left_by(plan), Estimate.of(lead), bool(gain.any()))
-            for plan, lead, gain in zip(plans, leads, gains)
+            Trial(plan, self._left_by(plan), Estimate.of(lead), bool(gain.any()) or need)
+            for plan, lead, gain, need in zip(plans, leads, gains, needed)
         ]
         return trials, rest
 

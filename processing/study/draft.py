@@ -20,6 +20,7 @@ from .actions import Actions, ReleaseGroup
 from .given import Given
 from .inputs import CheckedSpecies, check_alone, check_on_land
 from .land import Land, read_land, with_options
+from .limits.limits import Limits
 from .options.locking import locked
 from .options.restorable import restoring_option
 from .residents import Resident, Settled, resident_of, settle
@@ -52,6 +53,7 @@ class Draft:
     heading: Heading = field(default_factory=Heading)
     #: For a study that serves many questions: the land as it is without their locks.
     stored_land: Land | None = None
+    limits: Limits | None = None
     #: A copy with other locks shares this, so the territories are linked only once.
     _built: _Built = field(default_factory=_Built)
 
@@ -63,13 +65,21 @@ class Draft:
     def is_stored(self) -> bool:
         return self.stored_land is not None
 
+    def need_a_species(self, job: str, problems: InputProblems) -> None:
+        if not self.species:
+            problems.add(
+                f"{job} needs a species, and the study has none. You can plan, evaluate and "
+                "compare with it."
+            )
+            raise problems.error()
+
     def locked(self, given: Given, monitor: Monitor) -> Draft:
         """With the required and excluded parcels of one question."""
         return replace(self, land=locked(self.land, given.locks(), given.problems, monitor))
 
     def study(self, monitor: Monitor, threads: int | None = None) -> Study:
         land, built = self.stored_land or self.land, self._built
-        if not built.residents:
+        if self.species and not built.residents:
             monitor = monitor.indivisible(
                 1,
                 _GRACE,
@@ -84,7 +94,7 @@ class Draft:
         for_sale = land.having(Status.AVAILABLE, Status.REQUIRED)
         actions = Actions(land.parcels, built.groups, land.options)
         market = actions.taking(for_sale, land.options.is_open)
-        return Study(self.land, built.residents, built.groups, market, self.heading)
+        return Study(self.land, built.residents, built.groups, market, self.heading, self.limits)
 
     def settled(self, monitor: Monitor) -> list[Settled]:
         return self.for_each(lambda one, part: settle(one, self.land, None, part), monitor)
@@ -118,10 +128,10 @@ class Draft:
 
 def read_draft(given: Given, monitor: Monitor) -> Draft:
     """From the settings of a run that describes the land and the species itself."""
-    parcels = given.required_layer("parcels")
+    parcels = given.parcels()
     terms = {name: given.release_terms(name) for name in _RELEASES if given.has(name)}
     terms = {name: one for name, one in terms.items() if one.layer} or dict([*terms.items()][:1])
-    species = species_from(given, terms, monitor)
+    species = species_from(given, terms, monitor) if given.describes_species() else []
     return checked_draft(given, parcels, given.locks(), species, terms, monitor)
 
 
@@ -152,7 +162,7 @@ def checked_draft(
         return found
 
     species = each(check_alone, species)
-    first, *others = (one.sources for one in species)
+    first, *others = [one.sources for one in species] or [[parcels]]
     sites = [one.layer for one in releases.values() if one.layer and len(one.layer.table)]
     records = [one.occupied for one in species if one.occupied]
     placed: list[LayerOrRaster] = [first[0], parcels, *records, *sites, *first[1:]]

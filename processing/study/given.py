@@ -5,15 +5,18 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
-from functools import partial
+from functools import cached_property, partial
 from numbers import Real
+from pathlib import Path
 
 from ..engine.model.species import PARAMETERS, Species
 from ..engine.search.effort import Goal, Search
 from ..gis.layer import Layer
 from ..gis.rasters.raster import Raster, warn_of_unused_bands
+from ..landscape.features import check_feature_count
 from ..landscape.habitat.future import future_from
 from ..landscape.habitat.habitat import Habitat, habitat_from, with_restorable
+from ..landscape.marxan.units import MarxanUnits, match_units
 from ..landscape.parcels.locks import Locks
 from ..landscape.parcels.status import ParcelFields
 from ..landscape.records.filters import RecordFilter
@@ -26,6 +29,12 @@ from ..settings.setting import Kind
 from ..settings.species import TERRITORY_FIELDS
 from ..tables.budgets import parse_budgets
 from ..tables.table import Table
+
+#: A study that is given none of these has no species.
+OF_A_SPECIES = (
+    *("species", "suitability", "habitat", "future_suitability", "territories", "occupied"),
+    *("links", "scenarios", "release_sites"),
+)
 
 
 class Given(Reader):
@@ -53,6 +62,10 @@ class Given(Reader):
     @abstractmethod
     def listed_layer(self, file_name: str) -> Layer:
         """The polygons that the table of species names."""
+
+    def _is_raster(self, name: str) -> bool:
+        """For a setting that may be a raster or a layer."""
+        return False
 
     def _origin(self, name: str) -> str:
         """Where a layer, a table or a raster came from."""
@@ -89,7 +102,33 @@ class Given(Reader):
             warn_of_unused_bands(raster.name, len(raster.band_names), self.monitor)
         return raster
 
+    def map(self, name: str) -> Layer | list[Raster] | None:
+        """A layer, or all bands of a raster."""
+        if not self.is_set(name) or not self._is_raster(name):
+            return self.layer(name)
+        (first,) = self.bands(name, [1])
+        check_feature_count(len(first.band_names), 1, first.name, "Use fewer bands.")
+        return self.bands(name, range(1, len(first.band_names) + 1))
+
+    def describes_species(self) -> bool:
+        """In a dialog, a missing habitat is a slip unless there is something else to plan for."""
+        limited = any(map(self.is_set, ("limits", "features", "marxan")))
+        return any(map(self.is_set, OF_A_SPECIES)) or not limited
+
+    @cached_property
+    def marxan(self) -> MarxanUnits | None:
+        if not (path := self.text("marxan")):
+            return None
+        layer = self.required_layer("parcels")
+        return match_units(Path(path), layer, self._chosen_fields(), self.monitor)
+
+    def parcels(self) -> Layer:
+        return self.marxan.layer if self.marxan else self.required_layer("parcels")
+
     def parcel_fields(self) -> ParcelFields:
+        return self.marxan.fields if self.marxan else self._chosen_fields()
+
+    def _chosen_fields(self) -> ParcelFields:
         roles = ("cost", "id", "conserved", "required", "excluded", "status", "loss")
         return ParcelFields(*(self.text(f"{role}_field") for role in roles))
 

@@ -63,6 +63,12 @@ class GivenPlan:
     def source(self) -> str | None:
         return self.layer.name if self.layer else self.field
 
+    @property
+    def budget(self) -> float | None:
+        """The plan of a search knows it, if a limit is a share of it."""
+        values = set(self.layer.table.columns.get("plan_budget", ())) if self.layer else set()
+        return number_in(values.pop()) if len(values) == 1 else None
+
     def split(self) -> list[GivenPlan]:
         """A layer of alternatives holds several plans, which its field plan tells apart."""
         if self.layer is None or not {"plan", "plan_cost"} <= self.layer.table.columns.keys():

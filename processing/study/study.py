@@ -62,13 +62,13 @@ class Study:
 
     @cached_property
     def effective(self) -> Plan:
-        """All actions but the offers that can do nothing for any species."""
+        """All actions but the offers that can do nothing for any species, or for a limit."""
         actions, options = self.actions, self.land.options
         matter = np.zeros(len(options), bool)
         for one in self.residents:
             matter |= one.effects.matter(len(options))
         matter &= ~(options.on(self.land.loss_rates == 0) & (options.kind == Kind.PROTECT))
-        return np.append(np.ones(len(actions) - len(options), bool), matter)
+        return np.append(np.ones(len(actions) - len(options), bool), matter) | self.sought
 
     @cached_property
     def xy(self) -> Floats:
@@ -140,6 +140,12 @@ class Study:
 
     def outline_with(self, plan: Plan) -> Outline | None:
         return outline_of(self.land.parcels, self.protected_by(plan))
+
+    def with_budget(self, budget: float | None) -> Study:
+        """The same, where a limit that is a share of the budget refers to this one."""
+        if self.limits is None:
+            return self
+        return replace(self, limits=replace(self.limits, budget=budget))
 
     def only(self, resident: Resident) -> Study:
         """The same actions, for one of the species."""

@@ -41,6 +41,11 @@ _LABEL = re.compile("|".join([_SUM, _PERHAPS_TOTAL, *_STATISTICS]))
 _BY_HAND, _LAST_ROWS = 20_000, 10
 
 
+def data_of(table: Table, setting: str, monitor: Monitor) -> Table:
+    """The table that a setting gives. A limit may well be named Total."""
+    return table if setting == "limits" else without_summaries(table, monitor)
+
+
 def without_summaries(table: Table, monitor: Monitor) -> Table:
     rows = data_rows(table, monitor)
     return table if len(rows) == len(table) else table.take(rows)

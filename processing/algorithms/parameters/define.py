@@ -14,6 +14,8 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMapLayer,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterLayer,
     QgsProcessingParameterString,
@@ -71,6 +73,12 @@ def _parameter(setting: Setting) -> Parameter:
     if kind is Kind.FILE:
         # A parameter for files would not list the layers of the project.
         return QgsProcessingParameterVectorLayer(name, label, [_TYPES.TypeVector], None, optional)
+    if kind is Kind.PATH:
+        files = tr("Marxan files (*.dat);;All files (*.*)")
+        return QgsProcessingParameterFile(name, label, optional=optional, fileFilter=files)
+    if kind is Kind.MAP:
+        kinds = [_TYPES.TypeRaster, *(_SHAPES[shape] for shape in setting.shapes)]
+        return QgsProcessingParameterMapLayer(name, label, None, optional, kinds)
     if kind is Kind.RASTER:
         return QgsProcessingParameterRasterLayer(name, label, optional=optional)
     # With any kind of shape beside it, the list would leave out the tables without geometry.

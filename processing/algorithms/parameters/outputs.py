@@ -128,6 +128,22 @@ def of_options(wanted: bool, searched: bool = False) -> Iterator[Any]:
         yield from results(BUYING_ONLY=tr("Value of the best plan without options"))
 
 
+def coverage(wanted: bool, solution: bool = True) -> Iterator[Parameter]:
+    if not wanted:
+        return
+    help_text = tr(
+        "A row for each limit, with what is held today, what is held with the plan, and what is "
+        "asked. This table is written only if the study has limits."
+    )
+    yield sink("COVERAGE", tr("Coverage"), help_text, TABLE)
+    if solution:
+        help_text = tr(
+            "All parcels with the fields PUID and SOLUTION, as Marxan writes its best solution. "
+            "Save it as CSV."
+        )
+        yield sink("MARXAN_SOLUTION", tr("Marxan solution"), help_text, TABLE, by_default=False)
+
+
 def releases() -> Parameter:
     help_text = tr(
         "The chosen release sites. This layer is written only if there are release sites."

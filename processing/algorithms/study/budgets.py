@@ -50,6 +50,7 @@ class StudyBudgets(Question):
             TABLE,
         )
         yield outputs.releases()
+        yield from outputs.coverage(self.OF_A_STUDY, solution=False)
         yield outputs.report()
 
     def ask(self, open_draft: OpenDraft, run: Run) -> Answer:

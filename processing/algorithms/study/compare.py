@@ -49,6 +49,7 @@ class StudyCompare(Question):
                 "A row for each plan, with its result and how far the first one is ahead."
             )
             yield sink("PLANS", tr("The plans side by side"), help_text, TABLE)
+        yield from outputs.coverage(self.OF_A_STUDY, solution=False)
         yield outputs.report()
         yield from results(
             DIFFERENCE=tr("Result of the plan, less that of the other plan"),

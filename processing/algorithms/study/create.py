@@ -60,7 +60,7 @@ class CreateStudy(Algorithm):
             ("parcels", tr("Parcels of the study"), styles.parcels),
             ("territories", tr("Territories of the study"), styles.territories),
         ):
-            if not run.in_a_model:
+            if table in tables and not run.in_a_model:
                 run.outputs.load(f"{path}|layername={table}", table.upper(), label, style)
 
 

@@ -32,6 +32,7 @@ class StudyEvaluate(Question):
 
     def outputs(self) -> Iterator[Any]:
         yield from outputs.species_results(self.OF_A_STUDY)
+        yield from outputs.coverage(self.OF_A_STUDY)
         yield from outputs.outcome()
         yield from outputs.of_options(self.OF_A_STUDY)
 

@@ -32,9 +32,13 @@ class StudyPlan(Question):
 
     def outputs(self) -> Iterator[Any]:
         yield from outputs.recommendation(
-            outputs.releases(), *outputs.species_results(self.OF_A_STUDY)
+            outputs.releases(),
+            *outputs.species_results(self.OF_A_STUDY),
+            *outputs.coverage(self.OF_A_STUDY),
         )
         yield from outputs.of_options(self.OF_A_STUDY, searched=True)
+        if self.OF_A_STUDY:
+            yield from outputs.results(WITHOUT_LIMITS=tr("Value for the goal without the limits"))
 
     def ask(self, open_draft: OpenDraft, run: Run) -> Answer:
         from ...jobs.plan import plan

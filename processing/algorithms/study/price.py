@@ -35,6 +35,7 @@ class StudyPrice(Question):
         yield sink("OUTPUT", tr("Plan at the asking price"), help_text, ANY_SHAPE)
         yield outputs.releases()
         yield from outputs.species_results(self.OF_A_STUDY)
+        yield from outputs.coverage(self.OF_A_STUDY)
         yield from outputs.outcome(by_default=False)
         yield from outputs.of_options(self.OF_A_STUDY)
         yield from results(

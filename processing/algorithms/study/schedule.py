@@ -52,6 +52,7 @@ class StudySchedule(Question):
             by_default=False,
         )
         yield from outputs.species_results(self.OF_A_STUDY)
+        yield from outputs.coverage(self.OF_A_STUDY)
         yield from outputs.outcome()
         yield from outputs.of_options(self.OF_A_STUDY)
         yield from results(

@@ -17,7 +17,7 @@ from ..arrays import Bools, Ints, Plan, Words
 from ..budget import Budget
 from ..cascades.sample import Sample
 from ..cascades.streams import Purpose, cascade_keys
-from .effort import FIRST_WORK, Method
+from .effort import FIRST_WORK, Effort, Method
 from .exact import decomposition
 from .greedy import filled, greedy, with_picks
 from .limits.repair import cheapest_around
@@ -314,7 +314,7 @@ def _validate(
     also recombines the candidates on them. For that it adds the pilot's cascades, lest it drop
     a parcel of greedy's that the species reaches too rarely to show in every sample.
     """
-    load, count = problem.load, len(candidates)
+    load, count, quick = problem.load, len(candidates), problem.search.effort is Effort.QUICK
     work = load.replicate_work.shared(count) if problem.search.method is Method.SAA else None
     whole = validation_sample(
         problem, np.vstack(candidates).any(axis=0), monitor.timed(0.6), workers
@@ -331,7 +331,7 @@ def _validate(
         plan = own[np.argmax(sample.values(own))]
         if work:
             plan = decomposition.best_near(sample, budget, votes, plan, work, monitor.part(0))
-            plan = _with_savings(sample, budget, plan, work, monitor.part(0))
+            plan = _with_savings(sample, budget, plan, work, quick, monitor.part(0))
         plans.append(without_idle(sample, budget, plan))
         monitor.advance(0.4 / count)
     kept = nest(whole, problem.budgets, plans, work, monitor) if problem.nested else plans
@@ -339,12 +339,17 @@ def _validate(
 
 
 def _with_savings(
-    sample: Sample, budget: Budget, plan: Plan, work: decomposition.Work, monitor: Monitor
+    sample: Sample,
+    budget: Budget,
+    plan: Plan,
+    work: decomposition.Work,
+    quick: bool,
+    monitor: Monitor,
 ) -> Plan:
     """Meet the minimums more cheaply than rounding has, and spend what that saves."""
     plans = [
         improve(sample, budget, filled(sample, budget, one, monitor), work.exchanges, monitor)
-        for one in cheapest_around(sample, budget, plan, monitor)
+        for one in cheapest_around(sample, budget, plan, monitor, quick)
     ]
     if not plans:
         return plan

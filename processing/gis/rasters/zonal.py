@@ -36,28 +36,37 @@ def zonal_sums(
     grid: Grid, shapes: Shapes, value_of: Callable[[Floats], Floats], monitor: Monitor
 ) -> ZonalSums:
     """`value_of` is given the values of the covered cells that have data, and may change them."""
-    images = grid.images(shapes)
+    images, sums = grid.images(shapes), np.zeros((4, len(shapes)))
+    for (rows, columns), shape, row, column, share in covered_by_tile(grid, images, monitor):
+        values = grid.raster.read(rows, columns)[row - rows.start, column - columns.start]
+        known = ~np.isnan(values)
+        amount = np.zeros(len(values))
+        amount[known] = value_of(values[known]) * share[known]
+        area = grid.cell_areas(np.column_stack([column, row]) + 0.5)
+        for total, each in zip(sums, (share, share * known, amount, amount * area)):
+            total += np.bincount(shape, each, len(shapes))
+    cells = np.nan_to_num(shapely.area(images[0]), posinf=0)
+    return ZonalSums(np.maximum(cells, sums[0]), *sums)
+
+
+def covered_by_tile(
+    grid: Grid, images: list[Shapes], monitor: Monitor
+) -> Iterator[tuple[tuple[slice, slice], Ints, Ints, Ints, Floats]]:
+    """In batches: a window, and the shape, row, column and covered share of cells in it.
+
+    The `images` are those that the grid has of the shapes.
+    """
     polygons, owner = shapely.get_parts(np.concatenate(images), return_index=True)
     real = np.isfinite(shapely.bounds(polygons)).all(axis=1) & (shapely.area(polygons) > 0)
-    polygons, owner = polygons[real], owner[real] % len(shapes)
-
-    sums = np.zeros((4, len(shapes)))
+    polygons, owner = polygons[real], owner[real] % len(images[0])
     for (left, top, right, bottom), parts, part_owner in _by_tile(polygons, grid, monitor):
-        window = grid.raster.read(slice(top, bottom), slice(left, right))
+        window = slice(top, bottom), slice(left, right)
         extent = np.ptp(shapely.bounds(parts).reshape(-1, 2, 2), axis=1) + 3
         batch = np.cumsum(extent.prod(axis=1)) // _CELLS_AT_ONCE
         for some in np.split(np.arange(len(parts)), np.flatnonzero(np.diff(batch)) + 1):
             monitor.check()
             part, row, column, share = covered_cells(parts[some])
-            shape, values = owner[part_owner[some]][part], window[row - top, column - left]
-            known = ~np.isnan(values)
-            amount = np.zeros(len(values))
-            amount[known] = value_of(values[known]) * share[known]
-            area = grid.cell_areas(np.column_stack([column, row]) + 0.5)
-            for total, each in zip(sums, (share, share * known, amount, amount * area)):
-                total += np.bincount(shape, each, len(shapes))
-    cells = np.nan_to_num(shapely.area(images[0]), posinf=0)
-    return ZonalSums(np.maximum(cells, sums[0]), *sums)
+            yield window, owner[part_owner[some]][part], row, column, share
 
 
 def _by_tile(

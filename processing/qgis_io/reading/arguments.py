@@ -24,7 +24,7 @@ from ...settings.reader import int_if_whole
 from ...settings.setting import Setting
 from ...study.given import Given
 from ...tables.numbers import number_in
-from ...tables.summary_rows import without_summaries
+from ...tables.summary_rows import data_of
 from ...tables.table import Table
 from ...tables.wording import listing
 from ..values import is_empty, unwrapped
@@ -74,6 +74,9 @@ class Arguments(Given):
         self._require(name)
         return self._open(self._source(name), numbers)
 
+    def _is_raster(self, name: str) -> bool:
+        return self._source(name).raster is not None
+
     def listed_bands(self, file_name: str, numbers: Sequence[int]) -> list[Raster]:
         if (source := self._prepared.sources.get(listed_raster(file_name))) is None:
             raise InputError(f"'{file_name}' is not a raster file, nor a raster of the project.")
@@ -112,7 +115,7 @@ class Arguments(Given):
         return self._shapes(self._source(name), name)
 
     def _table(self, name: str) -> Table:
-        return without_summaries(self._source(name).table(self.monitor), self.monitor)
+        return data_of(self._source(name).table(self.monitor), name, self.monitor)
 
     def _records(self, name: str) -> Layer:
         source, species, monitor = self._source(name), self.text("species_field"), self.monitor

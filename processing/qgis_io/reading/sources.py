@@ -79,6 +79,11 @@ def take_sources(
             layer = algorithm.parameterAsRasterLayer(parameters, name, context)
             source = None if layer is None else _raster(layer, context, crs_maker)
             explain = algorithm.invalidRasterError
+        elif definition.type() == "layer":
+            layer = algorithm.parameterAsLayer(parameters, name, context)
+            is_raster, explain = isinstance(layer, QgsRasterLayer), algorithm.invalidSourceError
+            take = _raster if is_raster else _vector
+            source = None if layer is None else take(layer, context, crs_maker)
         elif definition.type() == "vector":
             source = _study(unwrapped(value, context), context)
         else:

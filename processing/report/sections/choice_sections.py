@@ -26,7 +26,15 @@ def opening(found: Recommendation) -> str:
 
 def findings(found: Recommendation) -> list[str]:
     return list(
-        filter(None, [found.goal_in_words(), found.proof_in_words(), found.shape_in_words()])
+        filter(
+            None,
+            [
+                found.goal_in_words(),
+                found.proof_in_words(),
+                found.shape_in_words(),
+                *found.limits_in_words(),
+            ],
+        )
     )
 
 
@@ -50,6 +58,8 @@ def comparison(found: Recommendation) -> Html:
         for name, role in (("Buying nothing", NOTHING), ("Greedy", GREEDY), ("This plan", PLAN))
     ]
     text = "A greedy choice takes the land that adds most for its price, again and again."
+    if found.coverage:
+        text += " It begins with a cheap plan that meets the limits."
     if found.solution.certificate:
         rows.append(
             ("Estimated upper bound", "", "", aim.show(found.solution.certificate.upper_bound))

@@ -24,7 +24,7 @@ _TEXT_COLUMNS = ("Action", "Buy instead", "Note", "Bought at")
 
 def parcel_table(study: Study, order: Iterable[int], further: Columns) -> Html:
     """A row for each action of the `order`. A crossing has no parcel."""
-    actions, parcels, territory_counts = study.actions, study.land.parcels, study.territory_counts
+    actions, parcels = study.actions, study.land.parcels
 
     def of_parcel(cell: Callable[[int], str]) -> Callable[[int], str]:
         return lambda action: "" if (own := actions.parcel[action]) == NOWHERE else cell(own)
@@ -33,7 +33,9 @@ def parcel_table(study: Study, order: Iterable[int], further: Columns) -> Html:
     if len(actions.options):
         columns["Action"] = lambda action: actions.option[action]
     columns["Cost"] = lambda action: amount(actions.cost[action])
-    columns["Territories"] = of_parcel(lambda parcel: f"{territory_counts[parcel]:,}")
+    if study.residents:
+        territory_counts = study.territory_counts
+        columns["Territories"] = of_parcel(lambda parcel: f"{territory_counts[parcel]:,}")
     columns.update(further)
     rows = ([cell(action) for cell in columns.values()] for action in order)
     words = [index for index, heading in enumerate(columns) if heading in _TEXT_COLUMNS]

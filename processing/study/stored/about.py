@@ -41,7 +41,11 @@ class About:
     rows: Mapping[str, Any]
 
     def check_tables(self, present: Collection[str], monitor: Monitor) -> None:
-        for table, setting in (("links", "links"), ("releases", "release_sites")):
+        for table, setting in (
+            ("links", "links"),
+            ("releases", "release_sites"),
+            ("limits", "limits"),
+        ):
             if table not in present and (row := self.rows.get(f"{_SOURCE}{setting}")):
                 monitor.warn(
                     "table_removed",

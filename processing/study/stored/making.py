@@ -19,6 +19,7 @@ from ...landscape.habitat.habitat import HECTARE
 from ...landscape.parcels.status import Status, is_prepared
 from ...landscape.territories.parcel_lists import as_text
 from ...runtime.errors import InputError
+from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE, key_of
 from ...tables.numbers import read_numbers
 from ...tables.problems import InputProblems
@@ -34,11 +35,19 @@ from ..residents import Settled
 from ..species_inputs import UNNAMED, SpeciesInputs
 from ..species_table import OF_ANSWERS, OF_HABITAT
 from .about import about_table
+from .limits import with_limits
 from .unused import variants_of
 
 
-def tables_for(draft: Draft, settled: Sequence[Settled], given: Given) -> dict[str, OutputTable]:
-    land, species = draft.land, [one.checked.inputs for one in settled]
+def tables_for(draft: Draft, given: Given, monitor: Monitor) -> dict[str, OutputTable]:
+    land, share = draft.land, 0.3 * given.is_set("features")
+    of_land = with_limits(_parcels(land, given), land, given, monitor.part(share))
+    if len(land.options):
+        of_land["options"] = options_table(land.options)
+    if not draft.species:
+        return {"about": about_table(given, [], False), **of_land}
+    settled = draft.settled(monitor.part(1 - share))
+    species = [one.checked.inputs for one in settled]
     named = columns(species=[one.name or UNNAMED for one in species])
     territories = [_territories(one, land, given) for one in settled]
     released = any(len(group.sites) for group in draft.release_groups)
@@ -46,7 +55,7 @@ def tables_for(draft: Draft, settled: Sequence[Settled], given: Given) -> dict[s
         given.monitor.mark_unused("release_sites")
     tables = {
         "about": about_table(given, species, any(map(_ends_at_the_horizon, settled))),
-        "parcels": _parcels(land, given),
+        **of_land,
         "species": _species(species),
         "territories": _below_each_other(territories, named, land),
     }
@@ -60,8 +69,6 @@ def tables_for(draft: Draft, settled: Sequence[Settled], given: Given) -> dict[s
         numbers, links = zip(*linked)
         own = {"species": named["species"].take(np.array(numbers))}
         tables["links"] = stacked(links, own, land.projection)
-    if len(land.options):
-        tables["options"] = options_table(land.options)
     if released:
         tables["releases"] = _releases(draft, given)
     return tables

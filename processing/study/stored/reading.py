@@ -28,6 +28,7 @@ from ...tables.wording import listing
 from ..draft import Draft, checked_draft
 from ..given import Given
 from ..inputs import CheckedSpecies
+from ..limits.table import read_limits
 from ..species_inputs import SpeciesInputs, species_from
 from ..species_table import MAIN_PARAMETERS
 from .about import read_about
@@ -87,15 +88,20 @@ def stored_draft(tables: Tables, name: str, problems: InputProblems, monitor: Mo
     try:
         about = read_about(table_from(tables["about"], "about"), own, monitor)
         about.check_tables(present, monitor)
-        tables = _with_known_species(tables, own)
-        tables["species"] = _with_all_parameters(tables["species"])
-        _check_territories(table_from(tables["territories"], "territories"), own)
+        if has_species := "species" in tables:
+            tables = _with_known_species(tables, own)
+            tables["species"] = _with_all_parameters(tables["species"])
+            _check_territories(table_from(tables["territories"], "territories"), own)
         own.refuse()
         given = _Stored(tables, about.values, own, monitor)
         terms = {"release_sites": given.release_terms("release_sites")}
-        species = list(map(_as_stored, species_from(given, terms, monitor)))
+        species = list(map(_as_stored, species_from(given, terms, monitor) if has_species else ()))
         about.check_habitats(species, monitor)
         draft = checked_draft(given, given.required_layer("parcels"), None, species, terms, monitor)
+        if (listed := given.table("limits")) is not None:
+            parcels = draft.land.parcels
+            limits = read_limits(listed, parcels.layer.table, parcels.rows, own, monitor)
+            draft = replace(draft, limits=limits)
         own.refuse()
         for one in draft.species:
             _warn_of_moved(one, draft.land.parcels, monitor)

@@ -25,9 +25,12 @@ OPTIONAL = {
     "links": ("species",),
     "releases": ("species", "release_cost"),
     "options": ("option", "kind"),
+    "limits": (),
 }
 #: These names are kept for tables that this version cannot use.
-RESERVED = ("limits", "deals")
+RESERVED = ("deals",)
+#: A study without a species has none of these.
+_OF_SPECIES = ("species", "territories", "links", "releases")
 _WITH_SHAPES = ("parcels", "territories", "releases")
 
 
@@ -47,7 +50,9 @@ def usable(tables: Tables, name: str) -> dict[str, OutputTable]:
                 "Empty that table, or give it another name."
             )
     optional = {table: OPTIONAL[table] for table in OPTIONAL if len(tables.get(table, ()))}
-    for table, fields in {**NEEDED, **optional}.items():
+    has_species = any(table in tables for table in _OF_SPECIES)
+    needed = {k: v for k, v in NEEDED.items() if has_species or k not in _OF_SPECIES}
+    for table, fields in {**needed, **optional}.items():
         if table not in tables:
             problems.add(f"{name} is damaged: it has no table '{table}'.")
             continue
@@ -59,4 +64,4 @@ def usable(tables: Tables, name: str) -> dict[str, OutputTable]:
         elif table in _WITH_SHAPES and tables[table].geometry is None:
             problems.add(f"The table '{table}' has no geometry.")
     problems.refuse()
-    return {table: tables[table] for table in (*NEEDED, *optional)}
+    return {table: tables[table] for table in (*needed, *optional)}

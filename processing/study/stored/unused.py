@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...engine.model.species import IN_SCENARIOS, OF_SIZE, Species
+from ...engine.model.species import IN_SCENARIOS, OF_SIZE, PARAMETERS, Species
 from ...gis.layer import Layer
 from ...landscape.dispersal.scenarios import Scenarios
 from ...runtime.monitor import Monitor
 from ...settings import SETTINGS
+from ...settings.habitat import FUTURE, HABITAT, HABITAT_DETAILS
+from ...settings.land import THREAT
+from ...settings.species import RECORD_FILTER, TERRITORY_FIELDS
 from ..given import Given
 from ..species_inputs import SpeciesInputs
 from ..species_table import MAIN_PARAMETERS, OF_HABITAT
@@ -16,6 +19,7 @@ from ..unused import note_setting
 
 #: The settings for which a row of the table of species may have a value of its own.
 _OF_HABITAT = [name for name in OF_HABITAT if name in SETTINGS]
+_OF_SPECIES = (*HABITAT, *HABITAT_DETAILS, *FUTURE, *THREAT, *RECORD_FILTER, *TERRITORY_FIELDS)
 
 
 def note_unused(given: Given, species: Sequence[SpeciesInputs], monitor: Monitor) -> None:
@@ -24,6 +28,11 @@ def note_unused(given: Given, species: Sequence[SpeciesInputs], monitor: Monitor
             changed = given.is_set(name) and given.value(name) != SETTINGS[name].default
             note_setting(name, changed, reason, monitor)
 
+    if not species:
+        for name in (*PARAMETERS, *(one.name for one in _OF_SPECIES if not one.kind.is_data)):
+            note(name, "the study has no species")
+        monitor.mark_unused("span_parcels")
+        return
     for name in _OF_HABITAT:
         if SETTINGS[name].kind.is_data:
             continue
