@@ -62,7 +62,8 @@ class Counties:
 @pytest.mark.parametrize("table", [TABLE, TABLE[1:]], ids=["both", "maximums"])
 def test_the_plan_is_the_best_of_those_that_meet_the_limits(seed, table):
     world = Counties(seed, table)
-    result = world.study.plan(BUDGET, search=quick(training_cascades=300, replicates=2))
+    search = quick(effort=Effort.STANDARD, training_cascades=300, replicates=2)
+    result = world.study.plan(BUDGET, search=search)
     best = world.best(world.plans())
     assert world.checked(result.plan) >= 0.97 * best
     assert result.upper_bound == pytest.approx(best, abs=0.12)

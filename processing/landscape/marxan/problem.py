@@ -220,7 +220,7 @@ def _targets(
     if len(unset := np.flatnonzero(np.max([shares, targets, occurrences], axis=0) <= 0)):
         monitor.warn(
             "marxan_no_target",
-            f"In '{features.name}', there is no target above 0 for {counted(len(unset), 'feature')} "
+            f"In '{features.name}', there is no target for {counted(len(unset), 'feature')} "
             f"({features.mention(unset)}). A plan need not hold such a feature.",
         )
     return shares.clip(0), targets.clip(0), occurrences.clip(0)
