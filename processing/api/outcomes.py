@@ -15,7 +15,7 @@ from ..results.valuation import Valuation
 from ..runtime.monitor import Monitor
 from .call import Call
 from .frames import frame_of
-from .results import BudgetCurve, Comparison, PriceLimit, Result, Schedule, Views
+from .results import BudgetCurve, Comparison, OfAStudy, PriceLimit, Result, Schedule, Views
 
 #: For each kind of answer, the class of its result, and its name for the main table.
 _RESULTS: dict[type, tuple[type, str]] = {
@@ -33,7 +33,11 @@ def result_of(found: pages.Answer, call: Call) -> Any:
     yearly, provenance = tables.pop("YEARLY_OCCUPANCY", None), call.provenance()
     tables[main] = tables.pop("OUTPUT")
     frames = {name: frame_of(make()) for name, make in tables.items()}
-    result = kind(warnings=call.monitor.warnings, **lowered({**frames, **found.numbers()}))
+    values = lowered({**frames, **found.numbers()})
+    later = values.keys() & OfAStudy.__annotations__ if issubclass(kind, OfAStudy) else ()
+    further = {name: values.pop(name) for name in sorted(later)}
+    result = kind(warnings=call.monitor.warnings, **values)
+    vars(result).update(further)
     return result.with_views(
         Views(
             partial(pages.draw, found),

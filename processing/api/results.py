@@ -117,8 +117,20 @@ class Presentable:
         return view
 
 
+class OfAStudy:
+    """These are no fields of `Result`, because they would move those of its subclasses."""
+
+    kinds: DataFrame | None = None
+    buying_only: float | None = None
+    option_scores: GeoDataFrame | None = None
+    crossings: GeoDataFrame | None = None
+    coverage: DataFrame | None = None
+    without_limits: float | None = None
+    marxan_solution: DataFrame | None = None
+
+
 @dataclass(frozen=True, repr=False)
-class Result(Presentable):
+class Result(Presentable, OfAStudy):
     """A plan, and what it is expected to bring.
 
     Attributes
@@ -198,13 +210,6 @@ class Result(Presentable):
     alternative_count: int | None = None
     species_results: DataFrame | None = None
     parcel_states: GeoDataFrame | None = None
-    kinds: DataFrame | None = None
-    buying_only: float | None = None
-    option_scores: GeoDataFrame | None = None
-    crossings: GeoDataFrame | None = None
-    coverage: DataFrame | None = None
-    without_limits: float | None = None
-    marxan_solution: DataFrame | None = None
 
     def to_marxan(self, path: str | os.PathLike[str]) -> None:
         """Write the plan as Marxan writes its best solution.

@@ -48,7 +48,7 @@ def given_plan() -> Iterator[Parameter]:
 
 
 def optional_budget() -> Iterator[Parameter]:
-    exception = tr("Only the goal of the cheapest plan needs no budget.")
+    exception = tr("The cheapest plan needs no budget, and nor does a study without a species.")
     yield from inputs("budget", required=False, help=f"{tr(SETTINGS['budget'].help)} {exception}")
 
 
