@@ -37,8 +37,8 @@ def fit_size(model):
         files = {"SCENARIOS": "draws.csv", "SITES": "fitted.gpkg", "REPORT": "fit.html"}
         outputs = {name: folder / file for name, file in files.items()}
         seconds = timed(run, "fit_model", **inputs, FORAGING_RADIUS=0, **outputs)[1]
-    report("seconds", seconds, at_most=120 if full else 60)
-    report("gigabytes, with those that made the surveys", gigabytes(), at_most=2)
+        report("seconds", seconds, at_most=120 if full else 60)
+        report("gigabytes, with those that made the surveys", gigabytes(), at_most=2)
 
 
 @case(
@@ -81,6 +81,7 @@ def fit_exact_chain(percent):
     error = np.abs([chain.approximate(SPECIES, chance) for chain in chains] - exact)
     report("mean log-likelihood", exact.mean())
     report("mean error", error.mean())
+    report("median error", np.median(error))
     report("largest error", error.max())
 
 

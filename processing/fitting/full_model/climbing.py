@@ -15,9 +15,9 @@ from .posterior import Posterior
 #: A direction in which the posterior is flat is searched as if it had a standard error of 2.
 _FLATTEST = 0.25
 #: A climb ends when a step gains less: for a top, and for a point on the way to a limit.
-_FINE, _ROUGH = 1e-3, 1e-2
+_FINE, _ROUGH = 1e-3, 2e-2
 #: The parabola of the years is renewed until a climb from there gains less than this.
-_SETTLED, _MOST_CLIMBS = 0.3, 5
+_SETTLED, _MOST_CLIMBS = 1.0, 5
 _STEP, _OFF_THE_SADDLE = 0.003, 0.03
 
 

@@ -72,18 +72,26 @@ class Likelihood:
         visits, finds, counted = self.visits[:year], self.finds[:year], self.counted[:year]
         return replace(self, visits=visits, finds=finds, counted=counted)
 
-    def follow(self, point: Floats, luck: Floats, hazards: Hazards | None = None) -> Course:
+    def follow(self, point: Floats, luck: Floats, like: Course | None = None) -> Course:
         """`luck` has a column for each pair of years: what it adds to the log of the hazards, and
-        to the log odds of extinction. The `hazards` of the `point` may be given, to save time."""
+        to the log odds of extinction. What is the same as in a course `like` it is reused."""
         self.monitor.check()
-        return Course(self, point, luck, hazards or self.sources.hazards(kernel_at(point)))
+        kernel, known = kernel_at(point), []
+        if like is None or kernel != kernel_at(like.point):
+            return Course(self, point, luck, self.sources.hazards(kernel), known)
+        if np.array_equal(point, like.point):
+            known = like.states[: 1 + (luck != like.luck).any(axis=0).argmax()]
+        return Course(self, point, luck, like.hazards, known)
 
 
 class Course:
     """All the years, for one set of parameters. A site's state has a row for each level."""
 
-    def __init__(self, of: Likelihood, point: Floats, luck: Floats, hazards: Hazards) -> None:
-        self._of, self.point, self.hazards = of, point, hazards
+    def __init__(
+        self, of: Likelihood, point: Floats, luck: Floats, hazards: Hazards, known: list[State]
+    ) -> None:
+        """`known` holds the states of the first years, if they need not be worked out."""
+        self._of, self.point, self.luck, self.hazards = of, point, luck, hazards
         self.sources, (levels, weights) = of.sources.strongest, of.levels
         #: The log of the effective size, on the scale of `Likelihood.size`.
         self.quality = of.size + point[SITE_SD] * levels
@@ -94,12 +102,17 @@ class Course:
 
         usual, by_quality, by_surroundings = point[FIRST_YEAR]
         self._first = expit(usual + by_quality * self.quality + by_surroundings * of.surroundings)
-        self._luck, self._steps = luck, []
-        self.states = [self._updated(0, weights * self._first, weights * (1 - self._first))]
-        for year, own in enumerate(luck.T, 1):
-            step = _Step(self, self.states[-1], own)
-            self._steps.append(step if of.visits.size <= _MOST_KEPT else None)
-            self.states.append(self._updated(year, step.occupied, step.empty))
+        self.states = known or [
+            self._updated(0, weights * self._first, weights * (1 - self._first))
+        ]
+        self._steps: dict[int, _Step] = {}
+        self._arrivals: dict[int, Floats] = {}
+        for pair in range(len(self.states) - 1, luck.shape[1]):
+            step = _Step(self, self.states[pair], luck[:, pair])
+            self.states.append(self._updated(pair + 1, step.occupied, step.empty))
+            self._arrivals[pair] = step.arriving
+            if of.visits.size <= _MOST_KEPT:
+                self._steps[pair] = step
 
     @property
     def log_likelihood(self) -> float:
@@ -121,7 +134,7 @@ class Course:
 
     def slopes(self) -> tuple[Floats, Floats]:
         """Of the log-likelihood: in the point, and in the luck."""
-        of, point, last = self._of, self.point, len(self._steps)
+        of, point, last = self._of, self.point, len(self.states) - 1
         sums, in_luck = _Slopes(self, last), np.zeros((2, last))
         in_occupied = in_empty = np.zeros_like(self.quality)
         in_overlooking = 0.0
@@ -131,7 +144,9 @@ class Course:
             in_overlooking += (in_log * of.visits[year] * (of.finds[year] == 0)).sum()
             if year:
                 pair = year - 1
-                step = self._steps[pair] or _Step(self, self.states[pair], self._luck[:, pair])
+                step = self._steps.get(pair) or _Step(
+                    self, self.states[pair], self.luck[:, pair], self._arrivals.get(pair)
+                )
                 in_occupied, in_empty, in_luck[:, pair] = step.back(
                     self, in_occupied, in_empty, sums, pair
                 )
@@ -190,19 +205,25 @@ class _Step:
     A source sends as many colonists as the mean of its quality suggests, as it does in a plan.
     """
 
-    def __init__(self, course: Course, state: State, luck: Floats) -> None:
+    def __init__(
+        self, course: Course, state: State, luck: Floats, arriving: Floats | None = None
+    ) -> None:
+        """What is `arriving` over the weaker links takes the longest, and may be known."""
         self._state, (on_hazard, on_odds) = state, _exp(luck)
         self._present = state.occupied.sum(axis=0).clip(_TINY, _SUREST)
         self._quality = (state.occupied * course.quality).sum(axis=0) / self._present
         self._sends = _exp(course.point[EMIGRATION] * self._quality)
         self._receives = course.receives * on_hazard
-        self._arriving = course.hazards.arriving(self._present * self._sends)
+        if arriving is None:
+            arriving = course.hazards.arriving(self._present * self._sends)
+        self.arriving: Floats = arriving
 
         # By rank, level and site: the chance that a strong link fires, with a minus.
         self._hazard = course.hazards.strongest * self._sends[course.sources]
-        self._fires = np.expm1(-self._hazard[:, None] * self._receives)
-        log_escape = np.log1p(self._fires * self._present[course.sources][:, None]).sum(axis=0)
-        log_escape -= self._arriving * self._receives
+        self._fires = -self._hazard[:, None] * self._receives
+        each = np.expm1(self._fires, out=self._fires) * self._present[course.sources][:, None]
+        log_escape = np.log1p(each, out=each).sum(axis=0)
+        log_escape -= self.arriving * self._receives
 
         self._reached, self._stays = -np.expm1(log_escape), 1 / (1 + course.odds * on_odds)
         survives = state.occupied * self._stays
@@ -220,12 +241,13 @@ class _Step:
         in_odds = -in_staying * was * (1 - self._stays)
 
         theirs = present[sources]
-        share = in_escape / (1 + self._fires * theirs[:, None])
+        share = self._fires * theirs[:, None]
+        np.divide(in_escape, np.add(share, 1, out=share), out=share)
         in_theirs = np.einsum("rls,rls->rs", share, self._fires)
         share *= 1 + self._fires
         in_hazard = -np.einsum("rls,ls->rs", share, self._receives) * theirs
         in_received = -np.einsum("rls,rs->ls", share, self._hazard * theirs)
-        in_received = (in_received - in_escape * self._arriving) * self._receives
+        in_received = (in_received - in_escape * self.arriving) * self._receives
         in_arriving = -(in_escape * self._receives).sum(axis=0)
 
         def by_source(values: Floats) -> Floats:
@@ -241,6 +263,7 @@ class _Step:
         sums.received += in_received
         sums.quality += in_mean * was
         sums.emigration += (in_sends * self._quality).sum()
+        sums.rest += (in_arriving * self.arriving).sum()
         sums.strongest += in_hazard * self._sends[sources]
         sums.sent[:, pair], sums.arriving[:, pair] = present * self._sends, in_arriving
         return in_was, in_vacant, (in_received.sum(), in_odds.sum())
@@ -252,6 +275,8 @@ class _Slopes:
     def __init__(self, course: Course, pairs: int) -> None:
         self.odds, self.received, self.quality = np.zeros((3, *course.quality.shape))
         self.emigration, self.strongest = 0.0, np.zeros(course.sources.shape)
+        #: The hazards of the weaker links, times the slopes in them.
+        self.rest = 0.0
         #: By site and pair of years: what was sent, and the slope in what arrived.
         self.sent, self.arriving = np.zeros((2, course.quality.shape[1], pairs))
 
@@ -266,7 +291,8 @@ class _Slopes:
             return kernel_at(course.point + _STEP * (np.arange(len(course.point)) == index))
 
         heights = [height(sources.hazards(moved(index))) for index in (ALPHA, GAMMA, TAIL)]
-        return (np.array(heights) - height(course.hazards)) / _STEP
+        here = self.rest + (course.hazards.strongest * self.strongest).sum()
+        return (np.array(heights) - here) / _STEP
 
 
 def _exp(values: Floats) -> Floats:

@@ -18,7 +18,7 @@ from scipy.linalg import solve_triangular
 
 from ...engine.arrays import Bools, Floats
 from .likelihood import Course, Likelihood
-from .parameters import ALPHA, COUNT, GAMMA, TAIL, YEAR_TERMS, Space
+from .parameters import COUNT, YEAR_TERMS, Space
 
 _STEP = 1e-5
 
@@ -50,8 +50,7 @@ class Parabola(NamedTuple):
         here, changes = angles(course), np.zeros((len(both), counted.sum()), np.float32)
         for index in np.flatnonzero(moving):
             moved = both + _STEP * (np.arange(len(both)) == index)
-            hazards = None if index in (ALPHA, GAMMA, TAIL) else course.hazards
-            there = likelihood.follow(moved[:COUNT], moved[COUNT:].reshape(2, -1), hazards)
+            there = likelihood.follow(moved[:COUNT], moved[COUNT:].reshape(2, -1), course)
             changes[index] = (angles(there) - here) / _STEP
         information = (changes[COUNT:] @ changes.T).astype(float)
         bend = information[:, COUNT:] + 1e-5 * np.diag(information[:, COUNT:].diagonal())

@@ -19,7 +19,7 @@ STRONGEST = 5
 #: Up to so many sites, every pair has a link of its own.
 _FEW_SITES = 400
 #: Two groups are far apart if their radii add up to less than this share of their distance.
-_APART = 0.15
+_APART = 0.18
 #: The hazard of a link that never fails.
 _CERTAIN = 1e6
 
@@ -58,16 +58,20 @@ class Sources:
         columns = tail[rest] + within[rest] * members.shape[0]
         starts = offsets(np.bincount(head[rest], minlength=members.shape[0]))
         self._layout = columns.astype(np.int32), starts.astype(np.int32)
-        self._within, self._distance = np.flatnonzero(within[rest]), distance[rest]
+        # Links of one length share their hazard. All within the radius have the last kind.
+        lengths = distance[rest]
+        if count > _FEW_SITES:
+            lengths = np.exp(np.log(lengths).round(3))
+        self._distances, kind = np.unique(lengths, return_inverse=True)
+        self._kind = np.where(within[rest], len(self._distances), kind)
 
     def hazards(self, kernel: Kernel) -> Hazards:
         strong, rest = (
             -np.log1p(-kernel.chance(distance, DEEPEST))
-            for distance in (self._lengths, self._distance)
+            for distance in (self._lengths, self._distances)
         )
-        rest[self._within] = 1
         shape = self.scatter.shape[1], self.gather.shape[0]
-        links = sparse.csr_matrix((rest, *self._layout), shape)
+        links = sparse.csr_matrix((np.append(rest, 1).take(self._kind), *self._layout), shape)
         return Hazards(self, self._fixed + strong * self._beyond, links)
 
 
