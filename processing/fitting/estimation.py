@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Union
 
 from ..engine.arrays import Floats
 from ..engine.model.species import Species
-from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from .full_model.model import FullModel
 from .gaps import first_guess
@@ -18,8 +16,6 @@ from .terms import Asked, choose_terms
 from .transitions import Transitions
 
 Model = Union[PlainModel, FullModel]
-#: The detection that shows what misses would change, where the surveys cannot tell.
-SUPPOSED_DETECTION = 0.7
 
 
 def fit_to(
@@ -40,30 +36,8 @@ def fit_to(
         )
     guess = first_guess(xy, seen)
     transitions = Transitions.among(xy, radius, seen, guess, monitor.part(0.3), tail)
-    _check_usable(transitions)
+    transitions.check_usable()
     terms = choose_terms(asked, sizes, transitions, surveys.detection, monitor)
     if terms.are_plain:
         return PlainModel(xy, radius, seen, transitions, monitor)
     return FullModel(xy, radius, surveys, transitions, terms, monitor)
-
-
-def extinction_with_misses(
-    model: Model, xy: Floats, radius: float, surveys: Surveys, monitor: Monitor
-) -> float:
-    """The estimate if a visit had the `SUPPOSED_DETECTION`."""
-    terms = replace(model.terms, detection=SUPPOSED_DETECTION)
-    return FullModel(xy, radius, surveys, model.transitions, terms, monitor).values["extinction"]
-
-
-def _check_usable(transitions: Transitions) -> None:
-    if transitions.usable.any():
-        return
-    if transitions.forced.any():
-        raise InputError(
-            "Whenever the species was present, every surveyed site had an occupied neighbour that "
-            "is certain to colonize it, so nothing is left to fit. Check the foraging radius."
-        )
-    raise InputError(
-        "No site was occupied at the start of any two consecutive years that were surveyed, so "
-        "nothing is left to fit."
-    )

@@ -10,12 +10,10 @@ from ..engine.model.kernel import Kernel
 from ..engine.model.species import IN_KERNEL, OF_SIZE, OF_YEARS, PARAMETERS, PLAIN, Species
 from ..landscape.dispersal.scenarios import POOR
 from ..runtime.monitor import Monitor
-from ..tables.wording import counted, percent
+from ..tables.wording import counted
 from .checks import LEAST_CHANCE, HeldOut
 from .draws import Draws
-from .estimation import SUPPOSED_DETECTION
 from .intervals import Estimate, Estimates
-from .surveys.detection import Detection
 from .terms import Terms
 from .transitions import Transitions
 from .verdict import Verdict
@@ -91,12 +89,12 @@ def _meaning(name: str, value: float) -> str:
 
 
 def _of_extinction(extinction: Estimate) -> str:
-    low, high = _percent(extinction.low), _percent(extinction.high)
+    low, high = exact_percent(extinction.low), exact_percent(extinction.high)
     if extinction.identified:
         return (
-            f"An occupied territory has a {_percent(extinction.value)} chance of becoming empty in "
-            f"a year (95% interval {low} to {high}), unless another colonizes it in the same "
-            "year."
+            f"An occupied territory has a {exact_percent(extinction.value)} chance of becoming "
+            f"empty in a year (95% interval {low} to {high}), unless another colonizes it in the "
+            "same year."
         )
     return (
         "These surveys cannot identify the chance that an occupied territory becomes empty in a "
@@ -204,52 +202,6 @@ def describe_estimates(estimates: Estimates, monitor: Monitor) -> None:
         monitor.info(" ".join(sentences))
 
 
-def about_detection(repeats: Detection | None, terms: Terms, estimates: Estimates) -> str:
-    """How the fit treats a visit that does not find the species."""
-    allowed = "The fit allows for visits that miss the species."
-    if terms.detection is None:
-        chance, low, high = map(_percent, estimates.terms["detection"][:3])
-        interval = f"95% interval {low} to {high}"
-        return f"{allowed} One visit finds it with a chance of {chance} ({interval})."
-    if terms.allow_misses:
-        return (
-            f"{allowed} It takes as given that one visit finds it with a chance of "
-            f"{_percent(terms.detection)}. The intervals leave out any doubt about that."
-        )
-    assumed = "Detection is assumed to be perfect: an absence in the surveys is a true absence."
-    if repeats is None:
-        return assumed
-    repeated = counted(repeats.repeated, "occupied site-year")
-    if not repeats.mixed:
-        return f"{assumed} In the {repeated} with repeated visits, no visit missed the species."
-    return (
-        f"The surveys sometimes miss the species: in {repeats.mixed:,} of {repeated} with "
-        "repeated visits, some visit did not find it. One visit finds it with a chance of "
-        f"{_percent(repeats.chance)} (95% interval {_percent(repeats.low)} to "
-        f"{_percent(repeats.high)}). So it was probably overlooked altogether in "
-        f"{percent(repeats.overlooked)} of the occupied site-years. The fit takes those for "
-        "true absences, so both extinction and colonization are overstated. Fit again, and allow "
-        "for missed detections."
-    )
-
-
-def about_single_visits(extinction: float, with_misses: float | None) -> str:
-    """`with_misses` is the extinction under the supposed detection, if that was fitted."""
-    text = (
-        "No site had a second visit in a year in which the species was found there. So the fit "
-        "cannot tell a miss from an absence, and takes every absence as true. If visits do miss "
-        "the species, extinction and colonization are overstated, and a plan's risk of "
-        "extinction may be far too high."
-    )
-    if with_misses is None:
-        return text
-    return (
-        f"{text} If one visit found the species {SUPPOSED_DETECTION:.0%} of the time, the yearly "
-        f"chance that a territory becomes empty would be {_percent(with_misses)}, and not "
-        f"{_percent(extinction)}. Repeat some visits, or give a known chance of detection."
-    )
-
-
 def describe_draws(draws: Draws, estimates: Estimates, tail: float, monitor: Monitor) -> None:
     monitor.info(about_draws(draws))
     if draws.least_gamma > estimates.gamma.low:
@@ -292,7 +244,7 @@ def about_held_out(test: HeldOut, first_year: int) -> str:
     )
 
 
-def _percent(share: float) -> str:
+def exact_percent(share: float) -> str:
     """With enough digits that only 0 shows as 0%, and only 1 as 100%."""
     margin = 100 * min(share, 1 - share)
     decimals = max(0, 1 - math.floor(math.log10(margin))) if margin else 0

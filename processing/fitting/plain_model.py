@@ -68,6 +68,7 @@ class PlainModel:
         return self.transitions.chance(peak.parameters)
 
     def _fit(self, transitions: Transitions) -> None:
+        transitions.check_usable()
         self.transitions = transitions
         self._likelihood = Likelihood(transitions, transitions.usable, self._monitor)
         self._peak = self._likelihood.estimate()

@@ -62,7 +62,7 @@ def replay(
     population: Population, surveys: Surveys, first: Floats, detection: float, monitor: Monitor
 ) -> Replay | None:
     """`first` is each site's chance to start occupied. None if there are too many links."""
-    seen, noticed = surveys.seen, 1 - (1 - detection) ** surveys.visits
+    seen, noticed = surveys.seen, 1 - (1 - detection) ** surveys.intended
     try:
         dynamics, _ = population.linked(monitor.part(0.3))
         check_draws(dynamics.draws)

@@ -20,6 +20,7 @@ from scipy.spatial.distance import cdist
 
 from ..engine.arrays import Bools, Floats, Ints
 from ..engine.model.kernel import Kernel
+from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 
 _RUNGS = 160
@@ -94,6 +95,20 @@ class Transitions:
     def usable(self) -> Bools:
         """Where the model allows both outcomes."""
         return ~(self.forced | self.unreachable)
+
+    def check_usable(self) -> None:
+        if self.usable.any():
+            return
+        if self.forced.any():
+            raise InputError(
+                "Whenever the species was present, every surveyed site had an occupied neighbour "
+                "that is certain to colonize it, so nothing is left to fit. Check the foraging "
+                "radius."
+            )
+        raise InputError(
+            "No site was occupied at the start of any two consecutive years that were surveyed, "
+            "so nothing is left to fit."
+        )
 
     def chance(self, parameters: Parameters) -> Floats:
         """Each transition's chance to end occupied."""

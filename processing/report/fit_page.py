@@ -9,8 +9,8 @@ from .. import palette
 from ..engine.certificate import BAND
 from ..fitting import findings
 from ..fitting.replay import Replay
-from ..jobs.fit_model import Fit
 from ..landscape.dispersal.scenarios import GOOD
+from ..results.fit import Fit
 from ..tables.wording import counted
 from .canvas import label, picture
 from .markup import Html, bullets, document, figure, paragraph, section, table

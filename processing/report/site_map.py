@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import palette
-from ..jobs.fit_model import Fit
+from ..results.fit import Fit
 from .canvas import picture
 from .map import scale_bar
 from .markup import Html, figure, paragraph, section

@@ -42,6 +42,17 @@ def test_the_chance_of_being_occupied_now_is_calibrated():
     assert np.corrcoef(chance[~seen], true[~seen])[0, 1] > 0.3
 
 
+def test_visits_may_stop_at_the_first_find():
+    territories, table = simulated_surveys(5, 400, 12)
+    visits = visited(table, 0.5, visits=4)
+    earlier = visits.groupby(["site", "year"])["presence"].cumsum() - visits["presence"]
+    result = fit(territories, visits[earlier == 0], missed_detections=True)
+    assert limits(result)[2:, 0] == pytest.approx([TRUTH.extinction, 0.5], rel=0.12)
+    assert result.surveys.detection.chance == pytest.approx(0.5, rel=0.12)
+    assert (result.surveys.intended == 4).all()
+    assert result.verdict.word == "good"
+
+
 def test_single_visits_take_a_known_detection():
     territories, table = simulated_surveys(3, 600, 14)
     visits = visited(table, 0.6, visits=1)

@@ -78,7 +78,8 @@ class Chain:
 
     def likelihood(self, radius=0, sites_vary=False):
         counted, flat = np.ones(self.visits.shape, bool), np.zeros(len(self.xy))
-        records = self.visits, self.finds, counted, self.log_size, flat
+        misses = (self.visits - self.finds) * (self.finds > 0)
+        records = self.visits, self.finds, misses, counted, self.log_size, flat
         return Likelihood(Sources(self.xy, radius), *records, sites_vary, Monitor())
 
     def approximate(self, species, detection, site_sd=0):

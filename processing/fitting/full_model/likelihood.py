@@ -47,9 +47,11 @@ _MOST_KEPT = 10_000
 @dataclass(frozen=True)
 class Likelihood:
     sources: Sources
-    #: By year and site: the visits, those that found the species, and whether they are counted.
+    #: By year and site: the intended visits, those that found the species, those that are known
+    #: to have missed it, and whether they are counted.
     visits: Ints
     finds: Ints
+    misses: Ints
     counted: Bools
     #: The log of each site's given size, scaled to a standard deviation of 1; or else 0.
     size: Floats
@@ -69,8 +71,8 @@ class Likelihood:
         return values[:, None], weights[:, None] / weights.sum()
 
     def before(self, year: int) -> Likelihood:
-        visits, finds, counted = self.visits[:year], self.finds[:year], self.counted[:year]
-        return replace(self, visits=visits, finds=finds, counted=counted)
+        names = "visits", "finds", "misses", "counted"
+        return replace(self, **{name: getattr(self, name)[:year] for name in names})
 
     def follow(self, point: Floats, luck: Floats, like: Course | None = None) -> Course:
         """`luck` has a column for each pair of years: what it adds to the log of the hazards, and
@@ -118,7 +120,7 @@ class Course:
     def log_likelihood(self) -> float:
         total = (np.log([state.evidence for state in self.states]) * self._of.counted).sum()
         if self.detection < 1:
-            finds, misses = self._tally()
+            finds, misses = self._of.finds.sum(), self._of.misses.sum()
             total += finds * np.log(self.detection) + misses * np.log1p(-self.detection)
         return float(total)
 
@@ -155,7 +157,7 @@ class Course:
         in_first = (in_occupied - in_empty) * weights * self._first * (1 - self._first)
         in_quality = sums.quality + point[FIRST_YEAR][1] * in_first
         in_quality += point[IMMIGRATION] * sums.received - point[SURVIVAL] * sums.odds
-        finds, misses = self._tally()
+        finds, misses = of.finds.sum(), of.misses.sum()
         slopes = np.zeros(len(point))
         slopes[[ALPHA, GAMMA, TAIL]] = sums.in_kernel(of.sources, self)
         slopes[EXTINCTION], slopes[EMIGRATION] = sums.odds.sum(), sums.emigration
@@ -170,11 +172,6 @@ class Course:
         found, least = self._of.finds[year] > 0, _LEAST * self._of.levels[1]
         if_occupied = np.where(found, 1.0, self._overlooked[self._of.visits[year]])
         return State(occupied + least, empty + least, if_occupied, ~found)
-
-    def _tally(self) -> tuple[int, int]:
-        """The visits that found the species, and those that are known to have missed it."""
-        visits, finds = self._of.visits, self._of.finds
-        return int(finds.sum()), int((visits - finds)[finds > 0].sum())
 
 
 class State:

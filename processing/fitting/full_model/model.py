@@ -48,8 +48,9 @@ class FullModel:
             counted[transitions.year + 1, transitions.site] = transitions.usable
         self._likelihood = Likelihood(
             Sources(xy, radius),
-            surveys.visits.T.copy(),
+            surveys.intended.T.copy(),
             surveys.finds.T.copy(),
+            ((surveys.visits - surveys.finds) * (surveys.finds > 0)).T,
             counted,
             terms.sizes.scaled if terms.sizes else np.zeros(len(xy)),
             _surroundings(xy, surveys.seen[:, 0]),

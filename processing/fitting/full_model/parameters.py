@@ -59,7 +59,9 @@ class Space:
     def start(self, alpha: float, gamma: float, extinction: float, detection: float) -> Floats:
         point = np.zeros(COUNT)
         point[[ALPHA, GAMMA]] = np.log([np.clip(alpha, 1e-6, 0.7), gamma])
-        point[[EXTINCTION, DETECTION]] = logit(np.clip([extinction, detection], 0.005, 0.995))
+        point[[EXTINCTION, DETECTION]] = logit(
+            np.clip([extinction, detection], (0.005, 0.1), 0.995)
+        )
         point[self.spreads], point[TAIL], point[FIRST_YEAR.stop - 1] = 0.5, 0.02, 0.5
         return point.clip(self.low, self.high)
 

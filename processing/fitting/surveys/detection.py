@@ -12,6 +12,7 @@ from ..intervals import FALL, probability_range
 
 #: The width of an interval that says too little.
 _VAGUE = 0.5
+_FEWEST_TO_TELL = 10
 
 
 @dataclass(frozen=True)
@@ -31,17 +32,33 @@ class Detection:
         return self.high - self.low < _VAGUE
 
 
+def intended_visits(visits: Ints, finds: Ints) -> Ints:
+    """The visits that there would have been, had none of them found the species.
+
+    Many schemes stop at the first find. Then no site has two finds in a year, and a site with one
+    has fewer visits than is usual.
+    """
+    found, in_vain = finds > 0, visits[(finds == 0) & (visits > 0)]
+    if finds.max() > 1 or np.sum(visits[found] > 1) < _FEWEST_TO_TELL or not len(in_vain):
+        return visits
+    usual = int(np.median(in_vain))
+    stopped = visits[found].mean() < 0.9 * in_vain.mean()
+    return np.where(found, np.maximum(visits, usual), visits) if stopped else visits
+
+
 def estimate_detection(visits: Ints, finds: Ints) -> Detection | None:
     """From the visits to each site in each year, and those that found the species.
 
     Only a site-year with a find is known to be occupied, so the finds follow a binomial without its
     zero. None if no such site-year had a second visit.
     """
-    visits, finds = visits[finds > 0], finds[finds > 0]
+    intended, visits, finds = (
+        one[finds > 0] for one in (intended_visits(visits, finds), visits, finds)
+    )
     repeated, mixed = int(np.sum(visits > 1)), int(np.sum(finds < visits))
     if not repeated:
         return None
-    tries, site_years = np.unique(visits, return_counts=True)
+    tries, site_years = np.unique(intended, return_counts=True)
 
     def found_at_all(chance: float) -> np.ndarray:
         return -np.expm1(tries * np.log1p(-min(chance, 1 - 1e-15)))

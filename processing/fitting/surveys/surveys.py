@@ -15,7 +15,7 @@ from ...tables.identifiers import NOWHERE
 from ...tables.problems import InputProblems
 from ...tables.table import Table
 from ...tables.wording import counted
-from .detection import Detection, estimate_detection
+from .detection import Detection, estimate_detection, intended_visits
 from .layout import SITE, SurveyFields, headed, read_records
 from .sites import match_sites
 
@@ -32,6 +32,11 @@ class Surveys:
     fields: SurveyFields
     #: None unless some occupied site was visited more than once in a year.
     detection: Detection | None
+
+    @property
+    def intended(self) -> Ints:
+        """The visits, with those that were called off after a find."""
+        return intended_visits(self.visits, self.finds)
 
     @property
     def has_gaps(self) -> bool:

@@ -78,7 +78,10 @@ def dot(layer: QgsVectorLayer, colour: str, size: float) -> QgsSymbol:
     centre = QgsCentroidFillSymbolLayer()
     centre.setPointOnSurface(True)
     centre.setSubSymbol(marker)
-    return QgsFillSymbol([centre])
+    # The constructor would leave the layer to Python, which frees it, and QGIS would crash.
+    fill = QgsFillSymbol()
+    fill.changeSymbolLayer(0, centre)
+    return fill
 
 
 def label_with(layer: QgsVectorLayer, expression: str) -> None:
