@@ -69,4 +69,7 @@ def _shrink(symbol: QgsSymbol, metres: float) -> None:
         if isinstance(part, QgsMarkerSymbolLayer):
             sizes[QgsSymbolLayer.Property.PropertySize] = part.size()
         for name, size in sizes.items():
-            part.setDataDefinedProperty(name, QgsProperty.fromExpression(f"{size:g} * {share}"))
+            own = part.dataDefinedProperties().property(name).expressionString()
+            # A size that depends on a field goes on doing so.
+            full = f"({own})" if '"' in own else f"{size:g}"
+            part.setDataDefinedProperty(name, QgsProperty.fromExpression(f"{full} * {share}"))
