@@ -113,9 +113,16 @@ def fit_model(
         list(rows.values()), list(rows), ["estimate", "low", "high", "identified"]
     )
     species, scenarios = replace(fit.species, horizon=Species.horizon), fit.scenario_table()
-    judgement = fit.verdict.word, fit.verdict.reasons, fit.numbers()["DETECTION"]
-    tables, sites = (estimates, scenarios and frame_of(scenarios)), frame_of(fit.site_table())
-    result = Fit(species, *tables, fit.warnings, *judgement, sites)
+    result = Fit(
+        species,
+        estimates,
+        scenarios and frame_of(scenarios),
+        fit.warnings,
+        fit.verdict.word,
+        fit.verdict.reasons,
+        fit.numbers()["DETECTION"],
+        frame_of(fit.site_table()),
+    )
     provenance = call.provenance()
     provenance = replace(provenance, settings=fit.with_fields_read(provenance.settings))
     page = partial(fit_page.page, fit, provenance)

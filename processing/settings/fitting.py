@@ -100,6 +100,7 @@ TERMS = (
         lowest=0.01,
         highest=1,
         decimals=3,
+        zero_is_unset=True,
     ),
 )
 

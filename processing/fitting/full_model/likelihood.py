@@ -78,7 +78,8 @@ class Likelihood:
         """`luck` has a column for each pair of years: what it adds to the log of the hazards, and
         to the log odds of extinction. What is the same as in a course `like` it is reused."""
         self.monitor.check()
-        kernel, known = kernel_at(point), []
+        kernel = kernel_at(point)
+        known: list[State] = []
         if like is None or kernel != kernel_at(like.point):
             return Course(self, point, luck, self.sources.hazards(kernel), known)
         if np.array_equal(point, like.point):

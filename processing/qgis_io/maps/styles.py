@@ -87,12 +87,12 @@ def sites(layer: QgsVectorLayer) -> None:
     sizes = layer.uniqueValues(layer.fields().indexOf("size"))
     width = f'2.6 * clamp(0.02, "size" / {median(sizes or [1])!r}, 50) ^ 0.25'
     rules = []
-    for step, colour in enumerate(palette.BLUES):
+    for step, colour in reversed(list(enumerate(palette.BLUES))):
         own = dot(layer, colour, 2.6)
         marker = own.symbolLayer(0).subSymbol() or own
         marker.setDataDefinedSize(QgsProperty.fromExpression(width))
         label = tr("{} to {}% chance of being occupied").format(20 * step, 20 * step + 20)
-        rules.insert(0, (label, f'min(floor("p_occupied" * 5), 4) = {step}', own))
+        rules.append((label, f'min(floor("p_occupied" * 5), 4) = {step}', own))
     if len(sizes) > 1:
         rules.append((tr("A larger dot has a larger size"), "FALSE", dot(layer, "white", 4.5)))
     apply_rules(layer, rules)
