@@ -8,7 +8,7 @@ import pytest
 
 from mixtures.oracle import ERRORS, FUTURES, RARE, Figure, Oracle
 from mixtures.world import Plan
-from spreadwise import Effort, Goal, Search
+from spreadwise import Effort, Goal, InputError, Search
 
 #: The share of the best value that a search on sampled futures may miss.
 MISSED = 0.03
@@ -61,7 +61,7 @@ def terms_of(world):
 
 
 def some_plan(world, random):
-    plans = [plan for plan in world.plans() if len(plan.parcels) > 1]
+    plans = [plan for plan in world.possible_plans() if len(plan.parcels) > 1]
     return plans[random.integers(len(plans))]
 
 
@@ -98,6 +98,8 @@ def check_result(oracle, result, buy_year=None):
     assert len(result.plan) == len(plan.parcels) + len(plan.offers)
     assert result.count == len({*plan.parcels, *(parcel for _, parcel in plan.offers)} - {0})
     assert result.plan.option_cost.sum() == oracle.world.cost(plan._replace(sites=frozenset()))
+    if oracle.world.limits:
+        check_coverage(oracle.world, plan, result)
     if oracle.world.offers:
         check_kinds(oracle, plan, result.kinds, buy_year)
     several, yearly = len(oracle.populations) > 1, result.yearly_occupancy()
@@ -122,6 +124,13 @@ def check_result(oracle, result, buy_year=None):
             agree(row.extinction_risk, fate.risk)
             assert not row.ceiling or row.share == pytest.approx(row.expected / row.ceiling)
     return plan
+
+
+def check_coverage(world, plan, result):
+    for name, own in (("before", Plan()), ("held", plan)):
+        assert list(result.coverage[name]) == [world.held(own, *one[:2]) for one in world.limits]
+    broken = any(one.code == "limits_broken" for one in result.warnings)
+    assert result.coverage.met.all() == world.meets_limits(plan) != broken
 
 
 def check_kinds(oracle, plan, kinds, buy_year):
@@ -224,6 +233,9 @@ def plan(study, oracle, random):
         check_scores(oracle, chosen, result.parcel_scores)
     if result.option_scores is not None:
         check_option_scores(oracle, chosen, result.option_scores)
+    if world.limits and budget is not None and not world.search.get("compactness"):
+        free = oracle.best(budget, world.possible_plans())
+        assert free.low * (1 - 3 * MISSED) <= result.without_limits <= free.high
     if result.buying_only is not None and budget is not None:
         fewest = min(len(one.offers) for one in world.plans())
         best = oracle.best(budget, [one for one in world.plans() if len(one.offers) == fewest])
@@ -354,6 +366,13 @@ def price(study, oracle, random):
     world, budget = oracle.world, some_budget(oracle.world, random)
     offer = frozenset(random.choice(world.for_sale, random.integers(1, 3), replace=False))
     offered, asking = world.parcels.loc[sorted(offer)], random.choice([None, 1.0, 6.0])
+    without = [
+        one for one in world.plans() if not one.parcels & offer and world.cost(one) <= budget
+    ]
+    if not without or not any(offer <= one.parcels for one in world.plans()):
+        with pytest.raises(InputError, match="the offer|The offer"):
+            study.price(offered, budget, asking_price=asking, **question_of(world))
+        return study.evaluate(offered, **terms_of(world))
     result = study.price(offered, budget, asking_price=asking, **question_of(world))
     if asking:
         cost = world.parcels.cost.mask(world.parcels.index.isin(offer), asking / len(offer))
@@ -361,7 +380,8 @@ def price(study, oracle, random):
         oracle = Oracle(world)
     assert result.asking_price == world.cost(Plan(offer))
     others = [one for one in world.plans() if not one.parcels & offer and world.cost(one) <= budget]
-    taken = [world.buying(one, offer) for one in others]
+    taken = [one for one in world.plans() if offer <= one.parcels]
+    taken = [one for one in taken if world.cost(one.less(offer)) <= budget]
     rival, loss = oracle.best(budget, others), world.search.get("compactness", 0)
 
     def limit(matches):

@@ -52,7 +52,9 @@ def stream(*key):
 
 def _is_clear(oracle):
     """Whether all species can start, some can persist, and chance cannot decide which."""
-    if len(oracle.world.plans()) > MOST_PLANS:
+    if len(oracle.world.possible_plans()) > MOST_PLANS:
+        return False
+    if oracle.world.limits and not all(one.expected.value > 0.05 for one in _richest(oracle)):
         return False
     if not all(fate.totals().value[0] for fate in oracle.ceilings):
         return False
@@ -63,12 +65,20 @@ def _is_clear(oracle):
     return (risks[matter] < HOPELESS).any() and (abs(oracle.risks - HOPELESS) > 0.02).all()
 
 
+def _richest(oracle):
+    """The fates under the plan that does most for the species that is worst off."""
+    if not oracle.world.limits:
+        return oracle.ceilings
+    each = map(oracle.fates, oracle.world.plans())
+    return max(each, key=lambda fates: min(one.expected.value for one in fates))
+
+
 def set_targets(oracle, random):
     """The cheapest plan needs targets within reach. The first species takes the general one."""
     world = oracle.world
     if world.goal not in (Goal.SAFEST, Goal.CHEAPEST):
         return
-    for one, ceiling in zip(oracle.populations, oracle.ceilings):
+    for one, ceiling in zip(oracle.populations, _richest(oracle)):
         reachable = round(ceiling.expected.value * random.uniform(0.3, 0.85), 3)
         one.target = reachable if world.goal is Goal.CHEAPEST else random.choice([1, 1, 2, 2.5])
     world.target = float(oracle.populations[0].target)
@@ -300,6 +310,35 @@ def crossing(world, random):
     names = ["species", "from_id", "to_id", "distance" if by_distance else "probability", "option"]
     world.arguments["links"] = pandas.concat([links, pandas.DataFrame(rows, columns=names)])
     _offer(world, random, "bridge", "connect", 0)
+
+
+def _limit(world, random, field):
+    """An end that some plan just meets."""
+    if not world.marsh:
+        world.marsh = dict(zip(CELLS, random.choice([0, 0, 1, 2.5, 4], len(CELLS))))
+        world.parcels["marsh"] = pandas.Series(world.marsh)
+        world.parcels["county"] = np.where(world.parcels.index <= 3, "West", "East")
+    county = random.choice([None, None, "West", "East"])
+    held = sorted(world.held(plan, field, county) for plan in world.plans()) or [0]
+    if random.random() < 0.5:
+        ends = held[int(len(held) * random.uniform(0.2, 0.7))], np.inf
+    else:
+        ends = -np.inf, held[int(len(held) * random.uniform(0.3, 0.8))]
+    world.limits.append((field, county, *ends))
+    table = pandas.DataFrame(world.limits, columns=["field", "where_value", "at_least", "at_most"])
+    table["where_field"] = [county and "county" for county in table.where_value]
+    world.arguments["limits"] = table.replace([np.inf, -np.inf], np.nan)
+
+
+@feature(0.35)
+def limits_on_land(world, random):
+    for field in ("marsh", random.choice(["marsh", "count"])):
+        _limit(world, random, field)
+
+
+@feature(0.25, ["plan", "evaluate", "compare", "budgets", "schedule"])
+def limits_on_spending(world, random):
+    _limit(world, random, "cost")
 
 
 @feature(0.4)

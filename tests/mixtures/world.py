@@ -49,6 +49,9 @@ class World:
     search: dict = field(default_factory=dict)
     locks: dict = field(default_factory=dict)
     features: list = field(default_factory=list)
+    #: Each limit has a field, a county or None, and two ends. The field marsh has these amounts.
+    limits: list = field(default_factory=list)
+    marsh: dict = field(default_factory=dict)
     #: By the name of an option and its parcel, its row in the table of options.
     offers: dict = field(default_factory=dict)
 
@@ -107,7 +110,10 @@ class World:
         return sorted(set(CELLS) - fixed)
 
     def plans(self):
-        """All that the parcels' statuses allow."""
+        """All that the parcels' statuses and the limits allow."""
+        return [one for one in self.possible_plans() if self.meets_limits(one)]
+
+    def possible_plans(self):
         required = self.having("required")
         owed = {key for key, row in self.offers.items() if row.get("required")}
         free = [key for key in self.open_offers if key not in owed]
@@ -116,6 +122,20 @@ class World:
         )
         plans = (Plan(own, sites, offers | owed).plus(required) for own, sites, offers in choices)
         return [one for one in plans if len(self.protected(one)) == len(set(self.protected(one)))]
+
+    def held(self, plan, field, county):
+        """What a limit counts of the plan. The first three parcels are in the county 'West'."""
+        inside = {one for one in CELLS if county in (None, "West" if one <= 3 else "East")}
+        if field == "cost" and county:
+            offers = {key for key in plan.offers if key[1] in inside}
+            return self.cost(Plan(plan.parcels & inside, offers=offers))
+        if field == "cost":
+            return self.cost(plan)
+        land = {*self.protected(plan), *self.having("conserved")} & inside
+        return len(land) if field == "count" else sum(self.marsh[one] for one in land)
+
+    def meets_limits(self, plan):
+        return all(low <= self.held(plan, *what) <= high for *what, low, high in self.limits)
 
     @property
     def open_offers(self):
