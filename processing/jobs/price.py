@@ -39,9 +39,13 @@ def price(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Valuation:
     question.draft = replace(draft, land=offer.applied(draft.land, Status.AVAILABLE))
     with search_workers(search, monitor) as (local, remote):
         study, aim, overview = question.begin([budget], local)
+        offered = study.actions.taking(offer.parcels, offer.options)
 
         def choice_if(status: Status, free: bool = False) -> Choice:
             own = replace(study, land=offer.applied(study.land, status, free))
+            if free and study.limits is not None:
+                # A limit counts all of the offer, and not only what the species needs of it.
+                own = replace(own, forced=offered)
             return Choice.of(own, aim, None if free else [budget], search, monitor, local)
 
         # All three choices are judged by the same ceilings.
@@ -52,8 +56,7 @@ def price(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Valuation:
             raise UnmetLimitsError(*(f"{lead} {text}" for text in error.problems)) from None
         aim = without.aim
         try:
-            # A limit counts all of the offer, and not only the parcels that the species needs.
-            gift = choice_if(Status.AVAILABLE if study.limits is None else Status.REQUIRED, True)
+            gift = choice_if(Status.AVAILABLE, free=True)
         except UnmetLimitsError as error:
             lead = "The offer is worth nothing, because no plan with it meets the limits."
             raise UnmetLimitsError(*(f"{lead} {text}" for text in error.problems)) from None
@@ -62,7 +65,6 @@ def price(open_draft: OpenDraft, given: Given, monitor: Monitor) -> Valuation:
         stage = monitor.timed(0.45, until=0.6)
         offers = select_cheapest(gift.problem, gift.lots.among(plan), stage, local, remote)
         stage = monitor.timed(0.08, "Testing the plans on new futures", until=0.3)
-        offered = study.actions.taking(offer.parcels, offer.options)
         pricing = Pricing(offered, budget, without, gift)
         prices = pricing.prices(best, offers, stage, local)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -96,9 +96,7 @@ class Pricing:
     def _with_partners(self, rival: Plan, monitor: Monitor, workers: Workers) -> list[Plan]:
         """Plans within the budget that beat the `rival` only because they have the offer."""
         gift, lots, study = self.gift, self.gift.lots, self.gift.study
-        if lots.held[self.offer].all():
-            return []
-        budget = lots.budget(study, self.budget).knowing(lots.among(rival))
+        budget = lots.budget(replace(study, forced=None), self.budget).knowing(lots.among(rival))
         offered = np.isin(range(len(lots)), lots.of_action[self.offer])
         found = cheapest_that_need(
             gift.problem, budget, offered, lots.among(rival), monitor, workers
@@ -116,7 +114,7 @@ class Pricing:
         """Those `plans` that the budget allows; and the rewards of the `rival` and the `others`."""
         plans = [self._having_offer(plan, True) for plan in plans]
         plans = [plan for plan in plans if self._left_by(plan) >= 0]
-        rules = self.gift.study.rules(self.budget)
+        rules = self.without.study.rules(self.budget)
         plans = [plan for plan in plans if rules is None or rules.met_by(plan)]
         stripped = [self._having_offer(plan, False) for plan in plans]
         simulations = self.gift.simulate([*plans, *stripped, rival, *others], monitor, workers)

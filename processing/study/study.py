@@ -41,6 +41,8 @@ class Study:
     on_the_market: Plan
     heading: Heading = field(default_factory=Heading)
     limits: Limits | None = None
+    #: A further limit: to take these. Unlike required actions, they stay open in the cascades.
+    forced: Plan | None = None
 
     @cached_property
     def actions(self) -> Actions:
@@ -49,11 +51,14 @@ class Study:
     @cached_property
     def sought(self) -> Plan:
         """The actions that a plan may take just to meet a limit."""
-        return self.actions.nothing() if self.limits is None else self.limits.sought(self.actions)
+        own = self.actions.nothing() if self.limits is None else self.limits.sought(self.actions)
+        return own if self.forced is None else own | self.forced
 
     def rules(self, budget: float | None) -> Rows | None:
         """All that a plan must meet beside the `budget`, over the actions."""
         rows = None if self.limits is None else self.limits.rows(self.actions, budget)
+        if rows is not None and self.forced is not None:
+            rows += Rows.of(self.forced[None], lower=self.forced.sum())
         protecting = self.actions.at_parcels()[0]
         if not (rivalled := protecting.getnnz(axis=1) > 1).any():
             return rows

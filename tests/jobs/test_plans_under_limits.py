@@ -1,6 +1,7 @@
 """Plans for a species that must meet limits, against enumeration and a plain MIP."""
 
 import numpy as np
+import pandas
 import pytest
 import shapely
 
@@ -132,12 +133,47 @@ def test_a_given_plan_is_told_which_limits_it_breaks():
     assert codes_of(both).count("limits_broken") == 2
 
 
+@pytest.mark.parametrize(("seed", "offer"), [(1, [2, 4]), (2, [5]), (3, [2, 5])])
+def test_the_price_limit_is_what_the_cheapest_allowed_match_leaves(seed, offer):
+    world, offered = Counties(seed, TABLE[::2]), np.isin(range(1, 10), offer)
+    plans = world.plans(99)
+    rival = world.best(plans[~plans[:, offered].any(axis=1) & (plans @ world.land.cost <= BUDGET)])
+    plans = plans[plans[:, offered].all(axis=1)]
+    left = BUDGET - (plans & ~offered) @ world.land.cost
+    values = np.array([world.land.value(plan) for plan in plans])
+    found = world.study.price(offer, BUDGET, search=quick(training_cascades=200, replicates=2))
+    least, most = (left[values >= share * rival].max(initial=0) for share in (1.05, 0.95))
+    assert least <= found.price_limit <= most
+    world.checked(found.plan)
+
+
 def test_a_price_is_refused_where_a_limit_would_decide_it():
     with pytest.raises(InputError, match=r"'Cap' .*covers the offer"):
         Counties(1).study.price([9], BUDGET, search=quick())
     world = Counties(1, limits(("All", "count", 9)))
     with pytest.raises(InputError, match="without the offer"):
         world.study.price([9], 99, search=quick())
+
+
+@pytest.mark.parametrize("with_species", [False, True])
+def test_an_easement_counts_in_full_and_its_cost_counts_where_it_lies(with_species):
+    table = limits(("Marsh", "marsh", "100%"), ("Cap", "cost", None, 99, "East"))
+    world = Counties(1, table)
+    options = pandas.DataFrame({"option": ["lease"], "kind": "protect", "cost": 0.5, "years": 1})
+    study = world.study.replace(options=options)
+    study = study if with_species else study.replace(species=None, territories=None)
+    marshes = world.parcels.query("marsh > 0 and not conserved")
+    result = study.plan(
+        0.5 * len(marshes), search=quick(compactness=5, alternatives=1), scores=True
+    )
+    assert sorted(result.plan.parcel_id) == list(marshes["id"])
+    assert set(result.plan.option) == {"lease"}
+    spent = 0.5 * (marshes.county == "East").sum()
+    assert list(result.coverage.held) == [world.parcels.marsh.sum(), spent]
+    assert result.marxan_solution.SOLUTION.sum() == len(marshes) + 1
+    assert "useless_option" not in codes_of(result)
+    assert study.evaluate(result, test_cascades=10).coverage.met.all()
+    assert "lease" in result.report() and "Marsh" in study.compare(result, [2]).report()
 
 
 def test_with_many_actions_the_ascent_gives_a_bound_among_the_allowed_plans(monkeypatch):

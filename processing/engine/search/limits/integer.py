@@ -22,7 +22,8 @@ from ..mip.apart import solved_apart
 #: A solver is told to stop a little early, and is killed, unheard, only some time after that.
 _WARNING_SHARE, _GRACE_SECONDS = 0.9, 5
 #: With more entries, a solver can be deaf for many seconds, so it gets a program of its own.
-_MOST_ENTRIES_HERE = 40_000
+#: SciPy's never listens.
+_MOST_FOR_HIGHSPY, _MOST_FOR_SCIPY = 40_000, 1_000
 
 
 @dataclass(frozen=True)
@@ -69,10 +70,12 @@ def solve(problem: Integer, monitor: Monitor) -> Found:
     scale = float(np.median(positive)) if len(positive) else 1.0
     deadline = time.time() + _WARNING_SHARE * monitor.seconds_left()
     problem = replace(problem, costs=problem.costs / scale, deadline=deadline)
-    if problem.rows.matrix.nnz <= _MOST_ENTRIES_HERE and backend is not _by_pulp:
+    most = {_by_highspy: _MOST_FOR_HIGHSPY, _by_scipy: _MOST_FOR_SCIPY}.get(backend, 0)
+    if problem.rows.matrix.nnz <= most:
         found: Found | None = backend(problem, lambda: monitor.interrupted)
     else:
-        packages = {_by_highspy: ["highspy"], _by_pulp: ["pulp"]}.get(backend, ["scipy"])
+        # The program must choose the same solver, so it must lack highspy too if this one does.
+        packages = ["highspy", "pulp" if backend is _by_pulp else "scipy"]
         found = solved_apart(_work, problem, packages, monitor.extended(_GRACE_SECONDS))
     monitor.check()
     if time.time() >= deadline or monitor.stopped:
