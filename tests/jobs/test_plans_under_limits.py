@@ -173,7 +173,8 @@ def test_an_easement_counts_in_full_and_its_cost_counts_where_it_lies(with_speci
     assert result.marxan_solution.SOLUTION.sum() == len(marshes) + 1
     assert "useless_option" not in codes_of(result)
     assert study.evaluate(result, test_cascades=10).coverage.met.all()
-    assert "lease" in result.report() and "Marsh" in study.compare(result, [2]).report()
+    assert "lease" in result.report()
+    assert "Marsh" in study.compare(result, [2]).report()
 
 
 def test_with_many_actions_the_ascent_gives_a_bound_among_the_allowed_plans(monkeypatch):

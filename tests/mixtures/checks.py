@@ -370,7 +370,7 @@ def price(study, oracle, random):
         one for one in world.plans() if not one.parcels & offer and world.cost(one) <= budget
     ]
     if not without or not any(offer <= one.parcels for one in world.plans()):
-        with pytest.raises(InputError, match="the offer|The offer"):
+        with pytest.raises(InputError, match=r"[Tt]he offer"):
             study.price(offered, budget, asking_price=asking, **question_of(world))
         return study.evaluate(offered, **terms_of(world))
     result = study.price(offered, budget, asking_price=asking, **question_of(world))
