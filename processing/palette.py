@@ -5,6 +5,7 @@ The hues are those of Okabe and Ito; the ramps change in lightness throughout.
 
 BUY = "#E69F00"
 STEPPING_STONE = "#D55E00"
+EASEMENT = "#F0E442"
 REQUIRED = "#7F2704"
 CONSERVED = "#009E73"
 PLAN = "#0072B2"
@@ -19,7 +20,7 @@ ROLES = {
     "chosen": ("Buy", BUY),
     "stepping stone": ("Buy: a stepping stone", STEPPING_STONE),
     "required": ("Buy: required", REQUIRED),
-    "option": ("Not bought, but has an option", "#FBF6C4"),
+    "option": ("Not bought, but has an option", EASEMENT),
     "conserved": ("Already conserved", CONSERVED),
     "close call": ("Not bought, but a close call", "#B5DDF5"),
     "not chosen": ("Not bought", AVAILABLE),
@@ -28,7 +29,7 @@ ROLES = {
 #: The same for each kind of action. Work is drawn as lines, over the colour of its land.
 KINDS = {
     "buy": ("Buy", BUY),
-    "protect": ("Protect without buying", "#F0E442"),
+    "protect": ("Protect without buying", EASEMENT),
     "restore": ("Restore", "#004D38"),
     "manage": ("Manage", "#A23C78"),
     "connect": ("Build a crossing", PLAN),

@@ -25,10 +25,12 @@ FIELDS_OF = {
     "from_year until_year",
     "Links": "from_id to_id distance probability",
     "`SCENARIOS`": f"weight {' '.join(IN_SCENARIOS)} verdict",
-    "Parcels to buy": "plan_goal plan_target",
+    "Parcels to buy": "option option_kind option_cost plan_goal plan_target",
+    "`KINDS`": "kind actions cost gain gain_error",
+    "`CROSSINGS`": "option option_cost",
     "`PARCEL_STATES`": "plan_state",
-    "`PARCEL_SCORES`": "plan_state n_terr effect effect_se elsewhere stepping net_loss instead "
-    "also_drop frequency",
+    "`PARCEL_SCORES`, `OPTION_SCORES`": "plan_state n_terr effect effect_se elsewhere stepping "
+    "net_loss instead also_drop frequency",
     "`RELEASES`": "territory_id release_cost",
     "`ALTERNATIVE_PLANS`": "plan in_all objective plan_cost",
     "`SPECIES_RESULTS`": "species baseline expected expected_error extinction_risk ceiling share "
@@ -38,7 +40,7 @@ FIELDS_OF = {
     "`TRAJECTORY`": "year expected low high baseline buy_now",
     "Parcels and releases by budget": "first_budget budgets",
     "`CURVE`": "budget cost count expected expected_error extinction_risk baseline objective "
-    "greedy upper_bound gap gap_limit nesting_loss boundary pieces",
+    "greedy upper_bound gap gap_limit nesting_loss boundary pieces buying_only",
     "Changes": "change",
     "`PLANS`": "plan cost count expected expected_error extinction_risk objective difference "
     "difference_error",

@@ -26,7 +26,7 @@ _MOST_CASCADES, _DRAWS = 500, 100_000_000
 
 class KindResult(NamedTuple):
     kind: Kind
-    count: int
+    actions: int
     cost: float
     #: What the plan loses of its value for the goal without all actions of this kind.
     gain: Estimate
@@ -54,7 +54,7 @@ def by_kind(
 def kind_table(kinds: Sequence[KindResult]) -> OutputTable:
     own = columns(
         kind=[one.kind.word for one in kinds],
-        actions=[one.count for one in kinds],
+        actions=[one.actions for one in kinds],
         cost=[one.cost for one in kinds],
         gain=[one.gain.mean for one in kinds],
         gain_error=[one.gain.error for one in kinds],

@@ -146,12 +146,15 @@ class Recommendation:
         )
 
     def options_in_words(self) -> str | None:
-        """None if the search had no option to choose."""
+        """None without options, or if buying alone cannot meet the limits."""
         aim, alone, gain = self.outcome.aim, self.solution.buying_only, self.gain_from_options
         if alone is None or gain is None:
             return None
-        required = (self.outcome.study.land.options.status == Status.REQUIRED).any()
-        which = "takes only the required options" if required else "only buys"
+        required = self.outcome.study.land.options.status == Status.REQUIRED
+        if not (self.outcome.offers & ~required).any():
+            further = "further " * bool(required.any())
+            return f"The search found no {further}option that is a better use of the money."
+        which = "takes only the required options" if required.any() else "only buys"
         unit = "" if aim.is_share else " territories"
         money = "cost" if self.solution.budget is None else "budget"
         return (

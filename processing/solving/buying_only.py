@@ -19,7 +19,7 @@ def buying_only(
 ) -> list[tuple[Plan, Plan]] | None:
     """For each budget a pilot plan and a final one. None if buying alone breaks a limit.
 
-    Releases and required options stay. A large search ends with its pilot, since it needs no proof.
+    Releases and required options stay. It needs no proof, so a large search has no replicates.
     """
     study, options = choice.study, choice.study.land.options
     options = options.changed(options.status == Status.AVAILABLE, Status.EXCLUDED)
@@ -30,7 +30,7 @@ def buying_only(
     except InputError:
         return None
     if own.problem.load.first_cascades:
-        found = [(one, one) for one in saa.find_pilots(own.problem, monitor, workers)[1]]
+        found = saa.without_proof(own.problem, monitor, workers)
     else:
         found = [
             (one.pilot, one.plan) for one in saa.select(own.problem, monitor, workers, workers)

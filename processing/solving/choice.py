@@ -60,7 +60,9 @@ class Choice:
         waits = aim.several and wanting
         kept = KeptWork(search.memory, objective, seed) if search.memory and not waits else None
         allowed = budgets[-1].within_reach()
-        load = sized_workload(objective, allowed, search, seed, monitor, kept, lots.idle)
+        load = sized_workload(
+            objective, allowed, search, seed, monitor, kept, lots.idle, lots.options
+        )
         check_test_size(study, 4 * len(budgets) + 1, load.test_cascades)
         problem = SearchProblem(objective, budgets, seed, search, load, nested, kept)
         if wanting:

@@ -94,6 +94,9 @@ def solve(
     if compact:
         plans = _compact(choice, plans, shaping("Making the plan compact"), local, remote)
 
+    if len(choice.study.land.options) and not choice.has_options:
+        bought = list(zip(plans, plans))
+
     nothing = choice.study.actions.nothing()
     roles = [
         [plan, nothing, *map(lots.plan, (one.greedy, one.pilot, one.plan, one.unnested))]

@@ -38,8 +38,9 @@ class Lots:
     held: Plan
     #: One for each species.
     models: Sequence[Metapopulation]
-    #: How many lots no territory needs.
+    #: How many lots no territory needs, and how many of the others are options.
     idle: int = 0
+    options: int = 0
 
     @classmethod
     def of(cls, study: Study, for_sale: Plan, held: Plan, *, barren: bool = False) -> Lots:
@@ -83,7 +84,9 @@ class Lots:
         models = Gating.of(study, of_action, held, len(members)).models(possible)
         costs = np.array([float(exact_sum(actions.cost[own])) for own in members])
         firsts = np.array([own[0] for own in members], int)
-        return cls(of_action, firsts, np.array(sizes, int), costs, held, models, idle)
+        return cls(
+            of_action, firsts, np.array(sizes, int), costs, held, models, idle, int(others.sum())
+        )
 
     def __len__(self) -> int:
         return len(self.costs)

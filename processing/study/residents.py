@@ -28,7 +28,8 @@ from ..tables.problems import InputProblems
 from ..tables.wording import counted
 from .inputs import MOST_TERRITORIES, CheckedSpecies, with_links
 from .land import Land
-from .options.effects import Effects, check_crossings, check_needs
+from .options.checks import check_options
+from .options.effects import Effects
 from .options.restorable import as_offered
 from .species_inputs import SpeciesInputs
 from .territory_table import territory_table
@@ -96,6 +97,7 @@ def settle(checked: CheckedSpecies, land: Land, threads: int | None, monitor: Mo
         else:
             placement = place_territories(territories, parcels, inputs.span, problems, monitor)
         problems.refuse()
+        check_options(land, territories, placement, checked.crossings)
         return Settled(checked, territories, placement, None)
 
     variants = checked.scenarios.variants if checked.scenarios else [inputs.species]
@@ -121,10 +123,12 @@ def settle(checked: CheckedSpecies, land: Land, threads: int | None, monitor: Mo
         )
     checked = with_links(checked, territories, problems, monitor)
     problems.refuse()
+    placement = Placement(len(parcels), found.parcel, found.several)
+    check_options(land, territories, placement, checked.crossings)
     return Settled(
         checked,
         territories,
-        Placement(len(parcels), found.parcel, found.several),
+        placement,
         territory_table(found, parcels, inputs.span, land.projection, inputs.territories.crs),
     )
 
@@ -133,11 +137,8 @@ def resident_of(settled: Settled, land: Land, releasable: Bools, monitor: Monito
     """Link the territories. A plan may release the species in those that are `releasable`."""
     checked, territories, placement = settled.checked, settled.territories, settled.placement
     inputs, species, scenarios = checked.inputs, checked.inputs.species, checked.scenarios
-    today, parcels, problems = territories.today, len(land.parcels), InputProblems()
+    today, parcels = territories.today, len(land.parcels)
     holdings, needs = placement.holdings(today)
-    check_needs(land.options, territories, holdings, needs, parcels, problems)
-    check_crossings(land.options, checked.crossings, problems)
-    problems.refuse()
     own = inputs.name, territories, holdings, needs, checked.crossings
     effects = Effects.of(land.options, *own, parcels)
     if inputs.answers is not None:

@@ -11,6 +11,7 @@ from spreadwise.tests.benchmarks import (
     coverage_targets,
     data_steps,
     fitting,
+    options,
     paper,
     planning_units,
     quality,
@@ -32,6 +33,7 @@ MODULES = (
     coverage_targets,
     questions,
     scheduling,
+    options,
     paper,
 )
 

@@ -141,6 +141,8 @@ _SMALL, _LARGE = 0.1, 1.2
 _MOST_EXTRA = 4
 #: Among more actions, a small sample flatters its best plan, and so gives a loose bound.
 _MANY_ACTIONS = 600
+#: Options add few cuts to those of their parcels, so with them there may be so many times as many.
+_WITH_OPTIONS = 3
 #: The paper's N, and the most nodes for which a single MIP may have more cascades than that.
 _MIP_CASCADES, _MIP_NODES = 10, 5_000
 #: A pilot sample of more nodes is slow to solve. A first plan is then made from fewer cascades.
@@ -152,10 +154,21 @@ _SLOW_VISITS = 30_000_000
 _WORTH_HELPERS = 600_000
 
 
-def workload(search: Search, nodes: float = _TYPICAL_NODES, actions: int = 0) -> Workload:
-    """The work for cascades of so many reduced `nodes`: more of small ones, fewer of large."""
-    base = _WORKLOADS[search.effort]
-    size, many_actions = nodes / _TYPICAL_NODES, actions > _MANY_ACTIONS
+def workload(
+    search: Search, nodes: float = _TYPICAL_NODES, actions: int = 0, options: int = 0
+) -> Workload:
+    """The work for cascades of so many reduced `nodes`: more of small ones, fewer of large.
+
+    So many of the `actions` are `options`.
+    """
+    base, size = _WORKLOADS[search.effort], nodes / _TYPICAL_NODES
+    many_actions = actions - options > _MANY_ACTIONS or actions > _WITH_OPTIONS * _MANY_ACTIONS
+    if options and not many_actions:
+        base = replace(
+            base,
+            pilot_work=replace(base.pilot_work, breadth=_WITH_OPTIONS),
+            replicate_work=replace(base.replicate_work, breadth=_WITH_OPTIONS),
+        )
     fewer_if_large = min(1.0, math.sqrt(_LARGE / size))
     more_if_small = min(
         max(1.0, 1 / size if many_actions else math.sqrt(_SMALL / size)), _MOST_EXTRA
@@ -185,7 +198,7 @@ def workload(search: Search, nodes: float = _TYPICAL_NODES, actions: int = 0) ->
     return replace(
         base,
         first_cascades=first_cascades * slow,
-        pilot_ascent=11 if many_actions else 6,
+        pilot_ascent=11 if actions > _MANY_ACTIONS else 6,
         worth_helpers=replicate_cascades * replicates * slowness > _WORTH_HELPERS,
         pilot_cascades=pilot_cascades,
         replicates=replicates,

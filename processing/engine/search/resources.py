@@ -31,10 +31,11 @@ def sized_workload(
     monitor: Monitor,
     kept_work: KeptWork | None = None,
     idle: int = 0,
+    options: int = 0,
 ) -> Workload:
     """The work that suits the size of the model's cascades. Refuses what memory cannot hold.
 
-    So many `idle` actions open no node, and so make no sweep slower.
+    So many `idle` actions open no node, and so make no sweep slower. So many others are `options`.
     """
     count = min(_PROBES, *(one.block_size for one in objective.models))
     keys, stage = cascade_keys(seed, Purpose.PILOT, count), monitor.part(0)
@@ -46,7 +47,7 @@ def sized_workload(
     )
     nodes = sum(block.cascades.size / part.count for part in parts for block in part.blocks)
     edges = sum(len(block.cascades.tail) / part.count for part in parts for block in part.blocks)
-    load = workload(search, nodes, objective.gates.actions - idle)
+    load = workload(search, nodes, objective.gates.actions - idle, options)
 
     each = nodes * _BYTES_A_NODE + edges * _BYTES_AN_EDGE
     needs = {"training": load.pilot_cascades * each}

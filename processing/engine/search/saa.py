@@ -71,7 +71,7 @@ def select(
     # The helpers start while the pilots are found.
     with helpers_for(problem, remote) as others:
         stage = monitor.timed(shares[0], until=0.45)
-        greedy_plans, pilots = find_pilots(problem, stage, local, observer)
+        greedy_plans, pilots = _find_pilots(problem, stage, local, observer)
         stage = monitor.timed(
             shares[1], f"Solving {load.replicates} independent samples", until=0.7
         )
@@ -100,6 +100,15 @@ def select(
         no_choice = not (budget.within_reach() & reach.relevant & ~kept[index]).any()
         selections.append(Selection(*found, replicates[index], reach, no_choice))
     return selections
+
+
+def without_proof(
+    problem: SearchProblem, monitor: Monitor, workers: Workers
+) -> list[tuple[Plan, Plan]]:
+    """For each budget, the pilot and the plan that `select` would find without replicates."""
+    greedy_plans, pilots = _find_pilots(problem, monitor.timed(0.7), workers, _NOBODY)
+    candidates = [np.array(pair) for pair in zip(pilots, greedy_plans)]
+    return list(zip(pilots, _validate(problem, candidates, monitor.part(0.3), workers)[1]))
 
 
 def _pilot_keys(problem: SearchProblem) -> Words:
@@ -154,8 +163,8 @@ def _first_plan(
     return decomposition.ascend(sample, budget, start, FIRST_WORK, monitor.part(0.6)).plan
 
 
-def find_pilots(
-    problem: SearchProblem, monitor: Monitor, workers: Workers, observer: Observer = _NOBODY
+def _find_pilots(
+    problem: SearchProblem, monitor: Monitor, workers: Workers, observer: Observer
 ) -> tuple[list[Plan], list[Plan]]:
     """Greedy's plans, just as a greedy search with this seed finds them, and better ones.
 

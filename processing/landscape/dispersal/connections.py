@@ -159,8 +159,8 @@ class ListedDistances:
 
     def first(self, count: int) -> ListedDistances:
         tail, head, distance = self.within(np.arange(count), np.inf)
-        own = (column[head < count] for column in (tail, head, distance))
-        return ListedDistances(self._xy[:count], *own, self._from_edges)
+        kept, xy = head < count, self._xy[:count]
+        return ListedDistances(xy, tail[kept], head[kept], distance[kept], self._from_edges)
 
 
 class Among:

@@ -195,7 +195,8 @@ def read_territories(
     columns = geometry, xy, presence, weight, extinction
     own = [column[rows] for column in columns]
     own += [size[rows] if fields.size else None, None if window is None else window[:, rows]]
-    return Territories(table, rows, of_row, ids, *own, [needs[row] for row in rows[later[rows]]])
+    found = Territories(table, rows, of_row, ids, *own)
+    return replace(found, needs=[needs[row] for row in rows[later[rows]]])
 
 
 def from_derived(derived: DerivedTerritories, name: str, size_field: str | None) -> Territories:

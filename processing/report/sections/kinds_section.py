@@ -19,7 +19,7 @@ def kinds_section(outcome: Outcome, found: Recommendation | None = None) -> Html
     rows = [
         (
             palette.KINDS[one.kind.word][0],
-            f"{one.count:,}",
+            f"{one.actions:,}",
             amount(one.cost),
             f"{one.cost / whole:.0%}",
             _noisy(one.gain, aim),
@@ -45,7 +45,8 @@ def kinds_section(outcome: Outcome, found: Recommendation | None = None) -> Html
             (name, actions.in_words(plan), amount(actions.cost_of(plan)), aim.show(own))
             for name, plan, own in plans
         ]
-        parts.append(table(("Plan", "Buys", "Cost", value), figures, words=(0, 1)))
+        if (alone.plan != outcome.plan).any():
+            parts.append(table(("Plan", "Buys", "Cost", value), figures, words=(0, 1)))
         parts.append(paragraph(found.options_in_words() or ""))
     return section("What each kind of action brings", *parts)
 

@@ -29,7 +29,10 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
     plan, nothing = outcome.final[:2].mean(axis=1)
     study, (risk, risk_without) = outcome.study, outcome.risks[:2]
     now = sum(one.territories.weight @ one.dynamics.presence for one in study.residents)
-    years = counted(study.horizon, "year")
+    now, years = round(now, 1) if now >= 1 else now, counted(study.horizon, "year")
+    bought = (
+        counted(int(outcome.plan.sum()), "action") if outcome.offers.any() else outcome.purchase
+    )
     fate = (
         f"The species dies out in {risk_in_words(risk)} of the simulated futures with the plan, "
         f"and in {risk_in_words(risk_without)} without."
@@ -47,7 +50,7 @@ def answer(outcome: Outcome, opening: str, *further: str) -> Html:
         headlines(
             (f"{plan:,.1f}", f"territories in {years}" + f" ({span} by scenario)" * bool(span)),
             (f"{plan - nothing:+,.1f}", "more than without the plan"),
-            (amount(outcome.cost), f"for {outcome.purchase}"),
+            (amount(outcome.cost), f"for {bought}"),
             (
                 risk_in_words(risk),
                 "highest risk of extinction" if study.several else "risk of extinction",

@@ -15,9 +15,7 @@ from ...engine.model.works import Restorations
 from ...landscape.dispersal.crossings import Crossings
 from ...landscape.dispersal.population import Additions
 from ...landscape.territories.territories import Territories
-from ...tables.identifiers import NOWHERE, suggestions
-from ...tables.problems import InputProblems
-from ...tables.wording import listing
+from ...tables.identifiers import NOWHERE
 from .options import Kind, Options
 
 
@@ -104,56 +102,10 @@ def offers_needed(
     """For pairs of a territory to restore and its parcel, the offer that it needs or `NOWHERE`."""
     offer, names = np.full(len(territory), NOWHERE), np.array(territories.needs, object)
     for name in set(territories.needs):
-        if name in _restoring(options, [name]):
+        if options.is_a(Kind.RESTORE, name):
             own = names[territory - territories.today] == name
             offer[own] = options.by_parcel(options.find(name), parcels)[parcel[own]]
     return offer
-
-
-def _restoring(options: Options, names: list[str]) -> list[str]:
-    known = {options.find(name) for name in options.names_of(Kind.RESTORE)}
-    return [name for name in names if options.find(name) in known]
-
-
-def check_needs(
-    options: Options,
-    territories: Territories,
-    holdings: Ints,
-    needs: sparse.csr_matrix,
-    parcels: int,
-    problems: InputProblems,
-) -> None:
-    """Every territory to restore must have its option on all its parcels."""
-    pairs, table = needs[territories.today :].tocoo(), territories.table
-    territory, names = pairs.row + territories.today, options.names_of(Kind.RESTORE)
-    offer = offers_needed(options, territories, territory, holdings[pairs.col], parcels)
-    unmet = np.unique(territory[offer == NOWHERE])
-    wanted = [territories.needs[one - territories.today] for one in unmet]
-    known = np.isin(wanted, _restoring(options, list(set(wanted))))
-    advice = "The study has none, so add it to the table of options."
-    if names:
-        advice = f"Those options are {listing(names)}.{suggestions(wanted, names)}"
-    for own, what, cure in (
-        (~known, "names no option of the kind restore", advice),
-        (known, "names an option that a parcel of the territory lacks", "Add a row for it there."),
-    ):
-        if own.any():
-            problems.add(
-                table.complaint("needs", np.sort(territories.rows[unmet[own]]), what, cure)
-            )
-
-
-def check_crossings(options: Options, crossings: Crossings, problems: InputProblems) -> None:
-    names = options.names_of(Kind.CONNECT)
-    known = set(map(options.find, names))
-    unknown = {name for name in set(crossings.option) if options.find(name) not in known}
-    if unknown and crossings.table is not None:
-        rows = sorted({row for row, one in zip(crossings.row, crossings.option) if one in unknown})
-        advice = "The study has none, so add it to the table of options."
-        if names:
-            advice = f"Those options are {listing(names)}.{suggestions(unknown, names)}"
-        what = "names no option of the kind connect"
-        problems.add(crossings.table.complaint("option", rows, what, advice))
 
 
 def _restorations(

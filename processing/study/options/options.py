@@ -107,6 +107,10 @@ class Options:
         keys = list(map(name_key, self.names))
         return keys.index(key) if (key := name_key(name)) in keys else NOWHERE
 
+    def is_a(self, kind: Kind, name: object) -> bool:
+        """Whether there is an option of this name and this kind."""
+        return bool((self.kind[self.option == self.find(name)] == kind).any())
+
     def by_parcel(self, option: int, parcels: int) -> Ints:
         """The option's offer on each parcel, and last on land outside all; or `NOWHERE`."""
         offer, own = np.full(parcels + 1, NOWHERE), np.flatnonzero(self.option == option)

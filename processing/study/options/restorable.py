@@ -23,10 +23,9 @@ def restoring_option(habitat: Habitat | Layer, options: Options, problems: Input
     if isinstance(habitat, Layer) or habitat.restorable is None:
         return NOWHERE
     names, wanted = options.names_of(Kind.RESTORE), habitat.restorable.option
-    known = list(map(options.find, names))
     if not names:
         problems.add("There is restorable land, but no option of the kind restore. Add one.")
-    elif wanted and options.find(wanted) not in known:
+    elif wanted and not options.is_a(Kind.RESTORE, wanted):
         problems.add(f"'{wanted}' is no option of the kind restore. Those are {listing(names)}.")
     elif not wanted and len(names) > 1:
         problems.add(
@@ -34,7 +33,7 @@ def restoring_option(habitat: Habitat | Layer, options: Options, problems: Input
             "the restorable land in restorable_option."
         )
     else:
-        return options.find(wanted) if wanted else known[0]
+        return options.find(wanted or names[0])
     return NOWHERE
 
 

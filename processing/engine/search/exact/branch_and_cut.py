@@ -95,8 +95,8 @@ class BranchAndCut:
         if tightened.bound <= self._enough:
             self._closed = max(self._closed, tightened.bound)
         elif (narrowed := self._fix_by_margin(tightened, relaxation)).undecided.any():
-            for half in self._splitter.halves(narrowed, self.point, self.value):
-                self._push(half)
+            for part in self._splitter.parts(narrowed, self.point, self.value):
+                self._push(part)
         else:
             self.offer(narrowed.lower)
 

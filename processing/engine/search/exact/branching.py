@@ -1,10 +1,11 @@
-"""Sets of plans, and how to split one so that the bounds of its halves fall furthest."""
+"""Sets of plans, and how to split one so that the bounds of its parts fall furthest."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from ...arrays import Bools, Floats, Ints
 from ...budget import Budget
@@ -16,9 +17,9 @@ _NODES_A_TRIAL, _MOST_TRIALS = 400_000, 6
 
 @dataclass(frozen=True)
 class Split:
-    """The action that was fixed to make a branch, how far that moved it, and the bound before."""
+    """The choice that was made for a branch, how far that moved it, and the bound before."""
 
-    action: int
+    choice: int
     move: float
     bound: float
 
@@ -40,46 +41,67 @@ class Branch:
     def undecided(self) -> Bools:
         return self.upper & ~self.lower
 
-    def halves(self, action: int, point: Floats) -> list[Branch]:
-        """The plans without the `action`, and those with it."""
-        lower, upper = self.lower.copy(), self.upper.copy()
-        lower[action], upper[action] = True, False
-        return [
-            replace(self, upper=upper, split=Split(action, -point[action], self.bound)),
-            replace(self, lower=lower, split=Split(action, 1 - point[action], self.bound)),
-        ]
+    def parts(self, choice: int, actions: Ints, point: Floats) -> list[Branch]:
+        """The plans with none of some rival `actions`, and those with each of them."""
+        upper, taken = self.upper.copy(), float(point[actions].sum())
+        upper[actions] = False
+        parts = [replace(self, upper=upper, split=Split(choice, -taken, self.bound))]
+        for action in actions[self.undecided[actions]]:
+            lower = self.lower.copy()
+            lower[action] = True
+            parts.append(replace(self, lower=lower, split=Split(choice, 1 - taken, self.bound)))
+        return parts
 
 
 class Splitter:
-    """Ranks actions by pseudo-costs. Where sweeps are dear, it also tries the leaders out."""
+    """Ranks choices by pseudo-costs. Where sweeps are dear, it also tries the leaders out.
+
+    A *choice* is one action, or all of which a plan may hold only one. To forbid the purchase of a
+    parcel moves a bound little, as long as half of an easement can take its place.
+    """
 
     def __init__(self, master: Master, budget: Budget, costs: Floats, nodes: int) -> None:
         self._master, self._budget = master, budget
         self._trials = min(nodes // _NODES_A_TRIAL, _MOST_TRIALS) if master.warm else 0
-        self._prior = costs + (costs.mean() or 1.0) * 1e-3 if len(costs) else costs
-        #: How far bounds have fallen, and how far each action was pushed: down, and up.
-        self._fall = np.zeros((2, len(costs)))
-        self._moved = np.zeros((2, len(costs)))
+        self._choices = sparse.identity(len(costs), format="csr")
+        if budget.rows is not None:
+            self._choices = sparse.vstack([self._choices, budget.rows.choices], format="csr")
+        if self._choices.shape[0] > len(costs):
+            # A trial then takes more solves, and each is slower.
+            self._trials = (self._trials + 1) // 2
+        prices = self._choices @ costs
+        self._prior = prices + (costs.mean() or 1.0) * 1e-3 if len(costs) else costs
+        #: How far bounds have fallen, and how far each choice was pushed: down, and up.
+        self._fall = np.zeros((2, len(prices)))
+        self._moved = np.zeros((2, len(prices)))
 
     def learn(self, split: Split, bound: float) -> None:
         """Note the `bound` that a split has led to."""
-        self._fall[int(split.move > 0), split.action] += max(0, split.bound - bound)
-        self._moved[int(split.move > 0), split.action] += abs(split.move)
+        self._fall[int(split.move > 0), split.choice] += max(0, split.bound - bound)
+        self._moved[int(split.move > 0), split.choice] += abs(split.move)
 
-    def halves(self, branch: Branch, point: Floats, best: float) -> list[Branch]:
+    def parts(self, branch: Branch, point: Floats, best: float) -> list[Branch]:
         """Split a branch with the fractional plan `point`. No bound need fall below `best`."""
-        scores, choices = self._scores(point), np.flatnonzero(branch.undecided)
-        ranked = choices[np.argsort(-scores[choices], kind="stable")].tolist()
-        leaders = [action for action in ranked[: self._trials] if scores[action] > 0]
+        choices = self._choices
+        scores = self._scores(choices @ point)
+        undecided = (choices @ branch.undecided.astype(float) > 0) & (
+            choices @ branch.lower.astype(float) == 0
+        )
+        ranked = np.flatnonzero(undecided)[np.argsort(-scores[undecided], kind="stable")].tolist()
+
+        def parts_for(choice: int) -> list[Branch]:
+            return branch.parts(choice, choices[choice].indices, point)
+
+        leaders = [choice for choice in ranked[: self._trials] if scores[choice] > 0]
         if len(leaders) < 2:
-            return branch.halves(ranked[0], point)
-        pairs = [[self._tried(half) for half in branch.halves(a, point)] for a in leaders]
-        falls = branch.bound - np.array([[half.bound for half in pair] for pair in pairs])
-        falls = falls.clip(1e-6 * branch.bound, branch.bound - best)
-        return pairs[int(np.argmax(falls.prod(axis=1) * scores[leaders]))]
+            return parts_for(ranked[0])
+        splits = [list(map(self._tried, parts_for(choice))) for choice in leaders]
+        bounds = [[none.bound, max(one.bound for one in some)] for none, *some in splits]
+        falls = (branch.bound - np.array(bounds)).clip(1e-6 * branch.bound, branch.bound - best)
+        return splits[int(np.argmax(falls.prod(axis=1) * scores[leaders]))]
 
     def _scores(self, point: Floats) -> Floats:
-        """Actions that were never split on are judged by their cost."""
+        """Choices that were never split on are judged by their cost."""
         seen = (self._moved * self._prior).sum(axis=1, keepdims=True)
         rate = (self._fall.sum(axis=1, keepdims=True) + 1e-12) / (seen + 1e-12)
         expected = (self._fall + 0.3 * rate * self._prior) / (self._moved + 0.3)

@@ -37,6 +37,8 @@ class Work:
     tolerance: float = 1e-9
     #: The steps that make an ascent's fractional plan nearly whole, before it is rounded.
     sharpening: int = 12
+    #: Among how many times the usual number of actions branching still pays.
+    breadth: int = 1
 
     def shared(self, budgets: int) -> Work:
         """The work for each of several budgets, which help each other with cuts and plans."""
@@ -62,7 +64,8 @@ def solve(
     for index in reversed(range(len(budgets))):
         budget, part = budgets[index], monitor.timed(1 / len(budgets), until=1 / (index + 1))
         in_play = budget.in_play(sample.touched)
-        if (in_play & sample.touched).sum() > _MOST_TO_BRANCH_ON or in_play.sum() > _MOST_IN_PLAY:
+        useful = np.count_nonzero(in_play & sample.touched)
+        if useful > work.breadth * _MOST_TO_BRANCH_ON or in_play.sum() > _MOST_IN_PLAY:
             solutions.insert(0, ascend(sample, budget, starts[index], work, part))
             continue
         search = BranchAndCut(sample, budget, starts[index], work.tolerance, pool)
