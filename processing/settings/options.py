@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from .setting import Kind, Setting
 
+#: In a question to a study, these may hold rows of actions, which need no shapes.
+OF_ACTIONS = ("plan", "other_plan", "required", "excluded", "offer")
+
 OPTIONS = (
     Setting(
         "options",

@@ -62,12 +62,23 @@ def test_a_saved_plan_serves_the_other_questions(estate, study, ending):
     assert rows_of(without["OUTPUT"]) == []
 
 
+def test_a_typed_table_serves_as_a_plan_and_as_a_lock(estate, study):
+    rows = estate.path(".csv")
+    pandas.DataFrame({"parcel_id": ["S", "A"], "option": ["burning", "buy"]}).to_csv(
+        rows, index=False
+    )
+    found = run("study_evaluate", STUDY=study, PLAN=rows)
+    assert (found["EXPECTED"], found["COST"]) == (3, 6)
+    other = run("study_plan", STUDY=study, BUDGET=7, REQUIRED=rows, OUTPUT="memory:", **QUICK)
+    assert rows_of(other["OUTPUT"]) == [("burning", "S"), ("buy", "A"), ("planting", "A")]
+
+
 @pytest.mark.parametrize("ending", [".gpkg", ".shp"])
 def test_the_map_shows_each_kind_of_action(estate, study, ending):
     import processing
 
     outputs = dict.fromkeys(("PARCEL_SCORES", "OPTION_SCORES", "CROSSINGS"), "memory:")
-    outputs["OUTPUT"] = estate.path(ending)
+    outputs["OUTPUT"] = str(estate.path(ending))
     given = {"STUDY": study, "BUDGET": 12, **QUICK, **outputs}
     processing.runAndLoadResults("spreadwise:study_plan", given, Log())
     nodes = QgsProject.instance().layerTreeRoot().findLayers()

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 from ...qgis_io.open_studies import study_in_project
 from ...qgis_io.text import tr
 from ...settings import SETTINGS
+from ...settings.options import OF_ACTIONS
 from ...settings.setting import Kind
 from ..base import Algorithm
 from ..parameters.define import Parameter, inputs
+from ..parameters.outputs import TABLE
 
 if TYPE_CHECKING:
     from ...qgis_io.run import Run
@@ -36,7 +38,12 @@ class Question(Algorithm):
     def definitions(self) -> Iterator[Any]:
         if self.OF_A_STUDY:
             yield from inputs("study", suggested=study_in_project())
-        yield from self.inputs()
+        for parameter in self.inputs():
+            if self.OF_A_STUDY and parameter.name().lower() in OF_ACTIONS:
+                parameter.setDataTypes([TABLE])
+                rows = tr("Rows with the fields parcel_id and option stand for those actions.")
+                parameter.setHelp(f"{parameter.help()} {rows}")
+            yield parameter
         yield from self.outputs()
 
     def perform(self, run: Run) -> None:

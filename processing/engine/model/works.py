@@ -7,7 +7,6 @@ its own or shares those of the survival that it helps, so one that is not taken 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -52,7 +51,7 @@ class Aids:
     def __len__(self) -> int:
         return len(self.managed) + len(self.address)
 
-    @cached_property
+    @property
     def territory(self) -> Ints:
         """The one that each aid leads to."""
         return np.append(self.managed, self.crossings.links.head)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from zipfile import is_zipfile
 
+import numpy as np
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ...engine.search.effort import Search
@@ -20,6 +21,7 @@ from ...landscape.records.reading import record_fields, records_in_layer, record
 from ...runtime.errors import InputError
 from ...runtime.monitor import Monitor
 from ...settings import SETTINGS
+from ...settings.options import OF_ACTIONS
 from ...settings.reader import int_if_whole
 from ...settings.setting import Setting
 from ...study.given import Given
@@ -112,7 +114,16 @@ class Arguments(Given):
         )
 
     def _layer(self, name: str) -> Layer:
-        return self._shapes(self._source(name), name)
+        source = self._source(name)
+        if (
+            name in OF_ACTIONS
+            and self.has("study")
+            and not (source.vector and source.vector.spatial)
+        ):
+            table = source.table(self.monitor).headed_by("option")
+            if table.find("option"):
+                return Layer(table, np.full(len(table), None), None)
+        return self._shapes(source, name)
 
     def _table(self, name: str) -> Table:
         return data_of(self._source(name).table(self.monitor), name, self.monitor)

@@ -1,6 +1,8 @@
 """Each kind of option, where the answer can be worked out by hand. The mixtures combine them."""
 
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from multiprocessing import get_context
 
 import numpy as np
 import pandas
@@ -137,6 +139,17 @@ def test_a_question_can_require_and_exclude_an_option_or_a_purchase():
         planned(required=[("easement", "A")], excluded=[("easement", None)])
     with pytest.raises(spreadwise.InputError, match=r"less than the 5 for 1 required option"):
         study.plan(4, required=study.plan(10, search=QUICK).plan.head(1))
+
+
+def test_a_what_if_with_a_memory_and_another_process_finds_the_same_plans():
+    rows = offer("e", "protect", cost=4, failure_rate=0.01), offer("m", "manage", cost=1, factor=0)
+    study, memory = route_study(TWO, "SA SB", *rows, extinction=0.2), spreadwise.Memory()
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
+        for question in ({"budget": 15}, {"budget": 9}, {"budget": 15, "excluded": ["A"]}):
+            found = study.plan(**question, search=replace(QUICK, memory=memory))
+            fresh = study.plan(**question, search=replace(QUICK, executor=executor))
+            assert found.expected == pytest.approx(fresh.expected, rel=0.02)
+            assert found.cost == fresh.cost
 
 
 def test_an_option_has_a_price_limit_too():
