@@ -53,7 +53,7 @@ def plan(question: SearchQuestion, given: Given, scored: bool) -> CheapestCover:
         0.2 * scored + 1e-9,
     )
     covering = Covering.solved(study, limit, search, solving("Looking for the cheapest plan"))
-    cut_short, wanted = monitor.cut_short, covering.wanted(binding())
+    wanted = covering.wanted(binding())
     best = cheapest = covering.plan
     if search.compactness:
         compact = covering.compact(shaping("Making the plan compact"))
@@ -72,7 +72,7 @@ def plan(question: SearchQuestion, given: Given, scored: bool) -> CheapestCover:
         monitor.warn("few_alternatives", found.alternatives_in_words())
     elif search.alternatives:
         monitor.conclude(found.alternatives_in_words())
-    _warn_of_doubts(found, cut_short, monitor)
+    _warn_of_doubts(found, monitor)
     return found
 
 
@@ -136,9 +136,9 @@ def _check(search: Search, draft: Draft, problems: InputProblems, monitor: Monit
         note_setting(name, changed, _REASON, monitor)
 
 
-def _warn_of_doubts(found: CheapestCover, cut_short: bool, monitor: Monitor) -> None:
+def _warn_of_doubts(found: CheapestCover, monitor: Monitor) -> None:
     search, gap = found.search, found.gap_of(found.cheapest)
-    if cut_short or (monitor.cut_short and (search.time_limit or monitor.stopped)):
+    if monitor.cut_short:
         cause = "You stopped the search early" if monitor.stopped else "The time ran out"
         monitor.warn(
             "cut_short",
@@ -149,7 +149,7 @@ def _warn_of_doubts(found: CheapestCover, cut_short: bool, monitor: Monitor) -> 
         advice = "To narrow the gap, try a higher effort or a longer time limit."
         if not has_solver():
             advice = f"To narrow the gap, install a solver. {install_advice('highspy')}"
-        elif search.effort is Effort.THOROUGH and not cut_short:
+        elif search.effort is Effort.THOROUGH and not monitor.cut_short:
             advice = "To narrow the gap, exclude parcels that are out of the question."
         monitor.warn(
             "wide_cost_gap",

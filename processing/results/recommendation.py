@@ -88,7 +88,7 @@ class Recommendation:
             numbers["BUYING_ONLY"] = alone and float(alone.rewards.mean())
         if self.outcome.study.is_stored:
             cheapest, freed = self.solution.budget is None, self.freed
-            numbers["WITHOUT_LIMITS"] = freed and (freed.cost if cheapest else freed.value)
+            numbers["WITHOUT_LIMITS"] = (freed.cost if cheapest else freed.value) if freed else None
         if proof := self.solution.cost_proof:
             cost = self.outcome.cost
             numbers.update(

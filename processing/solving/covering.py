@@ -13,7 +13,7 @@ from ..engine.arrays import Bools, Floats, Plan
 from ..engine.budget import Budget, exact_sum
 from ..engine.search.effort import Effort, Method, Search
 from ..engine.search.limits import variations
-from ..engine.search.limits.least import Precision, least_cost
+from ..engine.search.limits.least import Least, Precision, least_cost
 from ..engine.search.trade_offs import Penalty
 from ..landscape.parcels.boundary import neighbours_of, shared_edges
 from ..landscape.parcels.status import Status
@@ -24,14 +24,23 @@ from ..study.study import Study
 from ..tables.identifiers import NOWHERE
 from .feasibility import ready_budget
 
-#: The gap and the branches at which the solver ends, and its seconds without a time limit.
-_EFFORTS = {
-    Effort.QUICK: (0.009, 200, 20),
-    Effort.STANDARD: (0.004, 2_000, 120),
-    Effort.THOROUGH: (0.0001, 50_000, 600),
+
+class _Work(NamedTuple):
+    #: The searches for the cheapest plan. A later one runs only if the gap is still wider.
+    cheapest: tuple[Precision, ...]
+    compact: Precision
+    #: For each step, unless there is a time limit.
+    seconds: float
+
+
+#: Most of the gap closes before the first branch, and the rest closes very slowly.
+_WORK = {
+    Effort.QUICK: _Work((Precision(0.009, 200),), Precision(0.05, 1), 20),
+    Effort.STANDARD: _Work((Precision(0.002, 1), Precision(0.009, 5_000)), Precision(0.02, 1), 120),
+    Effort.THOROUGH: _Work((Precision(1e-4, 50_000),), Precision(0.002, 500), 600),
 }
 #: With so few actions, the solver soon finds the very best plan.
-_FEW_ACTIONS = 100
+_FEW_ACTIONS, _EXACTLY = 100, Precision(0.0, 5_000)
 #: With more parcels for sale, a compact plan stays near the cheapest one.
 _MANY_PARCELS = 5_000
 #: The searches for replacements may read so many entries of the rows in all.
@@ -67,7 +76,7 @@ class Covering:
         held = actions.having(Status.REQUIRED)
         lots = Lots(of_action, first, np.ones_like(first), actions.cost[first], held, [])
         found = cls(study, search, lots, lots.budget(study, limit))
-        least = least_cost(found.budget, found._precision, found._in_time(monitor))
+        least = found._cheapest(found.budget, monitor)
         if least.plan is not None and found.budget.allows(least.plan):
             return replace(found, budget=replace(found.budget, known=least.plan, least=least.bound))
         budget = ready_budget(study, lots, limit, monitor)
@@ -92,7 +101,7 @@ class Covering:
         if np.isfinite(limits.typed[MOST]).any():
             minimums = replace(study, limits=limits.only(np.arange(2)[:, None] == LEAST))
             free = self.lots.budget(minimums, None)
-            found = least_cost(free, self._precision, self._in_time(monitor)).plan
+            found = self._cheapest(free, monitor).plan
             plan = self.plan if found is None else self.lots.plan(found)
             if actions.cost_of(plan) < actions.cost_of(self.plan):
                 broken |= limits.broken(limits.held(actions, plan), None)
@@ -112,10 +121,8 @@ class Covering:
             sparse.csr_matrix(of_lots.T @ shared @ of_lots),
         )
         among, start = of_lots.T @ near.astype(float) > 0, self.budget.start()
-        budget, precision = self._dearer(self.search.compactness), self._precision
-        if len(self.lots) > _FEW_ACTIONS:
-            precision = precision._replace(gap=5 * precision.gap, nodes=precision.nodes // 100)
-        stage = self._in_time(monitor, 0.25)
+        budget, stage = self._dearer(self.search.compactness), self._in_time(monitor, 0.5)
+        precision = self._adapted(_WORK[self.search.effort].compact)
         found = variations.most_compact(budget, start, among | start, boundary, precision, stage)
         return self.lots.plan(found)
 
@@ -159,15 +166,18 @@ class Covering:
         limit = cost * (1 + exact_sum([percent]) / 100) - exact_sum(actions.cost[self.lots.held])
         return self.budget.with_limit(min(limit, self.budget.limit))
 
-    @property
-    def _precision(self) -> Precision:
-        gap, nodes, _ = _EFFORTS[self.search.effort]
-        if len(self.lots) <= _FEW_ACTIONS:
-            gap, nodes = 0.0, max(nodes, 5_000)
-        return Precision(
-            gap, nodes, self.search.solver if self.search.method is Method.MIP else None
-        )
+    def _cheapest(self, budget: Budget, monitor: Monitor) -> Least:
+        found, stage = Least(None, 0.0), self._in_time(monitor)
+        for precision in dict.fromkeys(map(self._adapted, _WORK[self.search.effort].cheapest)):
+            if not found.is_within(precision.gap, budget.costs):
+                better = least_cost(replace(budget, known=found.plan), precision, stage)
+                found = better._replace(bound=max(found.bound, better.bound))
+        return found
+
+    def _adapted(self, precision: Precision) -> Precision:
+        solver = self.search.solver if self.search.method is Method.MIP else None
+        return (precision if len(self.lots) > _FEW_ACTIONS else _EXACTLY)._replace(solver=solver)
 
     def _in_time(self, monitor: Monitor, share: float = 1.0) -> Monitor:
-        seconds = math.inf if self.search.time_limit else share * _EFFORTS[self.search.effort][2]
+        seconds = math.inf if self.search.time_limit else share * _WORK[self.search.effort].seconds
         return monitor.part(1, seconds=seconds)

@@ -46,10 +46,11 @@ def limits_tasmania(kind):
     report("its boundary, in % of the cheapest plan's", 100 * compact.boundary / result.boundary)
 
 
-@case((450,), (600,), (1000,))
-def limits_species(budget):
+@case(("reserves", 450), ("reserves", 600), ("reserves", 1000), ("bare", 3000))
+def limits_species(kind, budget):
     """The same targets beside a species, at quick effort."""
-    study, search = tasmania(Species(50, 6000, gamma=0.0004)), Search(effort=Effort.QUICK)
+    study = tasmania(Species(50, 6000, gamma=0.0004), kind == "reserves")
+    search = Search(effort=Effort.QUICK)
     runs = []
     for own in (study.replace(limits=None), study):
         before = cpu_seconds()

@@ -67,7 +67,7 @@ def test_on_more_land_it_agrees_with_a_plain_mip():
     result = study_of(parcels, table).plan()
     least = plain_mip(parcels.cost, *as_arrays(parcels, table), parcels.conserved.values)
     assert meets(parcels, table, bought(parcels, result.plan))
-    assert result.cost_bound <= least + 1e-6 <= result.cost + 2e-6 <= 1.005 * least
+    assert result.cost_bound <= least + 1e-6 <= result.cost + 2e-6 <= 1.01 * least
     assert result.coverage.binds.all()
 
 

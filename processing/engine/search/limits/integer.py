@@ -70,8 +70,8 @@ def solve(problem: Integer, monitor: Monitor) -> Found:
     scale = float(np.median(positive)) if len(positive) else 1.0
     deadline = time.time() + _WARNING_SHARE * monitor.seconds_left()
     problem = replace(problem, costs=problem.costs / scale, deadline=deadline)
-    most = {_by_highspy: _MOST_FOR_HIGHSPY, _by_scipy: _MOST_FOR_SCIPY}.get(backend, 0)
-    if problem.rows.matrix.nnz <= most:
+    most = _MOST_FOR_HIGHSPY if backend is _by_highspy else _MOST_FOR_SCIPY
+    if problem.rows.matrix.nnz <= most and backend is not _by_pulp:
         found: Found | None = backend(problem, lambda: monitor.interrupted)
     else:
         # The program must choose the same solver, so it must lack highspy too if this one does.

@@ -42,6 +42,10 @@ class Least(NamedTuple):
     #: No plan that meets the rows costs less. It is infinite if there is no such plan.
     bound: float
 
+    def is_within(self, gap: float, costs: Floats) -> bool:
+        """Whether there is a plan, and it is proven to be so near the cheapest."""
+        return self.plan is not None and costs[self.plan].sum() * (1 - gap) <= self.bound
+
 
 def least_cost(budget: Budget, precision: Precision, monitor: Monitor, enough: float = 0) -> Least:
     """With any amount of money. A plan that costs no more than `enough` ends the search."""
@@ -64,7 +68,7 @@ def least_cost(budget: Budget, precision: Precision, monitor: Monitor, enough: f
     def settled() -> bool:
         if best is None:
             return not precision.nodes
-        return (cost := costs[best].sum()) <= enough or cost - bound <= precision.gap * cost
+        return costs[best].sum() <= enough or Least(best, bound).is_within(precision.gap, costs)
 
     if not settled() and linear.in_play.sum() > 2 * _CORE:
         core, taken = linear.core(answer, _CORE), answer.point > 0.5
