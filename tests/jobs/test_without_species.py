@@ -153,6 +153,27 @@ def test_questions_about_a_species_are_refused(ask):
         ask(study_of(countryside(0)))
 
 
+@pytest.mark.parametrize("for_sale", [True, False])
+def test_if_the_reserves_are_enough_nothing_is_bought(for_sale):
+    parcels = countryside(0)
+    study = study_of(parcels, limits(("One", "count", 1)))
+    excluded = [] if for_sale else parcels["id"][1:]
+    result = study.plan(
+        search=Search(compactness=5, alternatives=1), scores=True, excluded=excluded
+    )
+    assert (result.count, result.cost, result.gap, result.alternative_count) == (0, 0, 0, 0)
+    assert "meets the limit" in result.report()
+
+
+def test_without_time_the_plan_still_meets_the_limits_and_its_bound_holds():
+    parcels, table = countryside(1, 20, 15), TABLE[:3]
+    study = study_of(parcels, table)
+    hurried = study.plan(search=Search(time_limit=0.001, compactness=5, alternatives=1))
+    assert meets(parcels, table, bought(parcels, hurried.plan))
+    assert 0 < hurried.cost_bound <= study.plan().cost
+    assert "cut_short" in codes_of(hurried)
+
+
 def refusal(table, budget=None, **locks):
     with pytest.raises(InputError) as error:
         study_of(countryside(0), table).plan(budget, **locks)

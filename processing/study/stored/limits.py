@@ -90,7 +90,7 @@ def _not_replaced(
 
 def _field_names(names: list[str], taken: list[str], monitor: Monitor) -> list[str]:
     used = {name.lower() for name in (*taken, COUNT, "fid", "geom", "geometry")}
-    fields = []
+    names, fields = [key_of(name) or "feature" for name in names], []
     for name in names:
         field, number = name, 1
         while field.lower() in used or plain_name(field) in ("cost", COUNT):

@@ -123,6 +123,16 @@ def test_a_number_of_occurrences_is_a_limit_too(tmp_path):
     assert sorted(study.plan().plan.parcel_id) == [2, 3, 5]
 
 
+def test_a_species_gets_the_money_that_the_targets_leave(tmp_path):
+    territories = squares(5, 1, occupied=True).iloc[[0, 4]]
+    territories["geometry"] = territories.centroid
+    species = spreadwise.Species(horizon=1, extinction=0)
+    study = study_of(folder(tmp_path), species=species, territories=territories)
+    search = spreadwise.Search(effort=spreadwise.Effort.QUICK)
+    assert sorted(study.plan(11, search=search).plan.parcel_id) == [2, 3]
+    assert sorted(study.plan(12, search=search).plan.parcel_id) == [3, 5]
+
+
 def test_what_is_not_used_is_named(tmp_path):
     spec = "id,prop,spf,target2,sepnum\n10,0.5,1,0,2\n20,0.1,1,0,0"
     text = text_of("marxan_settings", study_of(folder(tmp_path, spec=spec)).warnings)
