@@ -50,7 +50,7 @@ class Dynamics:
         #: The territories where a plan may release the species.
         self.releasable = np.zeros(self.size, bool) if releasable is None else releasable
         self.releasable = self.releasable & self.habitat_in(0) & (presence < 1)
-        self.mixed = ways.mixture is not None
+        self.mixed, self.goes_far = ways.mixture is not None, ways.far is not None
         self._weights = [1.0] if ways.mixture is None else ways.mixture.weights
         self.colonizations, self.variation = ways.colonizations(variation, monitor), variation
         self.restorations: Restorations | None = None

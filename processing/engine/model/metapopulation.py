@@ -20,6 +20,8 @@ from .threat import NEVER, Losses
 
 #: The draws that a block of cascades may take if every territory is always occupied.
 _DRAWS_PER_BLOCK = 36_000_000
+#: A species with far links comes so much nearer to that than one which spreads step by step.
+_FULLER_IF_FAR = 3
 #: A sweep holds a bit for each action and node. With more actions, blocks are smaller.
 _ACTIONS_PER_BLOCK = 5_000
 #: A loss that is less likely than this by the horizon may be missing from a sample.
@@ -80,7 +82,8 @@ class Metapopulation:
         needs = self.exposure.threat.needs if self.exposure else None
         chain = 1 if needs is None else needs.nnz / needs.shape[0]
         width = max(1, self.gates.actions / _ACTIONS_PER_BLOCK)
-        return int(np.clip(_DRAWS_PER_BLOCK / self.dynamics.draws / chain / width, 1, 1000))
+        draws = self.dynamics.draws * (_FULLER_IF_FAR if self.dynamics.goes_far else 1)
+        return int(np.clip(_DRAWS_PER_BLOCK / draws / chain / width, 1, 1000))
 
     @property
     def first_gate(self) -> Ints:
