@@ -89,6 +89,10 @@ def estimates_of(space: Space, point: Floats, ends: Floats, repeats: Detection |
         for side, bound in enumerate((space.low, space.high)):
             if true[side] is not None and abs(ends[side, index] - bound[index]) < 1e-6:
                 rows[index, side + 1] = true[side]
+    if repeats:
+        # Their own interval holds even where the model of the spread is off.
+        low, high = rows[DETECTION, 1:]
+        rows[DETECTION, 1:] = min(low, repeats.low), max(high, repeats.high)
     identified = ends[1] - ends[0] < _VAGUE * space.width_without_surveys(point)
     identified[SIZE_TERMS] &= np.abs(rows[SIZE_TERMS]).max(axis=1) < STRONGEST_EFFECT
     identified[DETECTION] = repeats is not None and repeats.is_clear
