@@ -46,7 +46,7 @@ def options(budget):
 
 @case()
 def options_salt_spring():
-    """The example of the manual."""
+    """The example of the manual. PICTURE names a file for its map."""
     data = DATA / "salt_spring"
     study = spreadwise.create_study(
         geopandas.read_file(data / "parcels.gpkg"),
@@ -64,8 +64,9 @@ def options_salt_spring():
     for name in ("expected", "buying_only", "baseline", "gap", "gap_limit"):
         report(name, getattr(found, name))
     print(found.kinds)
-    if path := os.environ.get("REPORT"):
-        found.report(path)
+    if path := os.environ.get("PICTURE"):
+        axes = found.plot()
+        axes.figure.savefig(path, dpi=110, bbox_inches="tight")
 
 
 @case()

@@ -28,16 +28,16 @@ def feature(chance, jobs=None):
     return register
 
 
-def draw(job, seed):
-    """The oracle of a random world that suits the `job`."""
+def draw(job, seed, needed=(), goal=None):
+    """The oracle of a random world that suits the `job`, and has the `needed` features."""
     goals = [goal for goal in Goal if goal is not Goal.CHEAPEST or job not in ("budgets", "price")]
     for attempt in range(100):
         world = World.plain(stream(job, seed, attempt), 1 + seed % 3)
-        world.goal = goals[seed % len(goals)]
+        world.goal = goals[seed % len(goals)] if goal is None else goal
         for turn, (add, chance, jobs) in enumerate(FEATURES):
             random = stream(job, seed, attempt, add.__name__)
             wanted = random.random() < chance or seed % ROUND == turn % ROUND
-            if wanted and job in (jobs or [job]):
+            if (wanted or add in needed) and job in (jobs or [job]):
                 add(world, random)
                 world.features.append(add.__name__)
         if _is_clear(oracle := Oracle(world)):
