@@ -25,12 +25,15 @@ FIELDS_OF = {
     "from_year until_year",
     "Links": "from_id to_id distance probability",
     "`SCENARIOS`": f"weight {' '.join(IN_SCENARIOS)} verdict",
-    "Parcels to buy": "option option_kind option_cost plan_goal plan_target",
+    "Parcels to buy": "option option_kind option_cost plan_goal plan_target plan_budget",
     "`KINDS`": "kind actions cost gain gain_error",
     "`CROSSINGS`": "option option_cost",
     "`PARCEL_STATES`": "plan_state",
     "`PARCEL_SCORES`, `OPTION_SCORES`": "plan_state n_terr effect effect_se elsewhere stepping "
     "net_loss instead also_drop frequency",
+    "The same without a species": "plan_state extra_cost instead also_drop",
+    "`COVERAGE`": "name total before held at_least at_most met binds",
+    "`MARXAN_SOLUTION`": "PUID SOLUTION",
     "`RELEASES`": "territory_id release_cost",
     "`ALTERNATIVE_PLANS`": "plan in_all objective plan_cost",
     "`SPECIES_RESULTS`": "species baseline expected expected_error extinction_risk ceiling share "

@@ -36,6 +36,9 @@ def limits_tasmania(kind):
     report("CPU seconds of the whole program", cpu_seconds())
     report("cost", result.cost)
     report("proven gap, %", result.gap, at_most=1)
+    if kind == "bare":
+        # CBC takes many minutes there.
+        return
     parcels = study.parcels
     matrix = parcels[study.limits.field].values.T
     ends = 0.17 * matrix.sum(axis=1), np.full(len(matrix), np.inf)

@@ -294,6 +294,9 @@ def _solve(job: _Job, monitor: Monitor, workers: Workers) -> list[Replicate]:
         ]
     else:
         work = load.replicate_work.shared(len(problem.budgets))
+        if problem.search.effort is Effort.QUICK and job.budgets[0].needed.any():
+            # Under a minimum, exchanges take longer than the bound for which a replicate is solved.
+            work = replace(work, exchanges=0)
         with problem.pool(keys, sample) as pool:
             solutions = decomposition.solve(
                 sample, job.budgets, job.pilots, work, monitor.part(0.9), pool
