@@ -28,6 +28,7 @@ from ..runtime.files import Location, obstacle
 from ..runtime.monitor import Monitor
 from ..study.given_plan import GivenPlan
 from ..study.limits.table import storable
+from ..study.marxan_plan import is_solution
 from ..study.stored.file import check_replaceable
 from ..study.stored.schema import NEEDED, OPTIONAL, RESERVED
 from ..tables.identifiers import key_of
@@ -265,10 +266,13 @@ class Study:
         """None for an empty list, unless it is an offer, which cannot be left out."""
         if parcels is None or isinstance(parcels, GeoDataFrame):
             return parcels
-        if isinstance(parcels, DataFrame) and "option" in parcels and "option" not in self.parcels:
-            return _without_shapes(parcels)
+        if isinstance(parcels, Path):
+            raise InputError(f"'{name}' is the path of a file. Read the file, and give its rows.")
         if isinstance(parcels, DataFrame):
-            if "option_cost" in parcels:
+            of_actions = "option_cost" in parcels or "option" not in self.parcels
+            is_plan = name not in ("required", "excluded", "offer")
+            solved = is_plan and is_solution(table_of(parcels, name, Monitor()))
+            if solved or (of_actions and "option" in parcels):
                 return _without_shapes(parcels)
             if "parcel_id" not in parcels:
                 raise InputError(f"'{name}' has neither a geometry nor a field parcel_id.")

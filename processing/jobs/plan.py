@@ -12,6 +12,7 @@ from ..engine.search.effort import Goal
 from ..engine.search.resources import search_workers
 from ..results.covering import CheapestCover
 from ..results.gap_messages import warn_of_cost, warn_of_doubts
+from ..results.option_notes import warn_of_wasted_options
 from ..results.outcome import Outcome
 from ..results.recommendation import Recommendation
 from ..results.uncertainty import basis_in_words, range_in_words
@@ -57,6 +58,7 @@ def plan(
         best, budget = solution.plan, solution.budget
         if budget is not None:
             choice.explain(solution.plans[LOOSE], monitor)
+        warn_of_wasted_options(study, best, "plan", monitor)
         outcome = outcome_of(study, best, simulations, choice.aim, overview, monitor, local)
         limit, alternatives, scores = outcome.cost if budget is None else budget, [], None
         freed = None

@@ -100,7 +100,7 @@ def _warn_of_losses(schedule: Schedule, monitor: Monitor) -> None:
             "after the horizon.",
         )
     if len(waiting := np.flatnonzero(actions.having(Status.REQUIRED) & (chance_lost > 0))):
-        risked = actions.parcel[waiting]
+        risked = np.unique(actions.parcel[waiting])
         monitor.warn(
             "required_parcel_waits",
             f"With this yearly budget, there is no money in year 0 for "

@@ -9,6 +9,7 @@ from ..engine.search.effort import Effort, Goal, Method, Search
 from ..engine.search.limits.integer import has_solver
 from ..results.coverage import Coverage
 from ..results.covering import CheapestCover, Covered, CoversCompared, Holding
+from ..results.option_notes import warn_of_wasted_options
 from ..results.overview import describe
 from ..runtime.monitor import Monitor
 from ..runtime.packages import install_advice
@@ -67,6 +68,7 @@ def plan(question: SearchQuestion, given: Given, scored: bool) -> CheapestCover:
     coverage = coverage and coverage.held_back_from(wanted)
     outcome = Holding(study, best, coverage, monitor.warnings, overview)
     found = CheapestCover(outcome, search, cheapest, covering.bound, others, replacements)
+    warn_of_wasted_options(study, best, "plan", monitor)
     monitor.conclude(*found.sentences())
     if len(others) < search.alternatives:
         monitor.warn("few_alternatives", found.alternatives_in_words())

@@ -14,7 +14,7 @@ from ..gis.overlay import Region
 from ..gis.plane import Projection
 from ..gis.rasters.raster import Grid, Raster
 from ..gis.rasters.zonal import covered_by_tile
-from ..gis.shapes import POLYGON, Far, polygons_in, shapes_of
+from ..gis.shapes import POLYGON, Far, inner_points, polygons_in, shapes_of
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor
 from ..tables.identifiers import read_keys, warn_of_near_misses
@@ -31,6 +31,9 @@ MOST_FEATURES = 1_900
 _MOST_AMOUNTS = 30_000_000
 #: Less than this share of a parcel is an error of rounding, along an edge that it shares.
 _SLIVER = 1e-6
+
+#: The usual values for no data in rasters of whole numbers.
+_NO_DATA = (127, 255, 32_767, 65_535)
 
 #: The name of each feature, and its amount in each parcel.
 Amounts = list[tuple[str, Floats]]
@@ -149,6 +152,7 @@ def _of_raster(
     sums, lowest = np.zeros((len(bands), count)), np.zeros(len(bands))
     #: While the only band has shown nothing but whole numbers: the hectares of each.
     classes: dict[float, Floats] | None = {} if len(bands) == 1 else None
+    _warn_of_parcels_outside(first, land, projection, monitor)
     for band, parcel, values, hectares in _cells(bands, land, sites, projection, monitor):
         sums[band] += np.bincount(parcel, values * hectares, count)
         lowest[band] = min(lowest[band], values.min(initial=0))
@@ -163,7 +167,8 @@ def _of_raster(
             classes[value] = classes.get(value, 0) + own
 
     if classes is not None and not classes.keys() <= {0, 1}:
-        if doubtful := [f"{value:.0f}" for value in sorted(classes) if value <= 0]:
+        doubtful = [f"{value:.0f}" for value in sorted(classes) if value <= 0 or value in _NO_DATA]
+        if doubtful:
             monitor.warn(
                 "doubtful_classes",
                 f"In '{first.name}', these values count as classes too: {listing(doubtful)}. If "
@@ -178,6 +183,19 @@ def _of_raster(
         )
     unnamed = [f"band_{one.band}" for one in bands] if bands[1:] else [PurePath(first.name).stem]
     return [(name or other, own) for name, other, own in zip(first.band_names, unnamed, sums)]
+
+
+def _warn_of_parcels_outside(
+    raster: Raster, land: Shapes, projection: Projection, monitor: Monitor
+) -> None:
+    points = inner_points(land[~shapely.is_missing(land)])
+    if outside := np.count_nonzero(np.isnan(Grid(raster, projection).cells_of(points)[:, 0])):
+        monitor.warn(
+            "features_unknown",
+            f"The middle of {counted(outside, 'parcel')} of {len(land):,} lies outside "
+            f"'{raster.name}'. Land outside it counts as holding no feature, and a target in "
+            "percent refers only to the rest.",
+        )
 
 
 def _cells(

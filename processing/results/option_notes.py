@@ -53,14 +53,21 @@ def describe_options(study: Study, monitor: Monitor) -> list[str]:
 
 
 def warn_of_wasted_options(study: Study, plan: Plan, name: str, monitor: Monitor) -> None:
-    """Work on land that is lost at once. `name` says whose plan it is."""
+    """Work that helps no species, as on land that is lost at once. `name` says which plan it is."""
     land, options = study.land, study.land.options
     lost = ~study.protected_by(plan) & (land.loss_rates == 1)
-    wasted = study.actions.of_options(plan) & options.on(lost)
-    if wasted.any():
-        monitor.warn(
-            "wasted_option",
-            f"The {name} takes {listing(options.in_words(wasted))} without protecting that land, "
-            f"so this does nothing. The price of {amount(options.cost[wasted].sum())} is still "
-            "part of the cost.",
-        )
+    works = study.actions.of_options(plan) & (options.kind != Kind.PROTECT)
+    helpful = np.zeros(len(options), bool)
+    for one in study.residents:
+        helpful |= one.effects.matter(len(options))
+    for wasted, where in (
+        (works & helpful & options.on(lost), "without protecting that land"),
+        (works & ~helpful, "where no species can gain from it"),
+    ):
+        if wasted.any():
+            monitor.warn(
+                "wasted_option",
+                f"The {name} takes {listing(options.in_words(wasted))} {where}, so this does "
+                f"nothing. The price of {amount(options.cost[wasted].sum())} is still part of the "
+                "cost.",
+            )

@@ -146,10 +146,12 @@ class Recommendation:
         )
 
     def options_in_words(self) -> str | None:
-        """None without options, or if buying alone cannot meet the limits."""
+        """None in a study without options."""
         aim, alone, gain = self.outcome.aim, self.solution.buying_only, self.gain_from_options
-        if alone is None or gain is None:
+        if not len(self.outcome.study.land.options):
             return None
+        if alone is None or gain is None:
+            return "No plan was found that meets the limits for this money by buying alone."
         required = self.outcome.study.land.options.status == Status.REQUIRED
         if not (self.outcome.offers & ~required).any():
             further = "further " * bool(required.any())

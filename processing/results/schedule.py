@@ -63,8 +63,12 @@ class Schedule:
 
     @property
     def chance_lost(self) -> Floats:
-        """For each action, the chance that it comes too late to protect its parcel."""
-        return 1 - (1 - risk_of_waiting(self.outcome.study)) ** self.years.astype(float)
+        """For each action, the chance that its parcel is lost before it, while unprotected."""
+        actions, rates = self.outcome.study.actions, self.outcome.study.land.loss_rates
+        protected = np.full(len(rates) + 1, NEVER)
+        np.minimum.at(protected, actions.parcel[actions.protects], self.years[actions.protects])
+        years = np.minimum(self.years, protected[actions.parcel]).astype(float)
+        return 1 - (1 - risk_of_waiting(self.outcome.study)) ** years
 
     @property
     def _chance_unpaid(self) -> Floats:
@@ -116,9 +120,11 @@ class Schedule:
         final = Estimate.of(self.outcome.final[NOW] - self.outcome.final[0])
         threat = ""
         if (lost := self._chance_unpaid.sum()) > 0:
+            what = "parcels that are not required are lost before their year. They cannot be bought"
+            if self.outcome.offers.any():
+                what = "actions that are not required come after the loss of their land. They lapse"
             threat = (
-                f" On average, {lost:,.1f} parcels that are not required are "
-                "lost before their year. They cannot be bought, and their price of "
+                f" On average, {lost:,.1f} {what}, and their price of "
                 f"{amount(self.unspent)} is part of that saving."
             )
         return (

@@ -212,12 +212,12 @@ class ScheduleSearch:
 
 
 def risk_of_waiting(study: Study) -> Floats:
-    """For each action, the yearly chance that the parcel which it would protect is lost.
+    """For each action, the yearly chance that its parcel is lost while it is not protected.
 
     With a rate of 1, a parcel stays for sale.
     """
-    rates = study.land.loss_rates[study.actions.parcel]
-    return np.where(study.actions.protects & (rates < 1), rates, 0)
+    rates = np.append(study.land.loss_rates, 0)[study.actions.parcel]
+    return np.where(rates < 1, rates, 0)
 
 
 def nearest_first(study: Study, actions: Ints) -> Ints:

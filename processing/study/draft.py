@@ -22,7 +22,7 @@ from .inputs import CheckedSpecies, check_alone, check_on_land
 from .land import Land, read_land, with_options
 from .limits.limits import Limits
 from .options.locking import locked
-from .options.restorable import restoring_option
+from .options.restorable import delayed, restoring_option
 from .residents import Resident, Settled, resident_of, settle
 from .species_inputs import UNNAMED, SpeciesInputs, species_from
 from .study import Heading, Study
@@ -115,8 +115,9 @@ class Draft:
         # A later question may offer land that cannot be bought now.
         protectable = land.protectable | self.is_stored
         possible = land.possible(settled.placement, protectable)
+        places = territories, land.parcels, possible, delayed(land, territories, settled.placement)
         groups = [
-            group._replace(sites=group.sites.placed(territories, land.parcels, possible, monitor))
+            group._replace(sites=group.sites.placed(*places, monitor))
             for group in self.release_groups
             if group.species == checked.inputs.name
         ]

@@ -22,9 +22,11 @@ from ..tables.identifiers import key_of
 from ..tables.numbers import number_in
 from ..tables.problems import InputProblems
 from ..tables.wording import amount, counted, listing
+from .actions import at_once
 from .draft import Draft
 from .given import Given
 from .land import Land
+from .marxan_plan import solution_as_plan
 from .options.naming import Named, named_in
 from .options.options import Kind
 from .study import Study
@@ -146,7 +148,7 @@ def _sites_of(
 
 def _named(plan: GivenPlan, land: Land, problems: InputProblems, monitor: Monitor) -> Named:
     name, layer, field, parcels = plan.name, plan.layer, plan.field, land.parcels
-    named = Named.nothing(land)
+    named, layer = Named.nothing(land), layer and solution_as_plan(layer, problems)
     if layer is not None and field:
         problems.add(f"The {name} is given twice. Choose either a plan layer or a plan field.")
     elif field:
@@ -232,8 +234,12 @@ def warn_of_wasted_releases(
     protected = study.protected_by(bought_now)
     for (_, species, sites), actions in study.actions.releases():
         possible = land.possible(residents[species].placement, protected)
+        effects, verb = residents[species].effects, "protect"
+        if effects.additions.restorations is not None:
+            offers, verb = study.actions.of_options(at_once([bought_now])), "protect or restore"
+            possible &= effects.opening(offers, len(possible))[0] == 0
         if (wasted := plan[actions] & sites.useful & ~possible[sites.territory]).any():
-            reason = f"the {name} does not protect their land in year 0"
+            reason = f"the {name} does not {verb} their land in year 0"
             monitor.warn(
                 "wasted_release",
                 f"{sites.wasted_in_words(wasted, reason)} Their price of "

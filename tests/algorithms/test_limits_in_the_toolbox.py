@@ -38,6 +38,9 @@ def check(land, folder, given, **in_python):
     for name in ("COVERAGE", "MARXAN_SOLUTION"):
         own = getattr(expected, name.lower()).fillna(np.nan)
         pandas.testing.assert_frame_equal(pandas.read_csv(found[name]), own, check_dtype=False)
+    assert (
+        run("study_evaluate", STUDY=study, PLAN=found["MARXAN_SOLUTION"])["COST"] == found["COST"]
+    )
     assert "The limits" in Path(found["REPORT"]).read_text(encoding="utf-8")
     return study
 

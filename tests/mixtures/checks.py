@@ -348,11 +348,18 @@ def schedule(study, oracle, random):
 
     paid, due = np.zeros((2, max(years.values()) + 1))
     loss = oracle.populations[0].loss
+    each = {key: Plan(offers={key}) if key in world.offers else Plan({key}) for key in years}
+    protected_in = {p: years[key] for key, one in each.items() for p in world.protected(one)}
     for key, year in years.items():
-        alone = Plan(offers={key}) if key in world.offers else Plan({key})
+        alone = each[key]
         due[year] += world.cost(alone)
-        rates = [loss[p - 1] for p in world.protected(alone) if p not in world.having("required")]
-        paid[year] += world.cost(alone) * (1 - sum(rate for rate in rates if rate < 1)) ** year
+        parcel, is_offer = (key[1], True) if key in world.offers else (key, False)
+        required = (
+            world.offers[key].get("required") if is_offer else key in world.having("required")
+        )
+        rate = 0 if required or parcel in (0, *world.having("conserved")) else loss[parcel - 1] % 1
+        exposed = min(year, protected_in.get(parcel, year))
+        paid[year] += world.cost(alone) * (1 - rate) ** exposed
     present = at_once + paid @ (1 + rate / 100) ** -np.arange(len(paid))
     assert result.present_value == pytest.approx(present)
     assert result.spending.present_value.sum() == pytest.approx(present)

@@ -274,14 +274,16 @@ def easements(world, random):
 
 @feature(0.25)
 def restoration(world, random):
+    """Where it can, it takes a territory with a release site."""
     own, sites = world.territories, world.sites.get("number", [])
-    empty = own[(own.occupied == 0) & ~own.number.isin(sites)]
+    empty = own[own.occupied == 0]
     if not len(empty):
         return
-    chosen = empty.iloc[random.integers(len(empty))]
+    empty = empty.iloc[random.permutation(len(empty))]
+    chosen = empty.iloc[empty.number.isin(sites).argmax()]
     own["needs"] = np.where(own.number == chosen.number, "planting", None)
     for parcel in _parcels_of(chosen)[:2]:
-        terms = {"delay": random.integers(0, 3), "success": random.choice([1, 0.7])}
+        terms = {"delay": random.choice([0, 0, 1, 2]), "success": random.choice([1, 0.7])}
         _offer(world, random, "planting", "restore", parcel, **terms)
     if "parcel_ids" in own:
         kept = ", ".join(map(str, _parcels_of(chosen)[:2]))

@@ -47,9 +47,10 @@ class Dynamics:
         self.presence: Floats = presence * self.habitat_in(0)
         #: The territories that may be occupied now, and those that surely are.
         self.perhaps_occupied, self.occupied = self.presence > 0, self.presence == 1
+        releasable = np.zeros(self.size, bool) if releasable is None else releasable
+        self._ever_releasable = releasable & self.habitat_in(0) & (presence < 1)
         #: The territories where a plan may release the species.
-        self.releasable = np.zeros(self.size, bool) if releasable is None else releasable
-        self.releasable = self.releasable & self.habitat_in(0) & (presence < 1)
+        self.releasable = self._ever_releasable & (np.arange(self.size) < self.size_today)
         self.mixed, self.goes_far = ways.mixture is not None, ways.far is not None
         self._weights = [1.0] if ways.mixture is None else ways.mixture.weights
         self.colonizations, self.variation = ways.colonizations(variation, monitor), variation
@@ -74,6 +75,7 @@ class Dynamics:
         other = copy.copy(self)
         other.restorations, other.aids, other._plain = works.restorations, works.aids, self
         if works.restorations is not None and works.ways is not None:
+            other.releasable = self._ever_releasable
             found = works.ways.colonizations(self.variation, monitor)
             other.colonizations = [
                 *(Confined(one, self.size_today) for one in self.colonizations),
@@ -189,6 +191,11 @@ class Batch:
             self._factors = variation.factors(keys, scenario, dynamics.horizon)
         if dynamics.restorations is not None:
             self._ready = dynamics.restorations.ready(keys, size).ravel()
+
+    @property
+    def ready_now(self) -> Bools:
+        """The cells that need no restoration, or whose restoration works at once."""
+        return np.ones(len(self.territory), bool) if self._ready is None else self._ready == 0
 
     def spread(self, cells: Ints, year: int) -> Spread:
         dynamics, territory = self._dynamics, self.territory.take(cells)

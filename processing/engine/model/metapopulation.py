@@ -213,7 +213,7 @@ class Metapopulation:
     ) -> Growth:
         """The species can live in a cell only before its `closing` year."""
         batch, aiding, habitable = Batch(self.dynamics, keys), self.aiding, closing > 0
-        cells = np.flatnonzero(habitable & starts)
+        cells = np.flatnonzero(habitable & starts & batch.ready_now)
         growth = Growth(batch, len(keys), cells, start_gate.take(cells), self.gate)
         aid_gate, ends = np.zeros((2, 0), np.int32)
         if aiding is not None:

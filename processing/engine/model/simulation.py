@@ -115,7 +115,7 @@ def _simulate_batch(
     if group.released is not None:
         start |= np.packbits(group.released & dynamics.releasable, 0, "little")
     habitable = _habitable(group, keys)
-    state = next(habitable) & start.ravel()
+    state = next(habitable) & start.ravel() * batch.ready_now
 
     in_plan = BYTE_BITS[: 1 << plans, :plans]
     first_bin, cell_weight = batch.cascade << plans, weight.take(batch.territory)

@@ -10,7 +10,7 @@ from ...tables.field_checks import warn_if_not_counts
 from ...tables.flags import meaning_of, read_flags
 from ...tables.numbers import number_in
 from ...tables.problems import InputProblems
-from ...tables.table import Table
+from ...tables.table import Table, plain_name
 
 #: A field with such a name is known to hold chances. Any other may be a suitability.
 _OF_CHANCES = ("p_occupied", "occupied")
@@ -23,15 +23,15 @@ def read_presence(
     values = table.columns.get(table.find(column or "") or "", ())
     numbers = {value: number_in(value) for value in set(values)}
     chances = {value: n for value, n in numbers.items() if n is not None and 0 < n < 1}
-    if not column or not chances:
+    if not column or not (chances or (plain_name(column) == plain_name(_OF_CHANCES[0]) and values)):
         return _read_marks(table, column, problems, monitor).astype(float)
 
     def is_odd(value: object) -> bool:
         return value not in chances and (meaning_of(value) is None or (numbers[value] or 0) > 1)
 
     if odd := [row for row, value in enumerate(values) if is_odd(value)]:
-        what = "holds chances between 0 and 1, but also other values"
-        advice = "Use either chances from 0 to 1, or yes and no, or whole counts."
+        what = "holds chances, but some values are not between 0 and 1"
+        advice = "A chance is from 0 to 1, so write 0.9 for 90%. Do not mix chances with counts."
         problems.add(table.complaint(column, odd, what, advice))
     elif table.find(column) not in map(table.find, _OF_CHANCES):
         monitor.warn(

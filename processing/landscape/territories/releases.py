@@ -63,18 +63,19 @@ class Releases:
         )
 
     def placed(
-        self, territories: Territories, parcels: Parcels, possible: Bools, monitor: Monitor
+        self,
+        territories: Territories,
+        parcels: Parcels,
+        possible: Bools,
+        delayed: Bools,
+        monitor: Monitor,
     ) -> Releases:
-        """The species can live only in the territories that are `possible`."""
+        """The species can live only where that is `possible`. Restoration may be `delayed`."""
         if not len(self):
             return self
-        home = homes_of(territories, self.xy, parcels)
-        home = np.where(home == NOWHERE, homes_of(territories, self.xy, None), home)
-        later = (
-            np.zeros(len(territories), bool)
-            if territories.window is None
-            else territories.window[0] > 0
-        )
+        home = homes_of(territories, self.xy, parcels, restored=True)
+        home = np.where(home == NOWHERE, homes_of(territories, self.xy, None, restored=True), home)
+        later = delayed if territories.window is None else delayed | (territories.window[0] > 0)
         useful = np.ones(len(self), bool)
         for useless, reason in (
             (home == NOWHERE, "no territory lies near them"),

@@ -216,14 +216,16 @@ def from_derived(derived: DerivedTerritories, name: str, size_field: str | None)
     return Territories(table, rows, rows, ids, points, derived.xy, *columns, derived.needs)
 
 
-def homes_of(territories: Territories, sites: Floats, parcels: Parcels | None) -> Ints:
+def homes_of(
+    territories: Territories, sites: Floats, parcels: Parcels | None, restored: bool = False
+) -> Ints:
     """The territory of each site, or `NOWHERE`.
 
     That is the one which holds the site, or else the nearest, no further off than territories
-    usually lie apart. With `parcels`, it must lie in the same parcel. A territory that must be
-    restored is the home of none.
+    usually lie apart. With `parcels`, it must lie in the same parcel. Those that must be
+    `restored` count only if that is asked for.
     """
-    xy = territories.xy[: territories.today]
+    xy = territories.xy[: None if restored else territories.today]
     spacing = np.median(cKDTree(xy).query(xy, 2)[0][:, 1]) if len(xy) > 1 else 1e6
     places = [xy, sites]
     if parcels is not None and not parcels.are_sites:
@@ -281,7 +283,8 @@ def _read_needs(
         )
     elif not blank.any():
         problems.add(
-            f"Every territory of '{table.name}' must be restored, so none can be occupied."
+            f"Every territory of '{table.name}' must be restored. At least one must be "
+            "habitat today."
         )
     return [None if empty else key_of(value) for value, empty in zip(table.columns[field], blank)]
 

@@ -25,6 +25,7 @@ from ...settings.options import OF_ACTIONS
 from ...settings.reader import int_if_whole
 from ...settings.setting import Setting
 from ...study.given import Given
+from ...study.marxan_plan import is_solution
 from ...tables.numbers import number_in
 from ...tables.summary_rows import data_of
 from ...tables.table import Table
@@ -120,8 +121,8 @@ class Arguments(Given):
             and self.has("study")
             and not (source.vector and source.vector.spatial)
         ):
-            table = source.table(self.monitor).headed_by("option")
-            if table.find("option"):
+            table = source.table(self.monitor).headed_by("option", "solution")
+            if table.find("option") or (name.endswith("plan") and is_solution(table)):
                 return Layer(table, np.full(len(table), None), None)
         return self._shapes(source, name)
 

@@ -47,6 +47,7 @@ def kinds_section(outcome: Outcome, found: Recommendation | None = None) -> Html
         ]
         if (alone.plan != outcome.plan).any():
             parts.append(table(("Plan", "Buys", "Cost", value), figures, words=(0, 1)))
+    if found is not None:
         parts.append(paragraph(found.options_in_words() or ""))
     return section("What each kind of action brings", *parts)
 

@@ -71,6 +71,7 @@ def read_options(
     _check_ways(options, parcels, own)
     options.check_required(parcels, own)
     _warn_of_dear_easements(options, parcels, monitor)
+    _warn_of_dropped_terms(table, terms, home, monitor)
     problems.take(own)
     return Options() if own else options
 
@@ -222,6 +223,21 @@ def _check_ways(options: Options, parcels: Parcels, problems: InputProblems) -> 
             problems.add(
                 f"'{options.table.name}' has more than the limit of {MOST_WAYS} options of the "
                 f"kind {kind.word} for one parcel ({parcels.mention(crowded)})."
+            )
+
+
+def _warn_of_dropped_terms(table: Table, terms: Terms, home: Ints, monitor: Monitor) -> None:
+    """A row that was added to correct one price would silently make an easement last for ever."""
+    keys = np.array(list(map(name_key, terms.name)))
+    for column in OF_KINDS:
+        given = filled(table, column)
+        general = np.isin(keys, keys[given & (home == NOWHERE)])
+        if len(rows := np.flatnonzero(general & ~given)):
+            monitor.warn(
+                "dropped_terms",
+                f"In '{table.name}', field '{column}' is empty for a single parcel "
+                f"({table.mention(rows)}). It is not taken from the row of that option for all "
+                "parcels. If it holds there too, fill it in.",
             )
 
 

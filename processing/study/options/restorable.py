@@ -6,15 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...engine.arrays import Bools
 from ...gis.layer import Layer
 from ...landscape.habitat.derived import DerivedTerritories
 from ...landscape.habitat.habitat import Habitat
 from ...landscape.territories.placement import Placement
+from ...landscape.territories.territories import Territories
 from ...runtime.monitor import Monitor
 from ...tables.identifiers import NOWHERE
 from ...tables.problems import InputProblems
 from ...tables.wording import counted, listing
 from ..land import Land
+from .effects import offers_needed
 from .options import Kind, Options
 
 
@@ -35,6 +38,15 @@ def restoring_option(habitat: Habitat | Layer, options: Options, problems: Input
     else:
         return options.find(wanted or names[0])
     return NOWHERE
+
+
+def delayed(land: Land, territories: Territories, placement: Placement) -> Bools:
+    """The territories that no restoration can make habitat in year 0."""
+    territory, parcel = placement.pairs()
+    later, options = territory >= territories.today, land.options
+    offer = offers_needed(options, territories, territory[later], parcel[later], len(land.parcels))
+    delay = options.terms.delay[options.row[offer]]
+    return np.bincount(territory[later], delay, len(territories)) > 0
 
 
 def as_offered(

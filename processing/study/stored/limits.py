@@ -19,6 +19,7 @@ from ...tables.table import Table, is_blank, plain_name
 from ...tables.wording import counted, listing
 from ..given import Given
 from ..land import Land
+from ..limits.hectares import warn_of_hectares
 from ..limits.limits import Limits
 from ..limits.table import COUNT, ENDS, FIELDS, read_limits, storable
 from ..unused import note_setting
@@ -50,6 +51,7 @@ def with_limits(
         # Faults are named by the user's own lines, and before the territories are derived.
         limits = read_limits(table, stored, land.parcels.rows, given.problems, monitor)
         given.problems.refuse()
+        warn_of_hectares(limits, stored, land.parcels, monitor)
         listed = [] if limits is None else _rows_of(table.headed_by("field"), limits)
         if not listed:
             monitor.warn("no_limits", f"'{table.name}' has no rows, so it sets no limit.")

@@ -28,6 +28,7 @@ from ...tables.wording import listing
 from ..draft import Draft, checked_draft
 from ..given import Given
 from ..inputs import CheckedSpecies
+from ..limits.hectares import warn_of_hectares
 from ..limits.table import read_limits
 from ..species_inputs import SpeciesInputs, species_from
 from ..species_table import MAIN_PARAMETERS
@@ -102,6 +103,7 @@ def stored_draft(tables: Tables, name: str, problems: InputProblems, monitor: Mo
             parcels = draft.land.parcels
             limits = read_limits(listed, parcels.layer.table, parcels.rows, own, monitor)
             draft = replace(draft, limits=limits)
+            warn_of_hectares(limits, parcels.layer.table, parcels, monitor)
         own.refuse()
         for one in draft.species:
             _warn_of_moved(one, draft.land.parcels, monitor)

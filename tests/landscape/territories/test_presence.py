@@ -40,5 +40,10 @@ def test_chances_in_a_field_of_another_name_are_pointed_out():
 
 @pytest.mark.parametrize("odd", [2, 1.5, -0.2, "maybe", np.inf])
 def test_chances_beside_other_values_are_refused(odd):
-    with pytest.raises(InputError, match="holds chances between 0 and 1, but also other values"):
+    with pytest.raises(InputError, match="holds chances, but some values are not between 0 and 1"):
         evaluated(p_occupied=[0.3, 0, 0.5, odd])
+
+
+def test_chances_in_percent_are_not_taken_for_counts():
+    with pytest.raises(InputError, match=r"write 0\.9 for 90%"):
+        evaluated(p_occupied=[90, 0, 2, 100])

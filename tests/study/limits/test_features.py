@@ -95,3 +95,27 @@ def test_doubtful_features_get_a_message(tmp_path):
         study_of(geoframe(boxes((90_000, 90_100)), name="bog"))
     study = study_of(polygons, feature_field="b", feature_target=0.3)
     assert "write 30" in text_of("share_as_a_fraction", study.warnings)
+
+
+def test_a_usual_value_for_no_data_among_the_classes_is_pointed_out(tmp_path):
+    cells = np.where(CLASSES == 9, 255, CLASSES).astype("uint8")
+    unmarked = study_of(write_raster(tmp_path / "a.tif", cells, AFFINE))
+    assert "classes too: 255" in text_of("doubtful_classes", unmarked.warnings)
+    marked = study_of(write_raster(tmp_path / "b.tif", cells, AFFINE, nodata=255))
+    assert not {"doubtful_classes", "features_unknown"} & set(codes_of(marked))
+
+
+def test_parcels_beyond_the_raster_are_pointed_out(tmp_path):
+    study = study_of(write_raster(tmp_path / "a.tif", CLASSES[:, :4], AFFINE))
+    assert "1 parcel of 3 lies outside" in text_of("features_unknown", study.warnings)
+
+
+def test_a_limit_on_the_area_says_what_it_counts():
+    def codes(spans, **fields):
+        parcels = geoframe(boxes(*spans), id=[1, 2], cost=1, **fields)
+        return set(codes_of(study_of(None, parcels, limits=limits(("Area", "area_ha", 1)))))
+
+    apart, overlapping = [(0, 100), (100, 300)], [(0, 100), (50, 300)]
+    assert not {"area_counted_twice", "measured_area"} & codes(apart)
+    assert "area_counted_twice" in codes(overlapping)
+    assert "measured_area" in codes(apart, area_ha=[7, 8])

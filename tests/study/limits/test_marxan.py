@@ -169,3 +169,13 @@ def test_units_and_parcels_that_do_not_match_get_a_message(tmp_path):
 def test_a_faulty_folder_is_refused(files, words, tmp_path):
     with pytest.raises(InputError, match=words):
         study_of(folder(tmp_path, **files))
+
+
+@pytest.mark.parametrize("unit", ["PUID", "planning_unit"])
+def test_a_solution_serves_as_a_plan(unit, tmp_path):
+    study = study_of(folder(tmp_path))
+    solution = study.plan().marxan_solution.rename(columns={"PUID": unit})
+    result = study.evaluate(solution)
+    assert (sorted(result.plan.parcel_id), result.cost) == ([2, 3], 3.625)
+    with pytest.raises(InputError, match="is the path of a file"):
+        study.evaluate(tmp_path / "best.csv")

@@ -84,6 +84,11 @@ def test_a_doubtful_row_gets_a_warning(row, warning):
     assert not [one for one in route_study(LAND, "SA", GOOD).warnings if warning in one]
 
 
+def test_a_row_for_one_parcel_that_drops_the_terms_gets_a_warning():
+    study = route_study(LAND, "SA", {**GOOD, "years": 9}, offer("easement", "protect", "A", cost=1))
+    assert [one for one in study.warnings if "'years' is empty for a single parcel" in one]
+
+
 def test_a_file_from_a_spreadsheet_gives_the_same_study_and_keeps_it(tmp_path):
     path = tmp_path / "options.csv"
     header = "Our options;;;;\n\nOption; Kind ;Parcel ID;Cost Share;Failure rate\n"

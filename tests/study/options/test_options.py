@@ -14,6 +14,7 @@ from spreadwise import Effort, Goal, Method, Search, Species
 from support.frames import geoframe
 from support.options import QUICK, actions_of, offer, route_study
 from support.reports import page_of
+from support.routes import routes
 from support.studies import BUDGET, SEARCH, SPECIES, study_of
 
 TWO = {"S": (0, 1), "A": (10, 3), "B": (10, 3)}
@@ -69,6 +70,32 @@ def test_restoring_land_that_is_not_protected_does_nothing_and_says_so():
     found = study.evaluate(pandas.DataFrame({"option": ["p"], "parcel_id": ["A"]}))
     assert (found.expected, found.cost) == (1, 2)
     assert [one for one in found.warnings if "without protecting that land" in one]
+
+
+@pytest.mark.parametrize("delay", [0, 1])
+def test_a_release_works_on_restored_land_only_without_a_delay(delay):
+    land, planting = (
+        {"S": (0, 1), "A": (2, 1), "B": (9, 1)},
+        offer("p", "restore", cost=1, success=0.6),
+    )
+    sites = routes(land, "")[1].iloc[[1]][["geometry"]]
+    further = {"needs": {"A-0": "p"}, "release_sites": sites, "release_cost": 1}
+    study = route_study(land, "AB", {**planting, "delay": delay}, **further)
+    found = study.plan(4, search=replace(QUICK, **FUTURES))
+    assert found.expected == pytest.approx(1 if delay else 1.6, abs=0.02)
+    assert list(found.releases.territory_id) == ["A-0"] * (not delay)
+    assert len([one for one in study.warnings if "not habitat yet in year 0" in one]) == delay
+
+
+def test_work_that_only_meets_a_least_spending_is_pointed_out():
+    limits = pandas.DataFrame(
+        {"field": "cost", "at_least": [3], "where_field": "name", "where_value": "B"}
+    )
+    study = route_study(TWO, "SA", offer("m", "manage", "B", cost=3, factor=0.5), limits=limits)
+    found = study.plan(4, search=QUICK)
+    assert [one for one in found.warnings if "takes 'm' on 1 parcel without protecting" in one]
+    assert found.buying_only is None
+    assert "meets the limits for this money by buying alone" in page_of(found).text
 
 
 def test_the_factors_of_management_multiply_while_they_last():
