@@ -357,9 +357,9 @@ def schedule(study, oracle, random):
         required = (
             world.offers[key].get("required") if is_offer else key in world.having("required")
         )
-        rate = 0 if required or parcel in (0, *world.having("conserved")) else loss[parcel - 1] % 1
+        risk = 0 if required or parcel in (0, *world.having("conserved")) else loss[parcel - 1] % 1
         exposed = min(year, protected_in.get(parcel, year))
-        paid[year] += world.cost(alone) * (1 - rate) ** exposed
+        paid[year] += world.cost(alone) * (1 - risk) ** exposed
     present = at_once + paid @ (1 + rate / 100) ** -np.arange(len(paid))
     assert result.present_value == pytest.approx(present)
     assert result.spending.present_value.sum() == pytest.approx(present)
