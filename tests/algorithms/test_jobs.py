@@ -286,7 +286,7 @@ def test_no_limit_is_claimed_from_one_replicate_and_none_is_doubted_without_a_ch
     ("changes", "cause"),
     [
         ({"TERRITORY_AREA": 1}, "than the limit of 250,000"),
-        ({"TERRITORY_AREA": 4, "FORAGING_RADIUS": 20_000}, "links, more than the limit"),
+        ({"TERRITORY_AREA": 4, "GAMMA": 0.0002}, "colonizations and survivals, more than"),
         ({"TERRITORY_AREA": 2, "GAMMA": 0.1, "TIME_LIMIT": 1}, "time limit is too short"),
     ],
 )

@@ -32,8 +32,8 @@ HAMLET, ALL = Hamlet.random(3, size=6), np.ones(6, bool)
 
 
 def step_of(species):
-    p = kernel_matrix(HAMLET.xy, species.foraging_radius, species.alpha, species.gamma)
-    return yearly_step(p, species, SIZE)
+    kernel = species.foraging_radius, species.alpha, species.gamma, species.tail
+    return yearly_step(kernel_matrix(HAMLET.xy, *kernel), species, SIZE)
 
 
 def exact(step, bought=ALL):
@@ -195,10 +195,8 @@ def test_the_trials_of_the_report_agree_with_the_chain(tmp_path):
             mean, truth = number(cell.split("±")[0]), exact(step, own)[0].sum()
             assert mean == pytest.approx(truth, abs=0.05 + 0.25 * np.sqrt(truth))
         changed.append(name)
-    assert (
-        changed
-        == np.repeat(["foraging_radius", "alpha", "gamma", "extinction", *TERMS["all"]], 2).tolist()
-    )
+    both_ways = ["foraging_radius", "alpha", "gamma", "extinction", *TERMS["all"]]
+    assert sorted(changed) == sorted([*both_ways * 2, "tail"])
     assert "Good and bad years strike all" in page.text
 
 

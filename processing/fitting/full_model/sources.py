@@ -71,7 +71,8 @@ class Sources:
             for distance in (self._lengths, self._distances)
         )
         shape = self.scatter.shape[1], self.gather.shape[0]
-        links = sparse.csr_matrix((np.append(rest, 1).take(self._kind), *self._layout), shape)
+        columns, starts = self._layout
+        links = sparse.csr_matrix((np.append(rest, 1).take(self._kind), columns, starts), shape)
         return Hazards(self, self._fixed + strong * self._beyond, links)
 
 
