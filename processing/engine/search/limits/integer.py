@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.optimize
@@ -126,8 +126,13 @@ def _by_highspy(problem: Integer, unwanted: Unwanted) -> Found:
         start = highspy.HighsSolution()
         start.col_value = problem.start.astype(float).tolist()
         highs.setSolution(start)
+
+    def ask(event: Any) -> None:
+        # Older versions of highspy have no `event.interrupt`.
+        event.data_in.user_interrupt = unwanted()
+
     if hasattr(highs, "cbMipInterrupt"):
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(unwanted()))
+        highs.cbMipInterrupt.subscribe(ask)
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return Found(None, math.inf)
