@@ -186,7 +186,7 @@ def test_with_many_actions_the_ascent_gives_a_bound_among_the_allowed_plans(monk
         lambda *given, ascend=decomposition.ascend: ascents.append(1) or ascend(*given),
     )
     worth = np.random.default_rng(1).integers(1, 20, len(parcels))
-    places = shapely.centroid(parcels.geometry.values.data)
+    places = shapely.centroid(list(parcels.geometry))
     territories = geoframe(places, occupied=True, worth=worth)
     table = limits(
         ("Marsh", "marsh", "30%"),

@@ -33,7 +33,7 @@ def allowed(parcels, table=TABLE):
 
 
 def kilometres(parcels, plan):
-    return shapely.union_all(parcels.geometry[plan | parcels.conserved].values.data).length / 1000
+    return shapely.union_all(list(parcels.geometry[plan | parcels.conserved])).length / 1000
 
 
 @pytest.mark.parametrize("seed", range(8))

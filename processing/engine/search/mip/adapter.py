@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import re
 import time
@@ -14,6 +15,7 @@ import pulp
 
 from ....runtime.errors import SpreadwiseError
 from ....runtime.importing import import_safely
+from ....runtime.monitor import CancelledError
 from ....runtime.packages import install_advice
 from ...rows import Rows
 
@@ -51,12 +53,26 @@ def choose_solver(name: str | None) -> str:
     )
 
 
-def _interruption(unwanted: Callable[[], bool]) -> dict[str, Any]:
+def _interruptible_highs(unwanted: Callable[[], bool], options: dict[str, Any]) -> Any:
     def ask(kind: int, message: str, state: Any, orders: Any, own: Any) -> None:
         orders.user_interrupt = unwanted()
 
     moment = import_safely("highspy").cb.HighsCallbackType.kCallbackMipInterrupt
-    return {"callbackTuple": (ask, None), "callbacksToActivate": [moment]}
+    if "callbacksToActivate" in inspect.signature(pulp.HiGHS).parameters:
+        return pulp.HiGHS(callbackTuple=(ask, None), callbacksToActivate=[moment], **options)
+
+    # PuLP 3.0 cannot pass a callback on.
+    def call(problem: Any) -> None:
+        problem.solverModel.setCallback(ask, None)
+        problem.solverModel.startCallback(moment)
+        problem.solverModel.run()
+        # It would take minutes to read a large solution that nobody waits for.
+        if unwanted():
+            raise CancelledError
+
+    solver = pulp.HiGHS(**options)
+    solver.callSolver = call
+    return solver
 
 
 class Program:
@@ -104,9 +120,11 @@ class Program:
         if name in _PREFERRED[1:]:
             options["logPath"] = str(log)
         if name == "HiGHS" and unwanted is not None:
-            options.update(_interruption(unwanted))
+            solver = _interruptible_highs(unwanted, options)
+        else:
+            solver = pulp.getSolver(name, **options)
         started = time.monotonic()
-        stats = self._problem.solve(pulp.getSolver(name, **options))
+        stats = self._problem.solve(solver)
         in_time = time.monotonic() - started < options.get("timeLimit", math.inf)
 
         if hasattr(stats, "has_solution"):
