@@ -269,10 +269,12 @@ class Study:
         if isinstance(parcels, Path):
             raise InputError(f"'{name}' is the path of a file. Read the file, and give its rows.")
         if isinstance(parcels, DataFrame):
-            of_actions = "option_cost" in parcels or "option" not in self.parcels
+            of_actions = "option" in parcels and (
+                "option_cost" in parcels or "option" not in self.parcels
+            )
             is_plan = name not in ("required", "excluded", "offer")
             solved = is_plan and is_solution(table_of(parcels, name, Monitor()))
-            if solved or (of_actions and "option" in parcels):
+            if solved or of_actions:
                 return _without_shapes(parcels)
             if "parcel_id" not in parcels:
                 raise InputError(f"'{name}' has neither a geometry nor a field parcel_id.")

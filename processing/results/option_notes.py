@@ -57,9 +57,7 @@ def warn_of_wasted_options(study: Study, plan: Plan, name: str, monitor: Monitor
     land, options = study.land, study.land.options
     lost = ~study.protected_by(plan) & (land.loss_rates == 1)
     works = study.actions.of_options(plan) & (options.kind != Kind.PROTECT)
-    helpful = np.zeros(len(options), bool)
-    for one in study.residents:
-        helpful |= one.effects.matter(len(options))
+    helpful = study.helpful
     for wasted, where in (
         (works & helpful & options.on(lost), "without protecting that land"),
         (works & ~helpful, "where no species can gain from it"),

@@ -28,7 +28,6 @@ from .given import Given
 from .land import Land
 from .marxan_plan import solution_as_plan
 from .options.naming import Named, named_in
-from .options.options import Kind
 from .study import Study
 
 #: The fields in which a study's plan remembers what it was made for.
@@ -171,7 +170,7 @@ def _offers_taken(
 ) -> Bools:
     """The plan's offers that can be taken, and all required ones."""
     options, parcels = land.options, land.parcels
-    required, protecting = options.status == Status.REQUIRED, options.kind == Kind.PROTECT
+    required = options.status == Status.REQUIRED
     if (barred := chosen & ~options.is_open).any():
         monitor.warn(
             "barred_option_chosen",
@@ -181,7 +180,7 @@ def _offers_taken(
     if added := options.in_words(required & ~chosen):
         monitor.info(f"Required options are always taken, so the {name} also has {listing(added)}.")
     taken = (chosen & options.is_open) | required
-    ways = np.bincount(options.parcel[taken & protecting], minlength=len(parcels)) + bought
+    ways = options.ways(taken, len(parcels)) + bought
     if len(twice := np.flatnonzero(ways > 1)):
         problems.add(
             f"With what is required, the {name} protects a parcel in more than one way "

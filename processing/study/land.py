@@ -18,7 +18,7 @@ from ..runtime.monitor import Monitor
 from ..tables.numbers import read_numbers, read_quantities
 from ..tables.problems import InputProblems
 from .given import Given
-from .options.options import Kind, Options
+from .options.options import Options
 from .options.reading import read_options
 
 _STATES = {
@@ -51,8 +51,7 @@ class Land:
 
     def eased_by(self, offers: Bools) -> Bools:
         """The parcels that one of these `offers` protects."""
-        protecting = offers & (self.options.kind == Kind.PROTECT)
-        return self.options.parcels_of(protecting, len(self.parcels))
+        return self.options.ways(offers, len(self.parcels)) > 0
 
     def possible(self, placement: Placement, protectable: Bools) -> Bools:
         """The territories where a species can ever live, if only these parcels can be protected."""

@@ -133,7 +133,7 @@ def _read_one(
         main = set(map(table.find, MAIN_PARAMETERS))
         table = replace(table, columns={k: v for k, v in table.columns.items() if k not in main})
 
-    weights = table.columns.get(table.find("weight") or "", [None] * len(table))
+    weights = table.optional("weight")
     if len(table) > 1 and all(map(is_blank, weights)):
         problems.add(
             f"'{table.name}' has {len(table)} rows for '{name}'. If they are its scenarios, give "

@@ -65,14 +65,20 @@ class Study:
         one_way = Rows.of(protecting[rivalled], upper=1)
         return one_way if rows is None else rows + one_way
 
+    @property
+    def helpful(self) -> Bools:
+        """The offers that can do something for a species."""
+        helpful = np.zeros(len(self.land.options), bool)
+        for one in self.residents:
+            helpful |= one.effects.matter(len(helpful))
+        return helpful
+
     @cached_property
     def effective(self) -> Plan:
         """All actions but the offers that can do nothing for any species, or for a limit."""
         actions, options = self.actions, self.land.options
-        matter = np.zeros(len(options), bool)
-        for one in self.residents:
-            matter |= one.effects.matter(len(options))
-        matter &= ~(options.on(self.land.loss_rates == 0) & (options.kind == Kind.PROTECT))
+        needless = options.on(self.land.loss_rates == 0) & (options.kind == Kind.PROTECT)
+        matter = self.helpful & ~needless
         return np.append(np.ones(len(actions) - len(options), bool), matter) | self.sought
 
     @cached_property

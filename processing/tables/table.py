@@ -73,6 +73,10 @@ class Table:
             return None
         return self.columns[found]
 
+    def optional(self, column: str) -> Sequence[Any]:
+        """The values of `column`, or None for every row if there is no such column."""
+        return self.columns.get(self.find(column) or "", [None] * len(self))
+
     def blanks(self, column: str) -> Bools:
         """The rows that have nothing in `column`; none if there is no such column."""
         values = self.columns.get(self.find(column) or column, [0] * len(self))

@@ -165,7 +165,7 @@ def _targets(
     if not actions.find("node_id"):
         return added
     node = look_up(actions, "node_id", node_number, "the edges or nodes", problems, optional=True)
-    kinds = actions.columns.get(actions.find("kind") or "", [None] * len(actions))
+    kinds = actions.optional("kind")
     unknown = []
     for row in np.flatnonzero(node != NOWHERE).tolist():
         kind = "node" if is_blank(kinds[row]) else str(kinds[row]).strip().lower()

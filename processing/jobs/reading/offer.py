@@ -13,7 +13,6 @@ from ...runtime.monitor import Monitor
 from ...study.given import Given
 from ...study.land import Land
 from ...study.options.naming import Named, named_in
-from ...study.options.options import Kind
 from ...tables.problems import InputProblems
 from ...tables.wording import counted, listing
 
@@ -89,14 +88,14 @@ def read_offer(land: Land, given: Given, monitor: Monitor) -> Offer:
 
 
 def _check_options(land: Land, bought: Bools, offers: Bools, problems: InputProblems) -> None:
-    options, protecting = land.options, land.options.kind == Kind.PROTECT
+    options = land.options
     required = options.status == Status.REQUIRED
     if len(own := np.flatnonzero(offers & required)):
         problems.add(
             f"The offer holds a required option ({listing(options.labels(own, land.parcels))}). "
             "That is taken at any price, so take it out of the offer or stop requiring it."
         )
-    ways = np.bincount(options.parcel[(offers | required) & protecting], minlength=len(bought))
+    ways = options.ways(offers | required, len(bought))
     ways += bought | land.having(Status.REQUIRED, Status.CONSERVED)
     if len(twice := np.flatnonzero(ways > 1)):
         problems.add(

@@ -61,7 +61,7 @@ def read_marxan(path: Path, monitor: Monitor) -> MarxanProblem:
     of_feature = _positions(features, ("id", *_FEATURE), problems)
     problems.refuse()
 
-    labels = features.columns.get(features.find("name") or "", [None] * len(features))
+    labels = features.optional("name")
     names = [label or f"feature_{key}" for label, key in zip(labels, of_feature)]
     amounts = _amounts(listed, units, position, features, of_feature, problems, monitor)
     cost = np.ones(len(units))

@@ -59,7 +59,7 @@ def read_limits(
         )
         return None
     _warn_of_other_fields(table, monitor)
-    fields, labels = ([key_of(one) for one in _cells(table, name)] for name in ("field", "name"))
+    fields, labels = ([key_of(one) for one in table.optional(name)] for name in ("field", "name"))
     is_cost = np.array([plain_name(field or "") == COST for field in fields])
     typed, in_percent = _ends(table, is_cost, own)
     groups = _groups(table, parcels, own)
@@ -67,7 +67,7 @@ def read_limits(
     problems.take(own)
     if own:
         return None
-    places = [key_of(value) for value in _cells(table, "where_value")]
+    places = [key_of(value) for value in table.optional("where_value")]
     names = [
         label or f"{field}{f' in {place}' if place else ''}"
         for label, field, place in zip(labels, fields, places)
@@ -77,10 +77,6 @@ def read_limits(
     limits = Limits(names, used, amounts[:, order], is_cost, has_group, typed, in_percent)
     _check_ends(table, limits, parcels, problems, monitor)
     return limits
-
-
-def _cells(table: Table, column: str) -> Sequence[Any]:
-    return table.columns.get(table.find(column) or "", [None] * len(table))
 
 
 def _warn_of_other_fields(table: Table, monitor: Monitor) -> None:
@@ -98,7 +94,7 @@ def _ends(table: Table, is_cost: Bools, problems: InputProblems) -> tuple[Floats
     for end, name in enumerate(ENDS):
         if not table.find(name):
             continue
-        shares = [_PERCENT.fullmatch(str(one).strip()) for one in _cells(table, name)]
+        shares = [_PERCENT.fullmatch(str(one).strip()) for one in table.optional(name)]
         values = [share and number_in(share[1]) for share in shares]
         in_percent[end] = [value is not None for value in values]
         typed[end, in_percent[end]] = [value for value in values if value is not None]
@@ -110,7 +106,7 @@ def _ends(table: Table, is_cost: Bools, problems: InputProblems) -> tuple[Floats
             problems.add(table.complaint(name, negative, "has negative amounts", "Use 0 or more."))
         if len(beyond := np.flatnonzero(in_percent[end] & (typed[end] > 100))):
             problems.add(table.complaint(name, beyond, "has shares above 100%", "Correct them."))
-    blank = np.all([list(map(is_blank, _cells(table, name))) for name in ENDS], axis=0)
+    blank = np.all([list(map(is_blank, table.optional(name))) for name in ENDS], axis=0)
     if blank.any():
         problems.add(
             f"In '{table.name}', a limit has neither at_least nor at_most "
@@ -128,7 +124,7 @@ def _groups(table: Table, parcels: Table, problems: InputProblems) -> list[Bools
         return np.unique(np.array(keys, object), return_inverse=True)
 
     groups: list[Bools | None] = [None] * len(table)
-    pairs = zip(_cells(table, "where_field"), _cells(table, "where_value"))
+    pairs = zip(table.optional("where_field"), table.optional("where_value"))
     for row, (field, value) in enumerate((key_of(one), key_of(other)) for one, other in pairs):
         if is_blank(field) and is_blank(value):
             continue

@@ -126,6 +126,10 @@ class Options:
         """The parcels that have one of the `offers`."""
         return np.bincount(self.parcel[offers & (self.parcel >= 0)], minlength=parcels) > 0
 
+    def ways(self, offers: Bools, parcels: int) -> Ints:
+        """For each parcel, how many of the `offers` protect it."""
+        return np.bincount(self.parcel[offers & (self.kind == Kind.PROTECT)], minlength=parcels)
+
     def changed(self, offers: Bools, status: Status, cost: Floats | None = None) -> Options:
         cost = self.cost if cost is None else cost
         return replace(self, status=np.where(offers, status, self.status), cost=cost)
@@ -147,8 +151,7 @@ class Options:
     def check_required(self, parcels: Parcels, problems: InputProblems) -> None:
         """A plan takes at most one way to protect a parcel."""
         required = (self.status == Status.REQUIRED) & (self.kind == Kind.PROTECT)
-        ways = np.bincount(self.parcel[required], minlength=len(parcels))
-        twice = ways + (parcels.status == Status.REQUIRED) > 1
+        twice = self.ways(required, len(parcels)) + (parcels.status == Status.REQUIRED) > 1
         if len(clashing := np.flatnonzero(required & self.on(twice))):
             problems.add(
                 f"A required option ({listing(self.labels(clashing, parcels))}) is on a parcel "

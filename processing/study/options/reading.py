@@ -40,7 +40,7 @@ def tidied(table: Table) -> Table:
 
 
 def read_options(
-    table: Table | None,
+    table: Table,
     parcels: Parcels,
     prices: Floats,
     species: Sequence[str],
@@ -48,8 +48,6 @@ def read_options(
     monitor: Monitor,
 ) -> Options:
     """The `prices` of the parcels include those of the reserves. There is no offer on any fault."""
-    if table is None:
-        return Options()
     table, own = tidied(table), InputProblems()
     if not len(table):
         monitor.warn("empty_layer", f"'{table.name}' has no rows, so a plan can only buy land.")

@@ -31,8 +31,7 @@ OF_KINDS = {
 
 def cells(table: Table, column: str) -> list[object]:
     """With None for a blank, and for every row if the table lacks the field."""
-    values = table.columns.get(table.find(column) or "", [None] * len(table))
-    return [None if is_blank(value) else value for value in values]
+    return [None if is_blank(value) else value for value in table.optional(column)]
 
 
 def filled(table: Table, column: str) -> Bools:
