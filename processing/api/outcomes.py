@@ -8,8 +8,8 @@ from typing import Any
 
 from ..report import pages
 from ..results.comparison import Comparison as Compared
-from ..results.covering import CoversCompared
 from ..results.curve import Curve
+from ..results.limits.covering import CoversCompared
 from ..results.schedule import Schedule as Scheduled
 from ..results.valuation import Valuation
 from ..runtime.monitor import Monitor

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ..engine.model.simulation import Simulation
 from ..results.comparison import Comparison
-from ..results.covering import CoversCompared
+from ..results.limits.covering import CoversCompared
 from ..results.outcome import Outcome
 from ..runtime.monitor import Monitor
 from ..runtime.workers import threads

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..results.covering import Covered
 from ..results.evaluation import Evaluation
-from ..results.option_notes import warn_of_wasted_options
+from ..results.limits.covering import Covered
+from ..results.options.option_notes import warn_of_wasted_options
 from ..runtime.monitor import Monitor
 from ..runtime.workers import threads
 from ..solving import evaluation

@@ -10,9 +10,9 @@ from ..engine.arrays import Floats
 from ..engine.search import saa
 from ..engine.search.effort import Goal
 from ..engine.search.resources import search_workers
-from ..results.covering import CheapestCover
 from ..results.gap_messages import warn_of_cost, warn_of_doubts
-from ..results.option_notes import warn_of_wasted_options
+from ..results.limits.covering import CheapestCover
+from ..results.options.option_notes import warn_of_wasted_options
 from ..results.outcome import Outcome
 from ..results.recommendation import Recommendation
 from ..results.uncertainty import basis_in_words, range_in_words

@@ -11,7 +11,7 @@ from ..engine.arrays import Ints, Plan
 from ..engine.budget import exact_sum
 from ..engine.search.effort import Goal, Search
 from ..landscape.parcels.status import Status
-from ..results.kinds import by_kind
+from ..results.options.kinds import by_kind
 from ..results.outcome import Outcome
 from ..results.overview import Overview, describe, look_ahead
 from ..runtime.monitor import Monitor

@@ -8,7 +8,7 @@ from ..engine.arrays import Plan
 from ..engine.budget import exact_sum
 from ..engine.search.effort import Goal
 from ..landscape.parcels.status import Status
-from ..results.option_notes import warn_of_wasted_options
+from ..results.options.option_notes import warn_of_wasted_options
 from ..results.schedule import Schedule
 from ..runtime.errors import InputError
 from ..runtime.monitor import Monitor

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..engine.arrays import Bools, Plan
-from ..results.coverage import Coverage
+from ..results.limits.coverage import Coverage
 from ..results.schedule import Schedule
 from ..runtime.monitor import Monitor
 from ..study.given_plan import GivenPlan

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from ..engine.arrays import Plan
 from ..engine.search.effort import Effort, Goal, Method, Search
 from ..engine.search.limits.integer import has_solver
-from ..results.coverage import Coverage
-from ..results.covering import CheapestCover, Covered, CoversCompared, Holding
-from ..results.option_notes import warn_of_wasted_options
+from ..results.limits.coverage import Coverage
+from ..results.limits.covering import CheapestCover, Covered, CoversCompared, Holding
+from ..results.options.option_notes import warn_of_wasted_options
 from ..results.overview import describe
 from ..runtime.monitor import Monitor
 from ..runtime.packages import install_advice

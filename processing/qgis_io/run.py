@@ -11,9 +11,9 @@ from qgis.core import Qgis, QgsProcessingAlgorithm, QgsProcessingContext
 from ..report.pages import Answer, page_of
 from ..report.sections.provenance import Provenance
 from ..results.comparison import Comparison
-from ..results.covering import CheapestCover, CoversCompared
 from ..results.curve import Curve
 from ..results.evaluation import Evaluation
+from ..results.limits.covering import CheapestCover, CoversCompared
 from ..results.recommendation import Recommendation
 from ..results.schedule import Schedule
 from ..results.valuation import Valuation

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import palette
 from ..landscape.parcels.status import Status
-from ..results.covering import CheapestCover, Covered, CoversCompared, Holding
+from ..results.limits.covering import CheapestCover, Covered, CoversCompared, Holding
 from ..tables.wording import amount, counted, listing
 from .map import Group, parcel_map
 from .markup import (

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Union
 
 from ..results.comparison import Comparison
-from ..results.covering import Covered, CoversCompared
 from ..results.curve import Curve
 from ..results.evaluation import Evaluation
+from ..results.limits.covering import Covered, CoversCompared
 from ..results.recommendation import Recommendation
 from ..results.schedule import Schedule
 from ..results.valuation import Valuation

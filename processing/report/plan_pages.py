@@ -10,7 +10,7 @@ from .. import palette
 from ..engine.arrays import Floats
 from ..engine.model.threat import NEVER
 from ..landscape.parcels.status import Status
-from ..results.covering import Holding
+from ..results.limits.covering import Holding
 from ..results.outcome import Outcome
 from ..results.recommendation import Recommendation
 from ..results.schedule import Schedule

@@ -12,7 +12,7 @@ from ..engine.certificate import Estimate
 from ..gis.output_table import OutputTable
 from ..study.fields import columns
 from ..tables.wording import amount, counted
-from .coverage import several_coverages
+from .limits.coverage import several_coverages
 from .outcome import Numbers, Outcome
 from .outcome_tables import Tables, action_table
 

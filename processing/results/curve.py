@@ -18,8 +18,8 @@ from ..solving.solve import GREEDY, PLAN, UNNESTED, Solution
 from ..study.fields import columns
 from ..study.study import Study
 from ..tables.wording import amount
-from .coverage import Coverage, several_coverages
 from .gap_messages import limit_in_words
+from .limits.coverage import Coverage, several_coverages
 from .outcome import Numbers
 from .outcome_tables import Tables, action_table, release_table
 from .overview import Overview

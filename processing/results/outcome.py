@@ -16,8 +16,8 @@ from ..solving.aim import Aim
 from ..solving.evaluation import Simulations, risks_of, totals_by_species, totals_of
 from ..study.study import Study
 from ..tables.wording import counted
-from .coverage import Coverage
-from .kinds import KindResult
+from .limits.coverage import Coverage
+from .options.kinds import KindResult
 from .overview import Overview
 
 #: The number outputs of a job, by their names.

@@ -19,8 +19,8 @@ from ..study.fields import columns
 from ..study.options.options import Kind
 from ..study.study import Study
 from ..tables.identifiers import NOWHERE
-from .coverage import limit_tables
-from .kinds import kind_table
+from .limits.coverage import limit_tables
+from .options.kinds import kind_table
 from .outcome import Outcome
 
 #: By the name of an output, what makes its table. Only those that are asked for are made.

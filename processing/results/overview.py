@@ -19,7 +19,7 @@ from ..study.land import Land
 from ..study.residents import Resident
 from ..study.study import Study
 from ..tables.wording import amount, counted, percent
-from .option_notes import describe_options
+from .options.option_notes import describe_options
 from .trivial_choices import warn_of_trivial_choice
 
 _TRIALS = 30

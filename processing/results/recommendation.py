@@ -20,9 +20,9 @@ from ..solving.scores import Scores
 from ..solving.solve import GREEDY, LOOSE, NOTHING, PLAN, Solution
 from ..study.fields import columns
 from ..tables.wording import amount, counted
-from .coverage import Coverage
 from .gap_messages import certificate_numbers, cost_in_words, gap_in_words
-from .limit_cost import held_back, limit_cost_in_words
+from .limits.coverage import Coverage
+from .limits.limit_cost import held_back, limit_cost_in_words
 from .outcome import Numbers, Outcome
 from .outcome_tables import (
     Tables,

@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import palette
 from ...engine.arrays import Floats, Ints
-from ...results.coverage import Coverage
+from ...results.limits.coverage import Coverage
 from ...study.limits.limits import LEAST, MOST
 from ...study.limits.wording import figure as written
 from ..canvas import picture

@@ -8,18 +8,18 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ..engine.arrays import Bools, Plan
-from ..engine.search.effort import Search
-from ..gis.output_table import OutputTable
-from ..landscape.parcels.boundary import Outline
-from ..solving.covering import Replacements
-from ..study.fields import columns
-from ..study.study import Study
-from ..tables.wording import amount, counted
+from ...engine.arrays import Bools, Plan
+from ...engine.search.effort import Search
+from ...gis.output_table import OutputTable
+from ...landscape.parcels.boundary import Outline
+from ...solving.covering import Replacements
+from ...study.fields import columns
+from ...study.study import Study
+from ...tables.wording import amount, counted
+from ..outcome import Numbers
+from ..outcome_tables import Tables, action_table, budget_field, parcel_table, rows_of_actions
+from ..overview import Overview
 from .coverage import Coverage, limit_tables, several_coverages
-from .outcome import Numbers
-from .outcome_tables import Tables, action_table, budget_field, parcel_table, rows_of_actions
-from .overview import Overview
 
 _OF_SPECIES = ("EXPECTED", "EXPECTED_ERROR", "BASELINE", "EXTINCTION_RISK")
 #: In percent. A smaller gap is within the tolerance of the solver.

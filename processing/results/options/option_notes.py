@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..engine.arrays import Plan
-from ..landscape.parcels.status import Status
-from ..runtime.monitor import Monitor
-from ..study.options.options import Kind
-from ..study.study import Study
-from ..tables.wording import amount, counted, listing
+from ...engine.arrays import Plan
+from ...landscape.parcels.status import Status
+from ...runtime.monitor import Monitor
+from ...study.options.options import Kind
+from ...study.study import Study
+from ...tables.wording import amount, counted, listing
 
 _WHY_IDLE = {
     Kind.PROTECT: "its land holds no territory, or is never lost",

@@ -8,15 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from ..engine.arrays import Bools, Floats, Plan
-from ..gis.output_table import Column, OutputTable, stacked
-from ..landscape.parcels.status import Status
-from ..runtime.monitor import Monitor
-from ..study.fields import columns
-from ..study.limits.limits import LEAST, MOST, Limits
-from ..study.limits.wording import ends_in_words, figure
-from ..study.study import Study
-from ..tables.wording import counted, listing
+from ...engine.arrays import Bools, Floats, Plan
+from ...gis.output_table import Column, OutputTable, stacked
+from ...landscape.parcels.status import Status
+from ...runtime.monitor import Monitor
+from ...study.fields import columns
+from ...study.limits.limits import LEAST, MOST, Limits
+from ...study.limits.wording import ends_in_words, figure
+from ...study.study import Study
+from ...tables.wording import counted, listing
 
 Tables = dict[str, Callable[[], OutputTable]]
 #: A sentence names so many limits.

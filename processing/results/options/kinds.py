@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.arrays import Ints
-from ..engine.certificate import Estimate
-from ..engine.model.threat import NEVER
-from ..gis.output_table import OutputTable
-from ..runtime.monitor import Monitor
-from ..runtime.workers import Workers
-from ..solving.aim import Aim
-from ..solving.choice import SECONDS_TO_TEST
-from ..solving.evaluation import evaluate
-from ..study.fields import columns
-from ..study.options.options import Kind
-from ..study.study import Study
+from ...engine.arrays import Ints
+from ...engine.certificate import Estimate
+from ...engine.model.threat import NEVER
+from ...gis.output_table import OutputTable
+from ...runtime.monitor import Monitor
+from ...runtime.workers import Workers
+from ...solving.aim import Aim
+from ...solving.choice import SECONDS_TO_TEST
+from ...solving.evaluation import evaluate
+from ...study.fields import columns
+from ...study.options.options import Kind
+from ...study.study import Study
 
 #: Differences on the same futures need fewer of them than a result does.
 _MOST_CASCADES, _DRAWS = 500, 100_000_000

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..engine.search.effort import Goal
-from ..solving.aim import Aim
-from ..solving.limit_cost import LimitCost
-from ..tables.wording import amount
+from ...engine.search.effort import Goal
+from ...solving.aim import Aim
+from ...solving.limit_cost import LimitCost
+from ...tables.wording import amount
 from .coverage import Coverage
 
 

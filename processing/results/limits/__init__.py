@@ -1,0 +1,1 @@
+"""What a plan covers and what the limits cost, with a species or without one."""

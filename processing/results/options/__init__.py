@@ -1,0 +1,1 @@
+"""What the options of a plan bring, and warnings about them."""
